@@ -16,6 +16,7 @@ add_project_arguments(
 glib = dependency('glib-2.0', version: '>= 2.68', include_type: 'system')
 jansson = dependency('jansson', version: '>= 2.13')
 libsystemd = dependency('libsystemd')
+libpng = dependency('libpng', version: '>= 1.6', include_type: 'system')
 threads = dependency('threads')
 libm = cc.find_library('m')
 

@@ -102,6 +102,14 @@ struct pin_ops {
     /* From timestamped edges; 0 if the pin does not toggle. NULL where there are no timestamps. */
     bool (*frequency)(struct device *pins, int pin, double expected_hertz, struct reading *hertz,
                       struct err *err);
+    /*
+     * Pulses the pin, high for the share `duty` of each period, until it is next written, which a
+     * dead-man's step also does. NULL where the device cannot.
+     */
+    bool (*pwm)(struct device *pins, int pin, double hertz, double duty, struct err *err);
+    /* Needs no device: can it make those pulses? If not, ERR_INPUT. */
+    bool (*pwm_fits)(double hertz, double duty, struct err *err);
+    int pwm_pins; /* how many it can pulse at once */
 };
 
 struct pixel_clock_ops {
@@ -113,7 +121,7 @@ struct pixel_clock_ops {
 struct video_ops {
     /* Only while video is off. */
     bool (*configure)(struct device *video, const struct timing *timing, struct err *err);
-    bool (*pattern)(struct device *video, enum pattern pattern, struct err *err);
+    bool (*pattern)(struct device *video, struct screen screen, struct err *err);
     /* Going on, it proves that the pixel clock arrives. */
     bool (*enable)(struct device *video, bool on, struct err *err);
     /* Needs no device: can it make this raster? If not, ERR_INPUT. The clock is the profile's. */

@@ -52,7 +52,7 @@ static enum actor setting_actor(const struct adapter *adapter, const struct moni
         return BY_BENCH;
     if (step->next_pattern || !panel_has_video(monitor->panel))
         return LEFT_OUT;
-    return monitor->at.video && step->pattern != setup->pattern ? BY_OPERATOR : BY_BENCH;
+    return monitor->at.video && !screen_equal(step->screen, setup->screen) ? BY_OPERATOR : BY_BENCH;
 }
 
 enum actor step_actor(const struct adapter *adapter, const struct monitor *monitor,

@@ -103,8 +103,9 @@ static void apply_setting(struct walk *w, const struct step *step)
         check_volts(check, step, step->index, setup->volts[step->index]);
     } else if (step->kind == STEP_PATTERN) {
         check_pattern(check, step);
-        setup->pattern = step->next_pattern ? pattern_after(check->adapter->patterns, PATTERN_CYCLE)
-                                            : step->pattern;
+        setup->screen = step->next_pattern
+                            ? screen_of(pattern_after(check->adapter->patterns, PATTERN_CYCLE))
+                            : step->screen;
     } else if (step->kind == STEP_MEASURE) {
         check_measure(check, step, &w->at, &w->turn_ons, w->asked);
     } else if (step->kind == STEP_ASK) {

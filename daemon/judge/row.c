@@ -91,7 +91,7 @@ static void say_edge(struct builder *b, const struct step *step)
         g_autofree char *made = step->text ? NULL : step_format(panel, step);
         say(b, "send '%s'", made ? made : step->text);
     } else if (step->level) {
-        say(b, "start the video, showing %s", pattern_name(b->at.setup.pattern));
+        say(b, "start the video, showing %s", screen_text(b->at.setup.screen).text);
         raised->video |= !b->adapter->bridge;
         b->unseen = ~0U;
     } else {
@@ -133,9 +133,9 @@ static void take_setting(struct builder *b, const struct step *step, bool spoken
 {
     const struct panel *panel = b->at.monitor.panel;
     if (step->kind == STEP_PATTERN) {
-        b->at.setup.pattern = step->pattern;
+        b->at.setup.screen = step->screen;
         if (spoken)
-            say(b, "show %s", pattern_name(step->pattern));
+            say(b, "show %s", screen_text(step->screen).text);
         return;
     }
     double volts = b->at.setup.volts[step->index] = setup_volts(panel, b->adapter, step);

@@ -23,9 +23,9 @@ double setup_volts(const struct panel *panel, const struct adapter *adapter,
 
 struct setup setup_start(const struct panel *panel, const struct adapter *adapter)
 {
-    struct setup setup = {.pattern = panel->test_pattern, .climate = ROOM_CLIMATE};
-    if (!pattern_set_has(adapter->patterns, setup.pattern))
-        setup.pattern = pattern_after(adapter->patterns, setup.pattern);
+    struct setup setup = {.screen = screen_of(panel->test_pattern), .climate = ROOM_CLIMATE};
+    if (!pattern_set_has(adapter->patterns, panel->test_pattern))
+        setup.screen = screen_of(pattern_after(adapter->patterns, panel->test_pattern));
     for (int i = 0; i < panel->rail_count; i++) {
         const struct rail *rail = &panel->rails[i];
         struct step typical = {.index = i, .volts = rail->volts.typ, .corner = CORNER_TYP};
@@ -42,7 +42,7 @@ bool setup_equal(const struct setup *a, const struct setup *b)
     for (int rail = 0; rail < PANEL_MAX_RAILS; rail++)
         if (a->volts[rail] != b->volts[rail])
             return false;
-    return a->pattern == b->pattern && climate_equal(a->climate, b->climate);
+    return screen_equal(a->screen, b->screen) && climate_equal(a->climate, b->climate);
 }
 
 /* Within 1 %, which leaves room for backing off from an absolute maximum. */
@@ -64,7 +64,7 @@ bool limit_holds(const struct limit *limit, const struct setup *setup,
     if (fabs(climate_celsius(setup->climate) - limit->at_temperature) > 5)
         return false;
     return timing_runs_at(&adapter->timing, limit->at_frame_rate) &&
-           (limit->at_pattern < 0 || limit->at_pattern == (int)setup->pattern);
+           (limit->at_pattern < 0 || screen_is(setup->screen, limit->at_pattern));
 }
 
 bool limit_rests_on_trust(const struct limit *limit, const struct adapter *adapter)
@@ -141,8 +141,8 @@ char *limit_conditions(const struct panel *panel, const struct limit *limit,
     bool shows = limit->at_pattern >= 0 ||
                  ((limit->rails & panel->video.rails) && !panel->states[limit->state].standby &&
                   limit->quantity <= QUANTITY_POWER);
-    if (shows && setup->pattern != panel->test_pattern)
-        g_string_append_printf(text, ", %s", pattern_name(setup->pattern));
+    if (shows && !screen_is(setup->screen, panel->test_pattern))
+        g_string_append_printf(text, ", %s", screen_text(setup->screen).text);
     if (!timing_runs_at(&adapter->timing, limit->at_frame_rate))
         g_string_append_printf(text, ", %.0f Hz", 1 / timing_frame_seconds(&adapter->timing));
     if (!isnan(setup->climate.temperature))

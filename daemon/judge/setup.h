@@ -6,7 +6,7 @@
 
 struct setup {
     double volts[PANEL_MAX_RAILS]; /* signed; a constant-current rail's compliance */
-    enum pattern pattern;
+    struct screen screen;
     struct climate climate;
 };
 

@@ -43,9 +43,9 @@ static bool tunes(const struct panel *panel, const struct step *step)
 
 static bool is_test_picture(const struct panel *panel, const struct step *step)
 {
-    bool named = step->pattern == panel->test_pattern;
+    bool named = screen_is(step->screen, panel->test_pattern);
     for (int i = 0; i < panel->limit_count; i++)
-        named |= panel->limits[i].at_pattern == (int)step->pattern;
+        named |= screen_is(step->screen, panel->limits[i].at_pattern);
     return named && !step->next_pattern;
 }
 

@@ -10,9 +10,10 @@ struct operator_action {
     int slot;
     enum step_kind kind; /* STEP_END: has turned everything off */
     bool level, ulps;
-    char name[64];      /* of the rail or the line */
-    double volts, amps; /* a rail's setting and its current limit, as magnitudes */
-    enum pattern pattern;
+    char name[64];        /* of the rail or the line */
+    double volts, amps;   /* a rail's setting and its current limit, as magnitudes */
+    struct screen screen; /* less its image */
+    double hertz, duty;
     bool generic;
     int length;
     uint8_t bytes[PACKET_MAX_BYTES];

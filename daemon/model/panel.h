@@ -44,6 +44,7 @@ struct rail {
     double current_limit;  /* what the supply is set to */
     bool constant_current; /* current_limit is the drive current, and `volts` results from it */
     double compliance;     /* the voltage that a constant-current supply is set to */
+    double most_current;   /* that `current` may drive it with: by default, the drive current */
     int not_above;         /* a rail that this one may never exceed, or -1 */
     struct origin origin;
 };
@@ -57,6 +58,7 @@ struct line {
     double most_volts;  /* up to this; if NAN, up to the rail */
     bool is_reset;      /* active low */
     bool shows_fitted;  /* the panel ties it low */
+    struct range pwm;   /* the frequencies that it takes */
     struct origin origin;
 };
 
@@ -91,9 +93,12 @@ static inline int axis_total(const struct axis *axis)
 struct timing {
     double clock;
     struct axis h, v;
-    int bits;        /* 18 or 24 */
-    int vsync_phase; /* clocks from HSYNC's leading edge to VSYNC's */
-    bool de_only;    /* the syncs stay low */
+    int bits;          /* 16, 18 or 24 */
+    int vsync_phase;   /* clocks from HSYNC's leading edge to VSYNC's */
+    bool de_only;      /* the syncs stay low */
+    bool falling_edge; /* an RGB panel latches its data as the clock falls */
+    bool jeida;        /* LVDS: that mapping of the bits, not VESA's */
+    bool dual_link;    /* LVDS: odd and even pixels go over a link each, at half of `clock` */
 };
 
 /* 0 on a panel with no video. */
@@ -138,11 +143,13 @@ struct video {
     enum video_interface interface;
     struct timing timing;
     struct range allowed[FIGURE_COUNT];
-    rail_set rails; /* feed the logic that takes video and packets; with no video, all of them */
+    /* They feed the logic that takes video and packets. With no video and no link: all. */
+    rail_set rails;
     struct origin origin;
 };
 
-enum link_mode { LINK_SYNC_PULSE, LINK_SYNC_EVENT, LINK_BURST };
+enum link_interface { LINK_NONE, LINK_DSI, LINK_SPI_3WIRE, LINK_SPI_4WIRE };
+enum link_mode { LINK_SYNC_PULSE, LINK_SYNC_EVENT, LINK_BURST, LINK_COMMAND };
 
 /* A controller's register pages; `select_length` is 0 if it has none. */
 struct pages {
@@ -151,9 +158,9 @@ struct pages {
     int select_length; /* so many of those bytes begin every write that selects a page */
 };
 
-/* The DSI link; `lanes` is 0 on other panels. */
+/* The way that commands take to the panel. */
 struct link {
-    int lanes;
+    int lanes;   /* 0 unless it is DSI */
     double rate; /* of one lane */
     struct range allowed_rate;
     enum link_mode mode;
@@ -167,7 +174,15 @@ struct link {
     bool hs_blanking;      /* the data lanes stay at high speed in the blanking */
     bool unchecked_replies; /* their ECC, their checksum and error reports are ignored */
     int read_tries;
+    enum link_interface interface;
+    int width, height; /* of the frame memory that the picture is written to; 0 if there is none */
+    double clock, read_clock; /* the fastest on SPI, for writes and for reads */
 };
+
+static inline bool link_is_spi(const struct link *link)
+{
+    return link->interface == LINK_SPI_3WIRE || link->interface == LINK_SPI_4WIRE;
+}
 
 enum event_kind {
     EVENT_NONE,
@@ -298,9 +313,32 @@ struct panel {
 void panel_free(struct panel *panel);
 DEFINE_OWNED(panel)
 
+static inline bool panel_has_frame_memory(const struct panel *panel)
+{
+    return panel->link.width > 0;
+}
+
+/* Whether it takes a stream of video. A panel in command mode may have a timing, but takes none. */
 static inline bool panel_has_video(const struct panel *panel)
 {
-    return panel->video.interface != VIDEO_NONE;
+    return panel->video.interface != VIDEO_NONE && !panel_has_frame_memory(panel);
+}
+
+/* Whether the bench knows of a way to give it a picture. */
+static inline bool panel_has_picture(const struct panel *panel)
+{
+    return panel_has_video(panel) || panel_has_frame_memory(panel);
+}
+
+/* In pixels; 0 with no picture. */
+static inline int panel_width(const struct panel *panel)
+{
+    return panel_has_frame_memory(panel) ? panel->link.width : panel->video.timing.h.active;
+}
+
+static inline int panel_height(const struct panel *panel)
+{
+    return panel_has_frame_memory(panel) ? panel->link.height : panel->video.timing.v.active;
 }
 
 /* Adds one to `params`, or replaces it. */

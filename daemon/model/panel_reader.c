@@ -63,6 +63,10 @@ static void read_drive(struct node node, struct rail *rail)
         node_fail(limit, "must be above zero");
     if (constant.json && node_get(node, "current_limit").json)
         node_fail(node, "has both constant_current and current_limit");
+    struct node most = node_get(node, "max_current");
+    rail->most_current = node_quantity(most, UNIT_AMPERE, rail->current_limit);
+    if (most.json && (!constant.json || rail->most_current < rail->current_limit))
+        node_fail(most, "needs a 'constant_current' that is not above it");
     /* Cold LEDs need more voltage than their limit at room temperature. */
     rail->compliance =
         read_size(node_get(node, "compliance"), UNIT_VOLT, fabs(rail->volts.max) * 1.15);
@@ -70,8 +74,8 @@ static void read_drive(struct node node, struct rail *rail)
 
 static void read_one_rail(struct node node, struct panel *panel, struct rail *rail)
 {
-    node_keys(node, "min typ max absolute current_limit constant_current compliance not_above "
-                    "source assumed");
+    node_keys(node, "min typ max absolute current_limit constant_current compliance max_current "
+                    "not_above source assumed");
     rail->name = read_new_name(node, panel, panel_find_rail);
     node_need(node, "min");
     node_need(node, "typ");
@@ -114,13 +118,15 @@ static void read_levels(struct node node, struct line *line)
     line->most_volts = read_size(node_get(node, "max"), UNIT_VOLT, NAN);
     if (line->high_volts > line->most_volts)
         node_fail(node, "'high' is above 'max'");
+    node_keys(node_get(node, "pwm"), "min max");
+    line->pwm = read_range(node_get(node, "pwm"), UNIT_HERTZ);
 }
 
 static void read_lines(struct node lines, struct panel *panel)
 {
     for (int i = 0; i < count_members(lines, PANEL_MAX_LINES); i++) {
         struct node node = node_at(lines, i);
-        node_keys(node, "direction rail high max reset tied_low source assumed");
+        node_keys(node, "direction rail high max pwm reset tied_low source assumed");
         panel->lines[i] = (struct line){
             .name = read_new_name(node, panel, panel_find_line),
             .from_panel = node_choice(node_need(node, "direction"), "to-panel from-panel", 0),

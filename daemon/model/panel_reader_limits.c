@@ -27,6 +27,8 @@ int read_pattern(struct node name)
     struct err err;
     if (text && !pattern_parse(text, &pattern, &err))
         node_fail(name, "%s", err.text);
+    if (pattern == PATTERN_IMAGE)
+        node_fail(name, "must be one of the bench's own patterns");
     return text ? (int)pattern : -1;
 }
 
@@ -47,7 +49,7 @@ static void read_conditions(struct node node, const struct panel *panel, struct 
     if (!isnan(limit->at_frame_rate) && !panel_has_video(panel))
         node_fail(node_get(node, "frame_rate"), "the panel has no 'video', and so no frames");
     limit->at_pattern = read_pattern(node_get(node, "pattern"));
-    if (limit->at_pattern >= 0 && !panel_has_video(panel))
+    if (limit->at_pattern >= 0 && !panel_has_picture(panel))
         node_fail(node_get(node, "pattern"), "the panel has no 'video' to show a pattern with");
 }
 

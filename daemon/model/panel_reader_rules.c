@@ -168,16 +168,16 @@ static void imply_rules(struct panel *panel)
             imply_powered(panel, line->name, high, 1U << line->rail, line->origin);
     }
     const struct video *video = &panel->video;
-    if (!panel_has_video(panel))
-        return;
-    imply_powered(panel, "video", (struct event){EVENT_VIDEO, .level = true, .text = "video on"},
-                  video->rails, video->origin);
-    if (panel->link.lanes == 0)
-        return;
-    imply_powered(panel, "link", (struct event){EVENT_LINK, .level = true, .text = "link on"},
-                  video->rails, panel->link.origin);
-    imply_powered(panel, "packet", (struct event){EVENT_PACKET, .text = "packet"}, video->rails,
-                  panel->link.origin);
+    if (panel_has_video(panel))
+        imply_powered(panel, "video",
+                      (struct event){EVENT_VIDEO, .level = true, .text = "video on"}, video->rails,
+                      video->origin);
+    if (panel->link.interface == LINK_DSI)
+        imply_powered(panel, "link", (struct event){EVENT_LINK, .level = true, .text = "link on"},
+                      video->rails, panel->link.origin);
+    if (panel->link.interface != LINK_NONE)
+        imply_powered(panel, "packet", (struct event){EVENT_PACKET, .text = "packet"}, video->rails,
+                      panel->link.origin);
 }
 
 /* A rule by which, after some packet, only an edge makes the panel take packets again. */

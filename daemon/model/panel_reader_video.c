@@ -1,10 +1,10 @@
-/* Reads the video timing and the DSI link. */
+/* Reads the video timing and the command link. */
 #include "model/panel_reader_parts.h"
 #include "model/words.h"
 
 #include <math.h>
 
-enum { USUAL_READ_TRIES = 5 };
+enum { USUAL_READ_TRIES = 5, USUAL_SPI_CLOCK = 10000000, USUAL_SPI_READ_CLOCK = 2000000 };
 
 static struct axis read_axis(struct node node)
 {
@@ -67,51 +67,140 @@ static struct pages read_pages(struct node node)
     return pages;
 }
 
-static struct link read_link(struct node node)
+static void read_dsi(struct node node, struct link *link)
 {
     node_keys(node,
-              "lanes rate allowed mode pages lp_clock clock_post continuous_clock lp_commands "
-              "eot hs_blanking check_replies read_tries source assumed");
+              "interface rails size pages read_tries source assumed lanes rate allowed mode "
+              "lp_clock clock_post continuous_clock lp_commands eot hs_blanking check_replies");
     node_keys(node_get(node, "allowed"), "min max");
-    return (struct link){
-        .lanes = (int)node_int(node_need(node, "lanes"), 1, 4, 1),
-        .rate = read_size(node_need(node, "rate"), UNIT_BIT_RATE, 0),
-        .allowed_rate = read_range(node_get(node, "allowed"), UNIT_BIT_RATE),
-        .mode = node_choice(node_need(node, "mode"), "sync-pulse sync-event burst", 0),
-        .origin = read_origin(node),
-        .pages = read_pages(node_get(node, "pages")),
-        .lp_clock = read_size(node_get(node, "lp_clock"), UNIT_HERTZ, 0),
-        .clock_post = (int)node_int(node_get(node, "clock_post"), 1, 100000, 0),
-        .continuous_clock = node_bool(node_get(node, "continuous_clock"), false),
-        .lp_commands = node_bool(node_get(node, "lp_commands"), false),
-        .no_eot = !node_bool(node_get(node, "eot"), true),
-        .hs_blanking = node_bool(node_get(node, "hs_blanking"), false),
-        .unchecked_replies = !node_bool(node_get(node, "check_replies"), true),
-        .read_tries = (int)node_int(node_get(node, "read_tries"), 1, 20, USUAL_READ_TRIES),
-    };
+    link->lanes = (int)node_int(node_need(node, "lanes"), 1, 4, 1);
+    link->rate = read_size(node_need(node, "rate"), UNIT_BIT_RATE, 0);
+    link->allowed_rate = read_range(node_get(node, "allowed"), UNIT_BIT_RATE);
+    link->mode = node_choice(node_need(node, "mode"), "sync-pulse sync-event burst command", 0);
+    link->lp_clock = read_size(node_get(node, "lp_clock"), UNIT_HERTZ, 0);
+    link->clock_post = (int)node_int(node_get(node, "clock_post"), 1, 100000, 0);
+    link->continuous_clock = node_bool(node_get(node, "continuous_clock"), false);
+    link->lp_commands = node_bool(node_get(node, "lp_commands"), false);
+    link->no_eot = !node_bool(node_get(node, "eot"), true);
+    link->hs_blanking = node_bool(node_get(node, "hs_blanking"), false);
+    link->unchecked_replies = !node_bool(node_get(node, "check_replies"), true);
+}
+
+static double read_spi_clock(struct node node, double fallback)
+{
+    double hertz = node_quantity(node, UNIT_HERTZ, fallback);
+    if (hertz < 1e3 || hertz > 1e9)
+        node_fail(node, "must be from 1 kHz to 1 GHz");
+    return hertz;
+}
+
+static void read_spi(struct node node, struct link *link)
+{
+    node_keys(node, "interface rails size pages read_tries source assumed mode clock read_clock");
+    node_choice(node_get(node, "mode"), "command", 0);
+    link->clock = read_spi_clock(node_get(node, "clock"), USUAL_SPI_CLOCK);
+    link->read_clock =
+        read_spi_clock(node_get(node, "read_clock"), fmin(link->clock, USUAL_SPI_READ_CLOCK));
+}
+
+/* A panel in command mode that has a timing may leave its size to that. */
+static void read_frame_memory(struct node node, const struct video *video, struct link *link)
+{
+    bool commanded = link->mode == LINK_COMMAND;
+    struct node size = commanded && video->interface == VIDEO_NONE ? node_need(node, "size")
+                                                                   : node_get(node, "size");
+    if (commanded) {
+        link->width = video->timing.h.active;
+        link->height = video->timing.v.active;
+    }
+    if (!size.json)
+        return;
+    if (!commanded && (video->interface != VIDEO_NONE || link->interface == LINK_DSI))
+        node_fail(size, "is that of a frame memory, and this panel takes video");
+    if (json_array_size(size.json) != 2) {
+        node_fail(size, "must be the width and the height, such as [240, 320]");
+        return;
+    }
+    int width = (int)node_int(node_at(size, 0), 1, 8192, 1);
+    int height = (int)node_int(node_at(size, 1), 1, 8192, 1);
+    if (link->width && (width != link->width || height != link->height))
+        node_fail(size, "differs from the %d by %d of 'video'", link->width, link->height);
+    link->width = width;
+    link->height = height;
+}
+
+static rail_set rails_but_leds(const struct panel *panel)
+{
+    rail_set rails = 0;
+    for (int i = 0; i < panel->rail_count; i++)
+        rails |= (rail_set)!panel->rails[i].constant_current << i;
+    return rails;
+}
+
+static void read_link(struct node node, struct panel *panel)
+{
+    struct link *link = &panel->link;
+    struct video *video = &panel->video;
+    link->interface =
+        LINK_DSI + node_choice(node_get(node, "interface"), "dsi spi-3wire spi-4wire", 0);
+    if (link->interface == LINK_DSI && video->interface != VIDEO_DSI &&
+        video->interface != VIDEO_NONE) {
+        node_fail(node, "only a DSI panel has a DSI link; an SPI link needs its 'interface'");
+        return;
+    }
+    (link->interface == LINK_DSI ? read_dsi : read_spi)(node, link);
+    if (link_is_spi(link) && video->interface == VIDEO_DSI)
+        node_fail(node_get(node, "interface"), "must be dsi, as the video is");
+    if (link->interface == LINK_DSI && link->mode != LINK_COMMAND && video->interface == VIDEO_NONE)
+        node_fail(node, "in a video mode it needs the panel's 'video'");
+    link->origin = read_origin(node);
+    link->pages = read_pages(node_get(node, "pages"));
+    link->read_tries = (int)node_int(node_get(node, "read_tries"), 1, 20, USUAL_READ_TRIES);
+    read_frame_memory(node, video, link);
+
+    struct node rails = node_get(node, "rails");
+    if (video->interface == VIDEO_NONE)
+        video->rails = rails.json ? read_rail_set(rails, panel) : rails_but_leds(panel);
+    else if (rails.json)
+        node_fail(rails, "are those of 'video'");
+}
+
+/* A key that only this interface has. */
+static struct node key_of(struct node node, const char *key, bool fits, const char *interface)
+{
+    struct node member = node_get(node, key);
+    if (member.json && !fits)
+        node_fail(member, "only %s panel has one", interface);
+    return member;
 }
 
 static void read_described(struct node node, struct panel *panel)
 {
-    node_keys(node, "interface rails clock bits horizontal vertical vsync_phase de_only allowed "
-                    "source assumed");
+    node_keys(node, "interface rails clock bits horizontal vertical vsync_phase de_only edge "
+                    "mapping links allowed source assumed");
     struct video *video = &panel->video;
     video->interface = node_choice(node_need(node, "interface"), "dsi lvds rgb", VIDEO_RGB);
     video->rails = read_rail_set(node_need(node, "rails"), panel);
+    bool rgb = video->interface == VIDEO_RGB;
+    bool lvds = video->interface == VIDEO_LVDS;
     video->timing = (struct timing){
         .clock = node_quantity(node_need(node, "clock"), UNIT_HERTZ, 1e6),
         .h = read_axis(node_need(node, "horizontal")),
         .v = read_axis(node_need(node, "vertical")),
-        .bits = (int)node_int(node_get(node, "bits"), 18, 24, 24),
+        .bits = (int)node_int(node_get(node, "bits"), 16, 24, 24),
         .vsync_phase = (int)node_int(node_get(node, "vsync_phase"), 0, 4095, 0),
         .de_only = node_bool(node_get(node, "de_only"), false),
+        .falling_edge = node_choice(key_of(node, "edge", rgb, "an RGB"), "rising falling", 0),
+        .jeida = node_choice(key_of(node, "mapping", lvds, "an LVDS"), "vesa jeida", 0),
+        .dual_link = node_int(key_of(node, "links", lvds, "an LVDS"), 1, 2, 1) == 2,
     };
     if (video->timing.clock < 1e6) {
         node_fail(node_get(node, "clock"), "must be at least 1 MHz");
         video->timing.clock = 1e6;
     }
-    if (video->timing.bits != 18 && video->timing.bits != 24)
-        node_fail(node_get(node, "bits"), "must be 18 or 24");
+    int bits = video->timing.bits;
+    if (bits != 18 && bits != 24 && (bits != 16 || lvds))
+        node_fail(node_get(node, "bits"), lvds ? "must be 18 or 24" : "must be 16, 18 or 24");
     read_allowed(node_get(node, "allowed"), video);
     video->origin = read_origin(node);
 }
@@ -121,8 +210,6 @@ void read_video(struct node root, struct panel *panel)
     panel->video = (struct video){VIDEO_NONE, .rails = (1U << panel->rail_count) - 1};
     if (node_get(root, "video").json)
         read_described(node_get(root, "video"), panel);
-    if (panel->video.interface == VIDEO_DSI)
-        panel->link = read_link(node_need(root, "link"));
-    else if (node_get(root, "link").json)
-        node_fail(node_get(root, "link"), "only a DSI panel has one");
+    if (panel->video.interface == VIDEO_DSI || node_get(root, "link").json)
+        read_link(node_need(root, "link"), panel);
 }

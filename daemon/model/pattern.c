@@ -19,6 +19,7 @@ static const char *const names[][2] = {
     [PATTERN_CROSSTALK] = {"crosstalk", ""},
     [PATTERN_BORDER] = {"border", ""},
     [PATTERN_CYCLE] = {"cycle", ""},
+    [PATTERN_IMAGE] = {"image", ""},
 };
 
 enum { NAMED = G_N_ELEMENTS(names) };
@@ -28,8 +29,28 @@ const char *pattern_name(enum pattern pattern)
     return names[pattern][0];
 }
 
+bool screen_equal(struct screen a, struct screen b)
+{
+    return a.pattern == b.pattern && a.gray == b.gray && a.image == b.image;
+}
+
+bool screen_is(struct screen screen, enum pattern pattern)
+{
+    return screen_equal(screen, screen_of(pattern));
+}
+
+struct phrase screen_text(struct screen screen)
+{
+    const char *name = pattern_name(screen.pattern);
+    if (screen.image)
+        return phrase("%s %s", name, screen.image->name);
+    return screen_is(screen, screen.pattern) ? phrase("%s", name)
+                                             : phrase("%s %d", name, screen.gray);
+}
+
 enum pattern pattern_after(pattern_set set, enum pattern pattern)
 {
+    set &= ~(1U << PATTERN_IMAGE);
     pattern_set later = set & (~1U << pattern);
     return __builtin_ctz(later ? later : set);
 }

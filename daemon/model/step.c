@@ -58,8 +58,17 @@ static bool take_level(struct parse *p)
 
 static bool need_dsi(const struct parse *p)
 {
-    return p->panel->link.lanes > 0 ||
+    return p->panel->link.interface == LINK_DSI ||
            fail(p->err, ERR_INPUT, "%s has no DSI link", p->panel->name);
+}
+
+static bool need_link_for(const struct parse *p, const struct packet *packet)
+{
+    if (!link_is_spi(&p->panel->link))
+        return p->panel->link.interface == LINK_DSI ||
+               fail(p->err, ERR_INPUT, "%s has no DSI link, and no SPI link", p->panel->name);
+    return !packet->generic ||
+           fail(p->err, ERR_INPUT, "SPI has no generic packets; every command is a 'dcs'");
 }
 
 static bool parse_power(struct parse *p)
@@ -97,7 +106,25 @@ static bool parse_volt(struct parse *p)
     return true;
 }
 
-static bool parse_line(struct parse *p)
+static bool parse_current(struct parse *p)
+{
+    struct step *step = p->step;
+    step->index = panel_find_rail(p->panel, take(p), p->err);
+    if (step->index < 0)
+        return false;
+    const struct rail *rail = &p->panel->rails[step->index];
+    if (!rail->constant_current)
+        return fail(p->err, ERR_INPUT, "%s has no 'constant_current'; use 'volt'", rail->name);
+    g_autofree char *text = words_until(&p->words, "");
+    if (!*text)
+        return misused(p);
+    return units_parse(text, UNIT_AMPERE, &step->amps, p->err) &&
+           (step->amps > 0 ||
+            fail(p->err, ERR_INPUT, "the current must be above zero; 'off %s' turns it off",
+                 rail->name));
+}
+
+static bool take_line(struct parse *p)
 {
     p->step->index = panel_find_line(p->panel, take(p), p->err);
     if (p->step->index < 0)
@@ -106,7 +133,54 @@ static bool parse_line(struct parse *p)
     if (line->from_panel != (p->step->kind == STEP_EXPECT))
         return fail(p->err, ERR_INPUT, "%s is driven by the %s; use '%s'", line->name,
                     line->from_panel ? "panel" : "bench", line->from_panel ? "expect" : "set");
-    return take_level(p);
+    return true;
+}
+
+static bool parse_line(struct parse *p)
+{
+    return take_line(p) && take_level(p);
+}
+
+/* The next quantity, whose unit may be a word of its own. */
+static bool take_quantity(struct parse *p, enum unit unit, double *value)
+{
+    const char *number = take(p);
+    bool apart = *p->words && !g_ascii_isdigit(**p->words);
+    g_autofree char *text = g_strconcat(number, apart ? take(p) : "", NULL);
+    return *text ? units_parse(text, unit, value, p->err) : misused(p);
+}
+
+static bool parse_pwm(struct parse *p)
+{
+    struct step *step = p->step;
+    double percent = 0;
+    if (!take_line(p) || !take_quantity(p, UNIT_HERTZ, &step->hertz) ||
+        !take_quantity(p, UNIT_PERCENT, &percent))
+        return false;
+    if (step->hertz <= 0)
+        return fail(p->err, ERR_INPUT, "the frequency must be above zero");
+    if (percent < 0 || percent > 100)
+        return fail(p->err, ERR_INPUT, "the duty must be from 0 to 100 %%");
+    step->duty = percent / 100;
+    step->level = percent > 0;
+    return true;
+}
+
+static bool parse_i2c(struct parse *p)
+{
+    struct packet *packet = &p->step->packet;
+    if (!take_bytes(p, "", I2C_STEP_MAX_BYTES, &packet->bytes, &packet->length))
+        return false;
+    if (packet->length < 2)
+        return misused(p);
+    int address = packet->bytes[0];
+    if (address > 0x77 && address / 2 <= 0x77 && address % 2 == 0)
+        return fail(p->err, ERR_INPUT,
+                    "the address has seven bits; if %02X includes the write bit, it is %02X",
+                    address, address / 2);
+    return (address >= 0x08 && address <= 0x77) ||
+           fail(p->err, ERR_INPUT, "I2C reserves the address %02X; a chip's is from 08 to 77",
+                address);
 }
 
 bool step_parse_time(const struct panel *panel, const char *text, nanos *time, struct err *err)
@@ -116,7 +190,7 @@ bool step_parse_time(const struct panel *panel, const char *text, nanos *time, s
         return units_parse_time(text, time, err);
     if (!units_parse(text, UNIT_FRAMES, &frames, err))
         return false;
-    if (!panel_has_video(panel))
+    if (panel->video.interface == VIDEO_NONE)
         return fail(err, ERR_INPUT, "%s has no video, and so no frames; give a time", panel->name);
     if (frames < 0 || frames > 1e6)
         return fail(err, ERR_INPUT, "'%.40s' is outside the limit of 0 to a million frames", text);
@@ -137,7 +211,8 @@ static bool parse_write(struct parse *p)
 {
     struct packet *packet = &p->step->packet;
     packet->generic = word_index(p->words[-1], "generic") == 0;
-    return need_dsi(p) && take_bytes(p, "", PACKET_MAX_BYTES, &packet->bytes, &packet->length);
+    return need_link_for(p, packet) &&
+           take_bytes(p, "", PACKET_MAX_BYTES, &packet->bytes, &packet->length);
 }
 
 static bool parse_expected(struct parse *p)
@@ -169,7 +244,7 @@ static bool parse_read(struct parse *p)
     packet->generic = take_if(p, "generic");
     if (!packet->generic && !take_if(p, "dcs"))
         return misused(p);
-    if (!need_dsi(p) ||
+    if (!need_link_for(p, packet) ||
         !take_bytes(p, "expect length", packet->generic ? 2 : 1, &packet->bytes, &packet->length))
         return false;
     if (take_if(p, "expect"))
@@ -191,15 +266,47 @@ static bool parse_link(struct parse *p)
 
 static bool parse_video(struct parse *p)
 {
+    if (panel_has_frame_memory(p->panel))
+        return fail(p->err, ERR_INPUT, "%s takes no video; 'pattern' writes its frame memory",
+                    p->panel->name);
     return (panel_has_video(p->panel) ||
             fail(p->err, ERR_INPUT, "%s has no video", p->panel->name)) &&
            take_level(p);
 }
 
+static bool take_gray(struct parse *p)
+{
+    const char *word = take(p);
+    bool hex = g_ascii_strncasecmp(word, "0x", 2) == 0;
+    guint64 level = 0;
+    if (!g_ascii_string_to_unsigned(hex ? word + 2 : word, hex ? 16 : 10, 0, 255, &level, NULL))
+        return fail(p->err, ERR_INPUT, "'%.40s' is no level from 0 to 255", word);
+    p->step->screen.gray = (int)level;
+    return true;
+}
+
+static bool take_image_name(struct parse *p)
+{
+    const char *word = take(p);
+    char *name = g_strdup(word + (*word == '"'));
+    g_ptr_array_add(p->owned, name);
+    p->step->image_name = name;
+    return *name || misused(p);
+}
+
 static bool parse_pattern(struct parse *p)
 {
-    p->step->next_pattern = take_if(p, "next");
-    return p->step->next_pattern || pattern_parse(take(p), &p->step->pattern, p->err);
+    struct step *step = p->step;
+    step->next_pattern = take_if(p, "next");
+    if (step->next_pattern)
+        return true;
+    enum pattern pattern = 0;
+    if (!pattern_parse(take(p), &pattern, p->err))
+        return false;
+    step->screen = screen_of(pattern);
+    if (pattern == PATTERN_IMAGE)
+        return take_image_name(p);
+    return pattern != PATTERN_GRAY || !*p->words || take_gray(p);
 }
 
 static bool parse_measure(struct parse *p)
@@ -253,16 +360,19 @@ static const struct verb {
     {"on", STEP_POWER, parse_power, "on RAIL..."},
     {"off", STEP_POWER, parse_power, "off RAIL..."},
     {"volt", STEP_VOLT, parse_volt, "volt RAIL VOLTAGE|min|typ|max"},
+    {"current", STEP_CURRENT, parse_current, "current RAIL CURRENT"},
     {"set", STEP_SET, parse_line, "set LINE high|low"},
     {"expect", STEP_EXPECT, parse_line, "expect LINE high|low"},
+    {"pwm", STEP_PWM, parse_pwm, "pwm LINE FREQUENCY DUTY"},
     {"wait", STEP_WAIT, parse_wait, "wait TIME"},
     {"dcs", STEP_WRITE, parse_write, "dcs COMMAND [BYTE...]"},
     {"generic", STEP_WRITE, parse_write, "generic COMMAND [BYTE...]"},
     {"read", STEP_READ, parse_read,
      "read dcs|generic COMMAND [expect BYTE... [mask BYTE...] | length N]"},
+    {"i2c", STEP_I2C, parse_i2c, "i2c ADDRESS BYTE..."},
     {"link", STEP_LINK, parse_link, "link on|off|ulps"},
     {"video", STEP_VIDEO, parse_video, "video on|off"},
-    {"pattern", STEP_PATTERN, parse_pattern, "pattern NAME|next"},
+    {"pattern", STEP_PATTERN, parse_pattern, "pattern NAME|next|gray LEVEL|image FILE.png"},
     {"measure", STEP_MEASURE, parse_measure, "measure STATE"},
     {"chamber", STEP_CHAMBER, parse_chamber, "chamber TEMPERATURE [HUMIDITY], or chamber room"},
     {"ask", STEP_ASK, parse_ask, "ask \"QUESTION\""},
@@ -283,7 +393,7 @@ bool step_parse(const struct panel *panel, char **words, GPtrArray *owned, struc
         return !*p.words || fail(err, ERR_INPUT, "'%.40s' is one word too many; write it as: %s",
                                  *p.words, verb->usage);
     }
-    struct suggestion near = suggest_among(words[0], "run repeat end param");
+    struct suggestion near = suggest_among(words[0], "run repeat sweep end param");
     for (size_t i = 0; i < G_N_ELEMENTS(verbs); i++)
         suggest_consider(&near, verbs[i].word);
     bool delay = word_index(words[0], "delay sleep") >= 0;

@@ -5,7 +5,7 @@
 #include "model/panel.h"
 #include "model/pattern.h"
 
-enum { PACKET_MAX_BYTES = 1023, READ_MAX_BYTES = 16 };
+enum { PACKET_MAX_BYTES = 1023, READ_MAX_BYTES = 1023, I2C_STEP_MAX_BYTES = 64 };
 
 enum step_kind {
     STEP_POWER, /* on, off */
@@ -23,6 +23,9 @@ enum step_kind {
     STEP_ASK,
     STEP_REPEAT,
     STEP_END,
+    STEP_I2C,
+    STEP_PWM,
+    STEP_CURRENT,
 };
 
 /* `volt VDD max`: an end of the operating range, to be resolved against the supply. */
@@ -45,16 +48,18 @@ struct step {
     bool level;     /* power, set, expect, link, video: on or high */
     bool ulps;      /* link: on, with the lanes in their ultra-low-power state */
     rail_set rails; /* power */
-    int index;      /* volt: the rail. set, expect: the line. measure: the state */
-    double volts;
+    int index;      /* volt, current: the rail. set, expect, pwm: the line. measure: the state */
+    double volts, amps;
+    double hertz, duty; /* pwm; the duty is the share of the time that is high, from 0 to 1 */
     enum corner corner;
-    nanos time;    /* wait; repeat: for how long, or 0 if it counts */
-    double frames; /* wait: as written, or 0 */
-    struct packet packet;
+    nanos time;                     /* wait; repeat: for how long, or 0 if it counts */
+    double frames;                  /* wait: as written, or 0 */
+    struct packet packet;           /* of i2c: the 7-bit address, then at least one byte */
     const uint8_t *expected, *mask; /* read: both `reply_length` long, or NULL to only show it */
     int reply_length;
-    enum pattern pattern;
-    bool next_pattern; /* `pattern next`, which goes through the slot's in turn */
+    struct screen screen;
+    const char *image_name; /* as written; the plan sets the screen's image from it */
+    bool next_pattern;      /* `pattern next`, which goes through the slot's in turn */
     struct climate climate;
     const char *question;
 

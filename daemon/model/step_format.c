@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 static void append_bytes(GString *text, const char *label, const uint8_t *bytes, int length)
 {
@@ -69,6 +70,16 @@ char *step_format(const struct panel *panel, const struct step *step)
         g_string_printf(text, "%s %s %s", step->kind == STEP_SET ? "set" : "expect",
                         panel->lines[step->index].name, step->level ? "high" : "low");
         break;
+    case STEP_CURRENT:
+        g_string_printf(text, "current %s %gmA", panel->rails[step->index].name, step->amps * 1e3);
+        break;
+    case STEP_PWM:
+        g_string_printf(text, "pwm %s %.9gHz %g%%", panel->lines[step->index].name, step->hertz,
+                        step->duty * 100);
+        break;
+    case STEP_I2C:
+        append_bytes(text, "i2c", step->packet.bytes, step->packet.length);
+        break;
     case STEP_WAIT:
         if (step->frames > 0)
             g_string_printf(text, "wait %.9gframe%s", step->frames, step->frames == 1 ? "" : "s");
@@ -88,8 +99,13 @@ char *step_format(const struct panel *panel, const struct step *step)
                         step->ulps ? "ulps" : on);
         break;
     case STEP_PATTERN:
-        g_string_printf(text, "pattern %s",
-                        step->next_pattern ? "next" : pattern_name(step->pattern));
+        if (step->image_name)
+            g_string_printf(
+                text, strchr(step->image_name, ' ') ? "pattern image \"%s\"" : "pattern image %s",
+                step->image_name);
+        else
+            g_string_printf(text, "pattern %s",
+                            step->next_pattern ? "next" : screen_text(step->screen).text);
         break;
     case STEP_MEASURE:
         g_string_printf(text, "measure %s", panel->states[step->index].name);

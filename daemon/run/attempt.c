@@ -95,7 +95,7 @@ static bool get_ready(const struct run_parts *parts, struct roles *roles, const 
     bool opened = roles_open(roles, err);
     devices_each(roles->devices, identify, parts->recorder);
     struct deadman_program program;
-    return opened && roles_prepare(roles, setup->pattern, err) &&
+    return opened && roles_prepare(roles, setup->screen, err) &&
            deadman_program_for(parts->job, &program, err) &&
            failsafe_arm(roles->failsafe, &program, err);
 }

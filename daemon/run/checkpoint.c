@@ -21,7 +21,7 @@ void checkpoint_write(const struct checkpoint *checkpoint, struct resume_point *
     for (int rail = 0; rail < PANEL_MAX_RAILS; rail++)
         list_append(point->volts, checkpoint->setup.volts[rail]);
     point->tested = checkpoint->tested;
-    point->pattern = pattern_name(checkpoint->setup.pattern);
+    point->pattern = pattern_name(checkpoint->setup.screen.pattern);
     point->climate = checkpoint->setup.climate;
 }
 
@@ -45,5 +45,8 @@ bool checkpoint_read(struct checkpoint *checkpoint, const struct resume_point *p
         checkpoint->setup.volts[rail] = point->volts.items[rail];
     checkpoint->setup.climate = point->climate;
     struct err unknown;
-    return pattern_parse(point->pattern, &checkpoint->setup.pattern, &unknown);
+    enum pattern pattern = 0;
+    bool known = pattern_parse(point->pattern, &pattern, &unknown);
+    checkpoint->setup.screen = screen_of(pattern);
+    return known;
 }

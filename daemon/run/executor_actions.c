@@ -27,15 +27,15 @@ static bool set_volts(struct executor *e, const struct step *step, struct err *e
     return true;
 }
 
-static bool set_pattern(struct executor *e, enum pattern pattern, struct err *err)
+static bool set_pattern(struct executor *e, struct screen screen, struct err *err)
 {
-    if (pattern == e->setup.pattern)
+    if (screen_equal(screen, e->setup.screen))
         return true;
     supervisor_before_edge(e->supervisor);
-    if (!picture_show(e->roles->picture, pattern, err))
+    if (!picture_show(e->roles->picture, screen, err))
         return false;
     supervisor_after_edge(e->supervisor, executor_monitor(e));
-    e->setup.pattern = pattern;
+    e->setup.screen = screen;
     e->picture_changed = clock_now(e->parts.clock);
     return true;
 }
@@ -102,7 +102,7 @@ static bool act(struct executor *e, const struct step *step, enum verdict *found
     case STEP_VOLT:
         return set_volts(e, step, err);
     case STEP_PATTERN:
-        return set_pattern(e, step->pattern, err);
+        return set_pattern(e, step->screen, err);
     case STEP_EXPECT:
         return expect_line(e, step, err);
     case STEP_MEASURE:

@@ -134,7 +134,7 @@ void handover_done(struct handover *handover, const struct step *step, const str
     struct operator_action action = {.kind = step->kind,
                                      .level = step->level,
                                      .ulps = step->ulps,
-                                     .pattern = setup->pattern,
+                                     .screen = {setup->screen.pattern, setup->screen.gray},
                                      .generic = step->packet.generic,
                                      .length = step->packet.length};
     if (action.length)

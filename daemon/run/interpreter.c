@@ -115,9 +115,11 @@ static bool play_action(struct walk *w, struct err *err)
     struct step step = *step_at(w->cursor);
     if (step.kind == STEP_CHAMBER && !worth_going_on(w, err))
         return false;
-    if (step.next_pattern)
-        step.pattern = interpreter->next_pattern =
+    if (step.next_pattern) {
+        interpreter->next_pattern =
             pattern_after(w->parts->job->adapter.patterns, interpreter->next_pattern);
+        step.screen = screen_of(interpreter->next_pattern);
+    }
     bool done = executor_action(w->executor, &step, &w->found, err);
     interpreter->failed |= w->found == VERDICT_FAIL;
     if (!done || (w->cursor->depth && !worth_going_on(w, err)))

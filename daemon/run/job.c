@@ -53,7 +53,7 @@ static void fit_picture(struct job *job)
     if (driver)
         driver->bridge->own_timing(adapter->bridge, &panel->link, &panel->video, &adapter->timing,
                                    &later);
-    enum pattern shown = setup_start(panel, adapter).pattern;
+    enum pattern shown = setup_start(panel, adapter).screen.pattern;
     if (shown != panel->test_pattern)
         panel_set_param(panel, "test_pattern", pattern_name(shown));
 }

@@ -75,7 +75,7 @@ struct run *run_restore(const struct run_services *services, struct job *job, st
     struct checkpoint start = first_checkpoint(job);
     nanos interrupted = 0;
     bool fits = checkpoint_read(&start, point) && result->rules.count == job->panel->rule_count &&
-                pattern_set_has(job->adapter.patterns, start.setup.pattern);
+                pattern_set_has(job->adapter.patterns, start.setup.screen.pattern);
     if (!fits)
         err_set(err, ERR_INPUT, "its checkpoint does not fit its sequence and its slot");
     if (!fits || !find_interruption(services->store, result, &interrupted, err)) {

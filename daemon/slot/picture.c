@@ -26,7 +26,7 @@ static bool start_clock(struct picture *picture, struct err *err)
            instrument_failed(picture->pixel_clock, err);
 }
 
-bool picture_prepare(struct picture *picture, enum pattern pattern, struct err *err)
+bool picture_prepare(struct picture *picture, struct screen screen, struct err *err)
 {
     if (!picture->source)
         return true;
@@ -35,15 +35,15 @@ bool picture_prepare(struct picture *picture, enum pattern pattern, struct err *
     struct device *source = devices_get(picture->devices, picture->source, err);
     if (!source || !source->driver->video->configure(source, picture->timing, err))
         return instrument_failed(picture->source, err);
-    return picture_show(picture, pattern, err);
+    return picture_show(picture, screen, err);
 }
 
-bool picture_show(struct picture *picture, enum pattern pattern, struct err *err)
+bool picture_show(struct picture *picture, struct screen screen, struct err *err)
 {
     if (!picture->source)
         return true;
     struct device *source = devices_get(picture->devices, picture->source, err);
-    return (source && source->driver->video->pattern(source, pattern, err)) ||
+    return (source && source->driver->video->pattern(source, screen, err)) ||
            instrument_failed(picture->source, err);
 }
 

@@ -13,8 +13,8 @@ struct picture;
 struct picture *picture_new(struct devices *devices, const struct adapter *adapter);
 
 /* Sets the source up for the panel's timing, with video off. */
-MUST_CHECK bool picture_prepare(struct picture *picture, enum pattern pattern, struct err *err);
-MUST_CHECK bool picture_show(struct picture *picture, enum pattern pattern, struct err *err);
+MUST_CHECK bool picture_prepare(struct picture *picture, struct screen screen, struct err *err);
+MUST_CHECK bool picture_show(struct picture *picture, struct screen screen, struct err *err);
 /* The bridge's colours go on only while the link is up, and off as that stops carrying them. */
 MUST_CHECK bool picture_switch(struct picture *picture, bool on, struct err *err);
 /* Stops whatever picture_prepare has started. */

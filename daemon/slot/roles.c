@@ -120,7 +120,7 @@ static bool make_pins_safe(struct roles *roles, struct err *err)
 
 struct preparation {
     struct roles *roles;
-    enum pattern pattern;
+    struct screen screen;
 };
 
 /* Each rail's supply, then each rail's meter, then the video: all separate instruments. */
@@ -133,12 +133,12 @@ static bool prepare_part(void *context, int index, struct err *err)
         return power_prepare(roles->power, index, err);
     if (index < 2 * rails)
         return meters_prepare(roles->meters, index - rails, err);
-    return picture_prepare(roles->picture, preparation->pattern, err);
+    return picture_prepare(roles->picture, preparation->screen, err);
 }
 
-bool roles_prepare(struct roles *roles, enum pattern pattern, struct err *err)
+bool roles_prepare(struct roles *roles, struct screen screen, struct err *err)
 {
-    struct preparation preparation = {roles, pattern};
+    struct preparation preparation = {roles, screen};
     int parts = 2 * roles->panel->rail_count + 1;
     bool ok = make_pins_safe(roles, err) &&
               in_parallel(roles->clock, parts, prepare_part, &preparation, err);

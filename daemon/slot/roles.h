@@ -29,7 +29,7 @@ struct roles roles_new(struct instruments *instruments, const struct panel *pane
 /* Opens all that the panel is wired to, except a scope. After a failure, the others are open. */
 MUST_CHECK bool roles_open(struct roles *roles, struct err *err);
 /* Makes every pin safe, and sets the supplies, meters and video up. No rail comes on. */
-MUST_CHECK bool roles_prepare(struct roles *roles, enum pattern pattern, struct err *err);
+MUST_CHECK bool roles_prepare(struct roles *roles, struct screen screen, struct err *err);
 /*
  * Once the panel is off: turns off the supplies and the pixel clock, disarms the dead-man if
  * `pins_safe`, and frees everything. Goes on after a failure.

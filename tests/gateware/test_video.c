@@ -40,7 +40,7 @@ static struct scene scene_of(const struct timing *timing, enum pattern pattern)
 static struct scene show(const struct timing *timing, enum pattern pattern)
 {
     assert_ok(video->configure(fpga, timing, &err));
-    assert_ok(video->pattern(fpga, pattern, &err));
+    assert_ok(video->pattern(fpga, screen_of(pattern), &err));
     board_pixel_clock(&board, timing->clock);
     g_array_set_size(board.pixels, 0);
     assert_ok(video->enable(fpga, true, &err));
@@ -152,7 +152,7 @@ Test(video, stays_low_until_enabled)
 {
     board_pixel_clock(&board, small.clock);
     assert_ok(video->configure(fpga, &small, &err));
-    assert_ok(video->pattern(fpga, PATTERN_WHITE, &err));
+    assert_ok(video->pattern(fpga, screen_of(PATTERN_WHITE), &err));
     rig_wait(MILLISECOND);
     cr_assert_eq(board.video_last_high, 0);
     cr_assert_eq(board.changes->len, 0);
@@ -203,7 +203,7 @@ Test(video, a_new_pattern_waits_for_the_next_frame)
     slow.clock = 1e6;
     struct scene before = show(&slow, PATTERN_RED);
     run_frames(&before, 0.3);
-    assert_ok(video->pattern(fpga, PATTERN_CHECKERBOARD, &err));
+    assert_ok(video->pattern(fpga, screen_of(PATTERN_CHECKERBOARD), &err));
     cr_assert_lt(board.pixels->len, scene_clocks(&before), "the first frame is over already");
     struct scene after = scene_of(&slow, PATTERN_CHECKERBOARD);
     run_frames(&after, 2);

@@ -101,21 +101,21 @@ static bool configure(struct device *device, const struct timing *timing, struct
     return fpga->configured;
 }
 
-static bool show(struct device *device, enum pattern pattern, struct err *err)
+static bool show(struct device *device, struct screen screen, struct err *err)
 {
     /* The picture's number, then the colour of picture 0. */
     static const uint32_t words[PATTERN_COUNT] = {
-        [PATTERN_BLACK] = 0x000000,   [PATTERN_WHITE] = 0xFFFFFF,       [PATTERN_RED] = 0xFF0000,
-        [PATTERN_GREEN] = 0x00FF00,   [PATTERN_BLUE] = 0x0000FF,        [PATTERN_GRAY] = 0x7F7F7F,
-        [PATTERN_COLORBAR] = 1 << 24, [PATTERN_GRAYBAR] = 2 << 24,      [PATTERN_HRAMP] = 3 << 24,
-        [PATTERN_VRAMP] = 4 << 24,    [PATTERN_CHECKERBOARD] = 5 << 24, [PATTERN_2H1V] = 6 << 24,
-        [PATTERN_FLICKER] = 7 << 24,  [PATTERN_CROSSTALK] = 8 << 24,    [PATTERN_BORDER] = 9 << 24,
+        [PATTERN_BLACK] = 0x000000,       [PATTERN_WHITE] = 0xFFFFFF, [PATTERN_RED] = 0xFF0000,
+        [PATTERN_GREEN] = 0x00FF00,       [PATTERN_BLUE] = 0x0000FF,  [PATTERN_COLORBAR] = 1 << 24,
+        [PATTERN_GRAYBAR] = 2 << 24,      [PATTERN_HRAMP] = 3 << 24,  [PATTERN_VRAMP] = 4 << 24,
+        [PATTERN_CHECKERBOARD] = 5 << 24, [PATTERN_2H1V] = 6 << 24,   [PATTERN_FLICKER] = 7 << 24,
+        [PATTERN_CROSSTALK] = 8 << 24,    [PATTERN_BORDER] = 9 << 24,
     };
     struct fpga *fpga = (struct fpga *)device;
     WITH_LOCK(&fpga->chip.bus->lock);
     if (!fpga_begin_live(fpga, err))
         return false;
-    fpga_write(fpga, FPGA_PATTERN, words[pattern]);
+    fpga_write(fpga, FPGA_PATTERN, words[screen.pattern] | screen.gray * 0x010101U);
     return fpga_flush_live(fpga, err);
 }
 

@@ -100,7 +100,7 @@ void rig_light(void)
     rig_send("init");
     assert_ok(DO("clock", pixel_clock->start, timing->clock, &err));
     assert_ok(DO("fpga", video->configure, timing, &err));
-    assert_ok(DO("fpga", video->pattern, PATTERN_COLORBAR, &err));
+    assert_ok(DO("fpga", video->pattern, screen_of(PATTERN_COLORBAR), &err));
     assert_ok(DO("bridge", bridge->write, wake, 2, &err));
     assert_ok(DO("fpga", video->enable, true, &err));
     assert_ok(DO("bridge", bridge->video, true, &err));

@@ -50,7 +50,7 @@ static void start_video(void)
     struct device *fpga = named("fpga");
     assert_ok(clock->driver->pixel_clock->start(clock, timing->clock, &err));
     assert_ok(fpga->driver->video->configure(fpga, timing, &err));
-    assert_ok(fpga->driver->video->pattern(fpga, PATTERN_COLORBAR, &err));
+    assert_ok(fpga->driver->video->pattern(fpga, screen_of(PATTERN_COLORBAR), &err));
     assert_ok(fpga->driver->video->enable(fpga, true, &err));
 }
 
