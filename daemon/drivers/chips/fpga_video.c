@@ -1,6 +1,7 @@
 /* The pattern FPGA's timing generator and pictures. */
 #include "base/node.h"
 #include "drivers/chips/fpga_state.h"
+#include "model/render.h"
 
 enum video_bit {
     ENABLE = 1 << 0,
@@ -13,7 +14,7 @@ enum video_bit {
     TRIM = 7 * TRIM_STEP, /* signed */
 };
 
-enum { MOST_TOTAL = 4095, CELLS = 8, RAMP_STEPS_PER_LEVEL = 4096 };
+enum { MOST_TOTAL = 4095 };
 
 bool fpga_read_clocking(const struct instrument *instrument, uint32_t *clocking, struct err *err)
 {
@@ -63,12 +64,6 @@ static void write_pair(struct fpga *fpga, enum fpga_register reg, uint32_t high,
     fpga_write(fpga, reg, high << 16 | low);
 }
 
-/* The steepest that still ends on 255 and does not wrap. */
-static uint32_t ramp_step(int size)
-{
-    return MIN((256 * RAMP_STEPS_PER_LEVEL - 1) / MAX(size - 1, 1), UINT16_MAX);
-}
-
 static bool read_status(struct fpga *fpga, struct err *err)
 {
     return fpga_begin_live(fpga, err) && fpga_flush_live(fpga, err);
@@ -90,8 +85,8 @@ static bool configure(struct device *device, const struct timing *timing, struct
     write_pair(fpga, FPGA_H_PORCH, h->back, h->front);
     write_pair(fpga, FPGA_V_SIZE, v->active, v->sync);
     write_pair(fpga, FPGA_V_PORCH, v->back, v->front);
-    write_pair(fpga, FPGA_CELL, MAX(h->active / CELLS, 1), MAX(v->active / CELLS, 1));
-    write_pair(fpga, FPGA_RAMP, ramp_step(h->active), ramp_step(v->active));
+    write_pair(fpga, FPGA_CELL, render_cell_size(h->active), render_cell_size(v->active));
+    write_pair(fpga, FPGA_RAMP, render_ramp_step(h->active), render_ramp_step(v->active));
     fpga_write(fpga, FPGA_PHASE, timing->vsync_phase);
     fpga->video = (h->sync_active_high ? HSYNC_HIGH : 0) | (v->sync_active_high ? VSYNC_HIGH : 0) |
                   (timing->bits == 18 ? ONLY_18_BITS : 0) | (timing->de_only ? DE_ONLY : 0) |
