@@ -161,11 +161,11 @@ static json_t *serve_export(struct call *call, struct err *err)
 static const struct method methods[] = {
     {"panels", serve_panels, "", "panel set", LANE_FILES},
     {"check", serve_check, "panel", "sequence set waive slot", LANE_FILES, NEEDS_FIXTURE},
-    {"run", serve_run, "panel sequence", "set waive slot serials", LANE_BENCH, NEEDS_STATION,
-     FOLLOW_RESULT},
+    {"run", serve_run, "panel sequence", "set waive slot serials keep_going operator note lot",
+     LANE_BENCH, NEEDS_STATION, FOLLOW_RESULT},
     {"resume", serve_resume, "runs", "", LANE_BENCH, NEEDS_STATION | NEEDS_STORE, FOLLOW_RESULT},
-    {"do", serve_do, "panel steps", "set waive slot serial", LANE_BENCH, NEEDS_STATION,
-     FOLLOW_RESULT},
+    {"do", serve_do, "panel steps", "set waive slot serial operator note lot", LANE_BENCH,
+     NEEDS_STATION, FOLLOW_RESULT},
     {"status", serve_status, "", "", LANE_NONE, NEEDS_STATION | NEEDS_STORE},
     {"watch", serve_status, "", "", LANE_NONE, NEEDS_STATION | NEEDS_STORE, FOLLOW_ALL},
     {"abort", serve_abort, "", "run slot", LANE_NONE, NEEDS_STATION | NEEDS_STORE},
@@ -208,8 +208,9 @@ json_t *method_call(const struct method *method, struct call *call, struct err *
     if (params->panel || params->panel_files) {
         if (!params_folder(params, &folder, err))
             return NULL;
-        call->request = (struct request){&folder, params->sequence, params->source,
-                                         params->settings, params->waivers};
+        call->request =
+            (struct request){&folder,         params->sequence,   params->source, params->settings,
+                             params->waivers, params->keep_going, params->labels};
     }
     json_t *result = provide(call, method->needs, err) ? method->serve(call, err) : NULL;
     call->request.folder = NULL;

@@ -5,18 +5,33 @@
 
 #include <string.h>
 
-/* A short line of text: a name, a serial or a setting. */
-static const char *read_word(struct node node)
+/* `allowed` lists the control characters that it may hold. */
+static const char *read_text(struct node node, size_t most_bytes, const char *allowed)
 {
     const char *text = node_text(node, NULL);
     if (!text)
         return NULL;
-    if (!*text || strlen(text) > PARAMS_MAX_WORD_BYTES)
-        node_fail(node, "is outside the limit of 1 to %d bytes", PARAMS_MAX_WORD_BYTES);
+    if (!*text || strlen(text) > most_bytes)
+        node_fail(node, "is outside the limit of 1 to %zu bytes", most_bytes);
     for (const char *p = text; *p; p = g_utf8_next_char(p))
-        if (g_unichar_iscntrl(g_utf8_get_char(p)))
+        if (g_unichar_iscntrl(g_utf8_get_char(p)) && !strchr(allowed, *p))
             node_fail(node, "must hold no control character");
     return text;
+}
+
+/* A short line of text: a name, a serial or a setting. */
+static const char *read_word(struct node node)
+{
+    return read_text(node, PARAMS_MAX_WORD_BYTES, "");
+}
+
+static struct labels read_labels(struct node root)
+{
+    return (struct labels){
+        .operator_name = read_text(node_get(root, "operator"), LABEL_MAX_BYTES, ""),
+        .note = read_text(node_get(root, "note"), NOTE_MAX_BYTES, "\n\t"),
+        .lot = read_text(node_get(root, "lot"), LABEL_MAX_BYTES, ""),
+    };
 }
 
 static const char *read_name(struct node node)
@@ -161,6 +176,8 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
     params->slot = (int)node_int(node_get(root, "slot"), 1, FIXTURE_MAX_SLOTS, 0);
     params->serial = read_word(node_get(root, "serial"));
     params->serials = read_words(node_get(root, "serials"));
+    params->labels = read_labels(root);
+    params->keep_going = node_bool(node_get(root, "keep_going"), false);
     params->runs = read_runs(root);
     params->format = read_word(node_get(root, "format"));
     params->target = read_word(node_get(root, "to"));

@@ -17,11 +17,12 @@ struct params {
     json_t *settings, *waivers;
     int slot;
     const char *serial;
+    struct labels labels;
     GPtrArray *serials; /* NULL-terminated, like `defines` */
     GPtrArray *runs;    /* `run` or `runs`, each as text: a number or "last" */
     const char *format, *target;
     int most;
-    bool yes, empty;
+    bool yes, empty, keep_going;
     const char *table, *into;
     int generic_from; /* -1 if absent */
     GPtrArray *defines;

@@ -4,7 +4,9 @@
 
 struct result *result_new(void)
 {
-    return result_from_json(NULL);
+    struct result *result = result_from_json(NULL);
+    result->replies_dropped = 0;
+    return result;
 }
 
 struct result *result_copy(const struct result *result)
@@ -22,7 +24,7 @@ void result_free(struct result *result)
         result->assumptions.items,      result->waivers.items,          result->warnings.items,
         result->not_covered.items,      result->answers.items,          result->gaps.items,
         result->checkpoint.loops.items, result->checkpoint.volts.items, result->climates.items,
-        result->departures.items,       result->upsets.items,
+        result->departures.items,       result->upsets.items,           result->replies.items,
     };
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
         g_free(lists[i]);

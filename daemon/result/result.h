@@ -6,7 +6,9 @@
 
 #include "base/list.h"
 #include "model/plan.h"
+#include "result/labels.h"
 #include "result/measurement.h"
+#include "result/reply.h"
 
 /* The `sequence` of work by hand. */
 #define MANUAL_SEQUENCE "manual"
@@ -82,7 +84,8 @@ struct resume_point {
 };
 
 struct result {
-    int64_t run, lot; /* 0 until they are numbered */
+    int64_t run, lot; /* its number, and that of the first run started with it; 0 until then */
+    struct labels labels;
     const char *panel, *datasheet, *sequence, *serial, *fixture;
     int64_t slot;
     bool is_virtual;
@@ -93,13 +96,16 @@ struct result {
     double duration;
     double blind_time; /* the longest that a fault of a live rail could have lasted unseen */
     json_t *settings;  /* name: text; never NULL */
+    bool keep_going;
 
     int64_t skipped_limits; /* of the states that it measured; -1 until they are counted */
     int64_t reads, read_retries;
     int64_t reads_with_errors; /* tried again, or answered with an error report */
+    int64_t replies_dropped;   /* past the limits of `replies`; -1 if none was ever kept */
 
     LIST_OF(struct instrument_record) instruments;
     LIST_OF(struct measurement) measurements;
+    LIST_OF(struct reply) replies;
     LIST_OF(struct rule_record) rules;
     LIST_OF(struct climate) climates; /* each that a `chamber` step reached, once */
     struct texts assumptions, waivers, warnings, not_covered;
@@ -169,6 +175,7 @@ json_t *result_summary_to_json(const struct result *result);
 /* A member that is absent or of another type reads as not given. It keeps a hold on the JSON. */
 struct result *result_from_json(json_t *json);
 
+json_t *reply_to_json(const struct reply *reply);
 json_t *measurement_to_json(const struct measurement *measurement);
 /* Its texts live as long as the JSON. */
 struct measurement measurement_from_json(const json_t *json);

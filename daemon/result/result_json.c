@@ -56,6 +56,22 @@ static const struct field measurement_fields[] = {
     {NULL},
 };
 
+static const struct field reply_fields[] = {
+    {"step", TEXT, AT(reply, step)},
+    {"bytes", TEXT_OR_NULL, AT(reply, bytes)},
+    {"trouble", TEXT_OR_NULL, AT(reply, trouble)},
+    {"verdict", VERDICT, AT(reply, verdict)},
+    {"count", COUNT, AT(reply, count)},
+    {"first_cycle", COUNT_OR_NULL, AT(reply, first_cycle)},
+    {"request", TEXT, AT(reply, request)},
+    {"page", TEXT_OR_NULL, AT(reply, page)},
+    {"occurrence", COUNT, AT(reply, occurrence)},
+    {"file", TEXT, AT(reply, file)},
+    {"line", COUNT, AT(reply, line)},
+    {"index", COUNT, AT(reply, index)},
+    {NULL},
+};
+
 static const struct field rule_fields[] = {
     {"rule", TEXT, AT(rule_record, name)},
     {"kind", TEXT, AT(rule_record, kind)},
@@ -138,6 +154,9 @@ static const struct field checkpoint_fields[] = {
 static const struct field result_fields[] = {
     {"run", COUNT_OR_NULL, AT(result, run)},
     {"lot", COUNT_OR_NULL, AT(result, lot)},
+    {"lot_name", TEXT_OR_NULL, AT(result, labels.lot)},
+    {"operator", TEXT_OR_NULL, AT(result, labels.operator_name)},
+    {"note", TEXT_OR_NULL, AT(result, labels.note)},
     {"panel", TEXT, AT(result, panel)},
     {"datasheet", TEXT, AT(result, datasheet)},
     {"sequence", TEXT, AT(result, sequence)},
@@ -156,11 +175,14 @@ static const struct field result_fields[] = {
     {"reads", COUNT, AT(result, reads)},
     {"read_retries", COUNT, AT(result, read_retries)},
     {"reads_with_errors", COUNT, AT(result, reads_with_errors)},
+    {"replies_dropped", COUNT_IF_KNOWN, AT(result, replies_dropped)},
     {"settings", SETTINGS, AT(result, settings)},
+    {"keep_going", FLAG, AT(result, keep_going)},
     {"instruments", LIST, AT(result, instruments),
      LIST_OF_OBJECTS(instrument_fields, struct instrument_record)},
     {"measurements", LIST, AT(result, measurements),
      LIST_OF_OBJECTS(measurement_fields, struct measurement)},
+    {"replies", LIST, AT(result, replies), LIST_OF_OBJECTS(reply_fields, struct reply)},
     {"rules", LIST, AT(result, rules), LIST_OF_OBJECTS(rule_fields, struct rule_record)},
     {"climates", LIST, AT(result, climates), LIST_OF_OBJECTS(climate_fields, struct climate)},
     {"departures", LIST, AT(result, departures), LIST_OF_VALUES(TEXT, char *)},
@@ -337,6 +359,11 @@ struct result *result_from_json(json_t *json)
     read_object(result_fields, json, result);
     result->read_from = json_incref(json);
     return result;
+}
+
+json_t *reply_to_json(const struct reply *reply)
+{
+    return write_object(reply_fields, reply);
 }
 
 json_t *measurement_to_json(const struct measurement *measurement)

@@ -24,6 +24,7 @@ struct recorder {
     nanos saved_at; /* on the real clock */
     struct destination destinations[PANEL_MAX_LIMITS];
     struct err missed_rule;
+    const struct cursor *cursor; /* or NULL */
 
     const struct limit *missing; /* or NULL */
     struct setup missing_setup;
@@ -153,6 +154,11 @@ void recorder_end(struct recorder *recorder, struct ending ending)
         result->verdict = VERDICT_ERROR;
         result->reason = result_keep(result, err.text);
     }
+}
+
+void recorder_follow(struct recorder *recorder, const struct cursor *cursor)
+{
+    recorder->cursor = cursor;
 }
 
 void recorder_instrument(struct recorder *recorder, const struct device *device)

@@ -40,6 +40,10 @@ void recorder_save_if_due(struct recorder *recorder, nanos coming_wait);
 /* Sets the verdict, and stores the result for good. */
 void recorder_end(struct recorder *recorder, struct ending ending);
 
+/* The place of the steps that are played from now on. It must last until it is replaced, or NULL.
+ */
+void recorder_follow(struct recorder *recorder, const struct cursor *cursor);
+
 void recorder_instrument(struct recorder *recorder, const struct device *device);
 /* A step has reached the connector between these times. */
 void recorder_step(struct recorder *recorder, const char *text, nanos earliest, nanos latest);
