@@ -6,35 +6,69 @@
 #include <stdio.h>
 #include <string.h>
 
-json_t *node_parse(const struct source *source, struct err *err)
+static bool is_within(const char *path, const char *outer)
 {
-    json_error_t error;
-    json_t *json = json_loads(source->text, JSON_REJECT_DUPLICATES, &error);
-    if (!json)
-        err_set(err, ERR_INPUT, "%s:%d: not valid JSON: %s", source->name, error.line, error.text);
-    return json;
+    size_t length = strlen(outer);
+    return length == 0 || (strncmp(path, outer, length) == 0 && strchr(".[", path[length]));
+}
+
+static bool has_stopped(const struct reader *reader)
+{
+    return reader->failed && (!reader->faults || reader->faults->len >= READER_MAX_FAULTS);
+}
+
+bool node_is_faulty(struct node node)
+{
+    const GArray *faults = node.reader->faults;
+    for (guint i = 0; faults && i < faults->len; i++) {
+        const struct read_fault *fault = &g_array_index(faults, struct read_fault, i);
+        if (is_within(fault->path, node.path) ||
+            (fault->whole && is_within(node.path, fault->path)))
+            return true;
+    }
+    return has_stopped(node.reader);
+}
+
+/* With no cause, it only keeps later faults of that member from being listed. */
+static void add_fault(struct node node, bool whole, const char *cause)
+{
+    struct reader *reader = node.reader;
+    if (node_is_faulty(node))
+        return;
+    struct read_fault fault = {
+        .line = reader->source && cause ? json_text_line(reader->source, node.path) : 0,
+        .whole = whole};
+    memcpy(fault.path, node.path, sizeof fault.path);
+    if (cause) {
+        g_autofree char *place = fault.line ? g_strdup_printf("%s:%d", reader->file, fault.line)
+                                            : g_strdup(reader->file);
+        err_set(&fault.err, ERR_INPUT, "%s: %s%s%s", place, node.path, *node.path ? ": " : "",
+                cause);
+    }
+    if (cause && !reader->failed)
+        *reader->err = fault.err;
+    reader->failed = true;
+    if (reader->faults)
+        g_array_append_val(reader->faults, fault);
 }
 
 void node_fail(struct node node, const char *format, ...)
 {
-    struct reader *reader = node.reader;
-    if (reader->failed)
-        return;
     va_list args;
     va_start(args, format);
     g_autofree char *cause = g_strdup_vprintf(format, args);
     va_end(args);
-    reader->failed = true;
-    err_set(reader->err, ERR_INPUT, "%s: %s%s%s", reader->file, node.path, *node.path ? ": " : "",
-            cause);
+    add_fault(node, false, cause);
 }
 
 /* True if the node is there and `fits`. One that is there and does not fit is a fault. */
 static bool present(struct node node, bool fits, const char *expected)
 {
-    if (node.json && !fits)
-        node_fail(node, "must be %s", expected);
-    return node.json && !node.reader->failed;
+    if (node.json && !fits) {
+        g_autofree char *cause = g_strconcat("must be ", expected, NULL);
+        add_fault(node, true, cause);
+    }
+    return node.json && fits && !has_stopped(node.reader);
 }
 
 struct node node_root(struct reader *reader, json_t *json)
@@ -55,7 +89,7 @@ struct node node_need(struct node object, const char *key)
 {
     struct node member = node_get(object, key);
     if (!member.json)
-        node_fail(member, "missing");
+        add_fault(member, true, "missing");
     return member;
 }
 
@@ -72,7 +106,10 @@ void node_keys(struct node object, const char *keys)
         struct suggestion near = suggest_among(key, keys);
         node_fail(node_get(object, key), "unknown key%s%s",
                   *near.text ? near.text : "; known: ", *near.text ? "" : keys);
-        return;
+        if (*near.word && !node_get(object, near.word).json)
+            add_fault(node_get(object, near.word), true, NULL);
+        if (has_stopped(object.reader))
+            return;
     }
 }
 

@@ -1,29 +1,41 @@
 /*
  * Reads JSON into typed structs. The first fault sticks, as "FILE: key.path: cause", and every
- * later read gives its fallback; so a reader is straight code with one check at the end.
+ * later read gives its fallback; so a reader is straight code with one check at the end. A reader
+ * with `faults` goes on instead, and lists all that do not follow from an earlier one.
  */
 #pragma once
 
-#include "base/source.h"
+#include "base/json_text.h"
 #include "base/units.h"
 
-#include <jansson.h>
+enum { NODE_PATH_SIZE = 112, READER_MAX_FAULTS = 100 };
+
+struct read_fault {
+    char path[NODE_PATH_SIZE];
+    int line;
+    bool whole;     /* the member is missing or of the wrong type, and so are all of its own */
+    struct err err; /* ERR_NONE if another fault says it all */
+};
 
 struct reader {
     const char *file;
-    struct err *err;
+    struct err *err; /* the first fault */
     bool failed;
+    const struct source *source; /* if given, a fault is "FILE:LINE: key.path: cause" */
+    GArray *faults;              /* of struct read_fault; may be NULL */
 };
 
 struct node {
     struct reader *reader;
     json_t *json;    /* NULL if absent */
     const char *key; /* its name, if it is a member of an object */
-    char path[112];
+    char path[NODE_PATH_SIZE];
 };
 
-/* Refuses a repeated key. A fault of syntax is reported as FILE:LINE. */
-MUST_CHECK json_t *node_parse(const struct source *source, struct err *err);
+static inline json_t *node_parse(const struct source *source, struct err *err)
+{
+    return json_text_parse(source, err);
+}
 
 struct node node_root(struct reader *reader, json_t *json);
 struct node node_get(struct node object, const char *key);
@@ -48,3 +60,5 @@ nanos node_time(struct node node, nanos fallback);
 int node_choice(struct node node, const char *words, int fallback);
 
 void node_fail(struct node node, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Whether it or one of its members has a fault, so that what was read from it is a fallback. */
+bool node_is_faulty(struct node node);

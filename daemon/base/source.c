@@ -71,13 +71,16 @@ static void tidy(char *text)
     *out = '\0';
 }
 
+static bool is_within_limit(const char *name, size_t size, struct err *err)
+{
+    return size <= SOURCE_MAX_BYTES || fail(err, ERR_INPUT, "%s: larger than the limit of %d MiB",
+                                            name, SOURCE_MAX_BYTES >> 20);
+}
+
 struct source *source_decode(const char *name, const void *bytes, size_t size, struct err *err)
 {
-    if (size > SOURCE_MAX_BYTES) {
-        err_set(err, ERR_INPUT, "%s: larger than the limit of %d MiB", name,
-                SOURCE_MAX_BYTES >> 20);
+    if (!is_within_limit(name, size, err))
         return NULL;
-    }
     size_t length = 0;
     g_autofree char *text = to_utf8(size ? bytes : "", size, &length);
     if (!text || !g_utf8_validate_len(text, length, NULL)) {
@@ -88,24 +91,33 @@ struct source *source_decode(const char *name, const void *bytes, size_t size, s
     return source_new(name, text);
 }
 
-struct source *source_read(const char *path, struct err *err)
+/* It stops a little past the limit. */
+static bool read_bytes(const char *path, GString *bytes, struct err *err)
 {
     FILE *file = fopen(path, "rbe");
-    if (!file) {
-        err_set(err, ERR_INPUT, "%s: %s", path, g_strerror(errno));
-        return NULL;
-    }
-    g_autoptr(GString) bytes = g_string_new(NULL);
+    if (!file)
+        return fail(err, ERR_INPUT, "%s: %s", path, g_strerror(errno));
     char block[16384];
     for (size_t n; bytes->len <= SOURCE_MAX_BYTES && (n = fread(block, 1, sizeof block, file));)
         g_string_append_len(bytes, block, (gssize)n);
     int error = ferror(file) ? errno : 0;
     fclose(file);
-    if (error) {
-        err_set(err, ERR_INPUT, "%s: %s", path, g_strerror(error));
+    return !error || fail(err, ERR_INPUT, "%s: %s", path, g_strerror(error));
+}
+
+struct source *source_read(const char *path, struct err *err)
+{
+    g_autoptr(GString) bytes = g_string_new(NULL);
+    return read_bytes(path, bytes, err) ? source_decode(path, bytes->str, bytes->len, err) : NULL;
+}
+
+struct source *source_read_binary(const char *path, struct err *err)
+{
+    g_autoptr(GString) bytes = g_string_new(NULL);
+    if (!read_bytes(path, bytes, err) || !is_within_limit(path, bytes->len, err))
         return NULL;
-    }
-    return source_decode(path, bytes->str, bytes->len, err);
+    g_autofree char *text = g_base64_encode((const guchar *)bytes->str, bytes->len);
+    return source_new(path, text);
 }
 
 struct source *source_new(const char *name, const char *text)

@@ -16,6 +16,8 @@ MUST_CHECK struct source *source_decode(const char *name, const void *bytes, siz
                                         struct err *err);
 /* Reads and decodes a file, which may be a pipe. */
 MUST_CHECK struct source *source_read(const char *path, struct err *err);
+/* A file that is no text, with its bytes in base64 as the text. */
+MUST_CHECK struct source *source_read_binary(const char *path, struct err *err);
 /* Copies text that is already clean. */
 struct source *source_new(const char *name, const char *text);
 void source_free(struct source *source);

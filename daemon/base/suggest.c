@@ -42,6 +42,7 @@ void suggest_consider(struct suggestion *suggestion, const char *candidate)
         edits = MIN(edits, 1);
     if (edits < suggestion->distance) {
         suggestion->distance = edits;
+        g_strlcpy(suggestion->word, candidate, sizeof suggestion->word);
         snprintf(suggestion->text, sizeof suggestion->text, "; did you mean '%s'?", candidate);
     }
 }

@@ -8,6 +8,7 @@ struct suggestion {
     size_t distance;
     /* "; did you mean 'x'?", ready to end a message, or empty while nothing is near. */
     char text[96];
+    char word[49]; /* that x */
 };
 
 struct suggestion suggest_for(const char *typed);

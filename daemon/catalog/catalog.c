@@ -1,7 +1,10 @@
 #include "catalog/catalog.h"
 
+#include "base/json_text.h"
 #include "base/paths.h"
 #include "base/suggest.h"
+#include "model/image.h"
+#include "model/words.h"
 
 #include <string.h>
 
@@ -77,6 +80,52 @@ static bool is_panel_file(const char *name)
     return *name != '.' && (g_str_has_suffix(lower, ".seq") || strcmp(lower, "panel.json") == 0);
 }
 
+static bool add_image(const char *path, GPtrArray *sources, struct err *err)
+{
+    if (folder_image(&(struct folder){sources}, path) || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
+        return true;
+    if (sources->len >= FOLDER_MAX_FILES)
+        return fail(err, ERR_INPUT, "%s: more than the limit of %d files", path, FOLDER_MAX_FILES);
+    struct source *image = source_read_binary(path, err);
+    if (image)
+        g_ptr_array_add(sources, image);
+    return image != NULL;
+}
+
+bool catalog_add_images(const char *text, const char *beside, GPtrArray *sources, struct err *err)
+{
+    g_autofree char *lower = g_ascii_strdown(text, -1);
+    g_auto(GStrv) lines = g_strsplit(strstr(lower, ".png") ? text : "", "\n", -1);
+    for (char **line = lines; *line; line++) {
+        struct err later;
+        g_auto(GStrv) words = words_split(*line, &later);
+        /* A question may well end in a file's name. */
+        for (char **word = words; word && *word && word_index(*words, "ask") < 0; word++) {
+            g_autofree char *path = image_path(beside, *word + (**word == '"'));
+            if (is_image_name(path) && !add_image(path, sources, err))
+                return false;
+        }
+    }
+    return true;
+}
+
+/* In panel.json, only a parameter can give a step its picture. */
+static bool add_images_of(const struct source *source, GPtrArray *sources, struct err *err)
+{
+    g_autofree char *sequence = sequence_name(source);
+    if (sequence)
+        return catalog_add_images(source->text, source->name, sources, err);
+    struct err later;
+    json_auto_t *panel = json_text_parse(source, &later);
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(json_object_get(panel, "params"), name, value)
+        if (json_is_string(value) &&
+            !catalog_add_images(json_string_value(value), source->name, sources, err))
+            return false;
+    return true;
+}
+
 static bool read_files(const char *folder, GPtrArray *sources, struct err *err)
 {
     g_autoptr(GError) error = NULL;
@@ -97,6 +146,8 @@ static bool read_files(const char *folder, GPtrArray *sources, struct err *err)
         if (!source)
             return false;
         g_ptr_array_add(sources, source);
+        if (!add_images_of(source, sources, err))
+            return false;
     }
     return true;
 }
@@ -110,7 +161,8 @@ static bool read_installed(const char *folder, GPtrArray *sources, struct err *e
     size_t prefix = strrchr(folder, '/') + 1 - folder;
     for (guint i = first; i < sources->len; i++) {
         char *name = ((struct source *)sources->pdata[i])->name;
-        memmove(name, name + prefix, strlen(name + prefix) + 1);
+        if (strncmp(name, folder, prefix) == 0)
+            memmove(name, name + prefix, strlen(name + prefix) + 1);
     }
     return true;
 }

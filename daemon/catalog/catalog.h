@@ -18,6 +18,14 @@ MUST_CHECK bool catalog_read_folder(const char *path, struct folder *folder, str
 /* Takes over `own`, a list of sources. */
 MUST_CHECK bool catalog_adopt_folder(GPtrArray *own, struct folder *folder, struct err *err);
 
+/*
+ * Adds to `sources` the pictures that steps or a setting in `text` name, and that it lacks. They
+ * lie beside the file `beside`, or with NULL in the working folder. One that is not there is passed
+ * over, for the plan to report with its line.
+ */
+MUST_CHECK bool catalog_add_images(const char *text, const char *beside, GPtrArray *sources,
+                                   struct err *err);
+
 /* An installed fixture's name, or a path. Profiles come from instruments/ beside the file first. */
 MUST_CHECK struct fixture *catalog_fixture(const char *name_or_path, struct err *err);
 

@@ -47,6 +47,22 @@ const struct source *folder_panel(const struct folder *folder)
     return find(folder->own, "panel.json");
 }
 
+bool is_image_name(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+    return dot && g_ascii_strcasecmp(dot, ".png") == 0;
+}
+
+const struct source *folder_image(const struct folder *folder, const char *name)
+{
+    const GPtrArray *const lists[] = {folder->own, folder->common};
+    for (size_t list = 0; list < G_N_ELEMENTS(lists) && is_image_name(name); list++)
+        for (guint i = 0; lists[list] && i < lists[list]->len; i++)
+            if (strcmp(((const struct source *)lists[list]->pdata[i])->name, name) == 0)
+                return lists[list]->pdata[i];
+    return NULL;
+}
+
 char *sequence_name(const struct source *source)
 {
     const char *name = file_name(source);

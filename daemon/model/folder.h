@@ -1,4 +1,4 @@
-/* The files that describe a panel: panel.json, its sequences, and then those of common/. */
+/* The files that describe a panel: panel.json, its sequences and pictures, and those of common/. */
 #pragma once
 
 #include "base/source.h"
@@ -14,5 +14,9 @@ void folder_copy(const struct folder *folder, struct folder *copy);
 const struct source *folder_sequence(const struct folder *folder, const char *name);
 /* panel.json, or NULL. */
 const struct source *folder_panel(const struct folder *folder);
+/* Whether a file of this name is a picture; see model/image.h. */
+bool is_image_name(const char *name);
+/* The picture of that very name, or NULL. */
+const struct source *folder_image(const struct folder *folder, const char *name);
 /* "qualify" for "x/qualify.seq", or NULL if it is no sequence. The caller frees it. */
 char *sequence_name(const struct source *source);

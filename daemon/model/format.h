@@ -21,13 +21,26 @@ static inline double read_size(struct node node, enum unit unit, double fallback
     return value;
 }
 
-/* Names stand as one word in steps, file names and reports. */
+/* Names stand as one word in steps and reports. In a step, two slashes would start a comment. */
+static inline const char *read_name_with(struct node node, const char *name, const char *marks)
+{
+    g_autofree char *allowed = g_strconcat(G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS, marks, NULL);
+    size_t length = strspn(name, allowed);
+    if (!*name || *name == '.' || name[length] || length > 32 || strstr(name, "//"))
+        node_fail(node, "a name is 1 to 32 letters, digits or single marks of '%s'", marks);
+    return name;
+}
+
+/* One that may also stand in a file's name. */
 static inline const char *read_name(struct node node, const char *name)
 {
-    size_t length = strspn(name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-.");
-    if (!*name || *name == '.' || name[length] || length > 32)
-        node_fail(node, "a name is 1 to 32 letters, digits, '_', '-' or '.'");
-    return name;
+    return read_name_with(node, name, "_-.");
+}
+
+/* That of a panel's rail or line, as its datasheet has it: "L/R", "LED+". */
+static inline const char *read_pin_name(struct node node, const char *name)
+{
+    return read_name_with(node, name, "_-./+");
 }
 
 /* The number of an object's members; a list in its place is a fault. */

@@ -8,6 +8,7 @@ void panel_free(struct panel *panel)
         return;
     json_decref(panel->json);
     json_decref(panel->options);
+    g_clear_pointer(&panel->images, g_hash_table_unref);
     g_free((char *)panel->file);
     g_free(panel);
 }

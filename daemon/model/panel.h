@@ -45,6 +45,7 @@ struct rail {
     bool constant_current; /* current_limit is the drive current, and `volts` results from it */
     double compliance;     /* the voltage that a constant-current supply is set to */
     double most_current;   /* that `current` may drive it with: by default, the drive current */
+    bool absolute_assumed; /* the file gives no absolute maximum */
     int not_above;         /* a rail that this one may never exceed, or -1 */
     struct origin origin;
 };
@@ -308,6 +309,7 @@ struct panel {
     json_t *tests;        /* sequence: {name: text}; may be NULL */
     json_t *assumptions;  /* list of sentences; may be NULL */
     json_t *not_covered;  /* likewise */
+    GHashTable *images;   /* those that image_find has decoded for it */
 };
 
 void panel_free(struct panel *panel);

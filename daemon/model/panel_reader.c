@@ -19,7 +19,7 @@ const char *read_new_name(struct node member, const struct panel *panel, panel_f
     struct err unused;
     if (find(panel, member.key, &unused) >= 0)
         node_fail(member, "differs from an earlier name only in letter case");
-    return read_name(member, member.key);
+    return read_pin_name(member, member.key);
 }
 
 rail_set read_rail_set(struct node names, const struct panel *panel)
@@ -39,7 +39,8 @@ struct origin read_origin(struct node object)
     struct origin origin = {node_text(node_get(object, "source"), NULL),
                             node_text(node_get(object, "assumed"), NULL)};
     if (!origin.section && !origin.assumed)
-        node_fail(object, "needs 'source', its datasheet section, or 'assumed', saying what is");
+        node_fail(node_get(object, "source"),
+                  "missing; give the datasheet's section, or say in 'assumed' what is assumed");
     return origin;
 }
 
@@ -51,61 +52,6 @@ struct range read_range(struct node object, enum unit unit)
     if (range.min > range.typ || range.typ > range.max || range.min > range.max)
         node_fail(object, "min, typ and max must rise in that order, also below zero");
     return range;
-}
-
-static void read_drive(struct node node, struct rail *rail)
-{
-    struct node constant = node_get(node, "constant_current");
-    rail->constant_current = constant.json != NULL;
-    struct node limit = constant.json ? constant : node_need(node, "current_limit");
-    rail->current_limit = node_quantity(limit, UNIT_AMPERE, 1);
-    if (rail->current_limit <= 0)
-        node_fail(limit, "must be above zero");
-    if (constant.json && node_get(node, "current_limit").json)
-        node_fail(node, "has both constant_current and current_limit");
-    struct node most = node_get(node, "max_current");
-    rail->most_current = node_quantity(most, UNIT_AMPERE, rail->current_limit);
-    if (most.json && (!constant.json || rail->most_current < rail->current_limit))
-        node_fail(most, "needs a 'constant_current' that is not above it");
-    /* Cold LEDs need more voltage than their limit at room temperature. */
-    rail->compliance =
-        read_size(node_get(node, "compliance"), UNIT_VOLT, fabs(rail->volts.max) * 1.15);
-}
-
-static void read_one_rail(struct node node, struct panel *panel, struct rail *rail)
-{
-    node_keys(node, "min typ max absolute current_limit constant_current compliance max_current "
-                    "not_above source assumed");
-    rail->name = read_new_name(node, panel, panel_find_rail);
-    node_need(node, "min");
-    node_need(node, "typ");
-    node_need(node, "max");
-    rail->volts = read_range(node, UNIT_VOLT);
-    if (rail->volts.min < 0 && rail->volts.max > 0)
-        node_fail(node, "a rail is either positive or negative");
-    read_drive(node, rail);
-
-    struct node absolute = node_get(node, "absolute");
-    node_keys(absolute, "min max");
-    rail->absolute = read_range(absolute, UNIT_VOLT);
-    if (!rail->constant_current)
-        node_need(node_need(node, "absolute"), rail->volts.min < 0 ? "min" : "max");
-    if (rail->absolute.min > rail->volts.min || rail->absolute.max < rail->volts.max)
-        node_fail(absolute, "must include the operating range");
-    rail->origin = read_origin(node);
-}
-
-static void read_rails(struct node rails, struct panel *panel)
-{
-    int count = count_members(rails, PANEL_MAX_RAILS);
-    if (count == 0)
-        node_fail(rails, "needs at least one rail");
-    for (; panel->rail_count < count; panel->rail_count++)
-        read_one_rail(node_at(rails, panel->rail_count), panel, &panel->rails[panel->rail_count]);
-    for (int i = 0; i < count; i++) {
-        struct node other = node_get(node_at(rails, i), "not_above");
-        panel->rails[i].not_above = other.json ? read_index(other, panel, panel_find_rail) : -1;
-    }
 }
 
 static void read_levels(struct node node, struct line *line)
@@ -203,7 +149,7 @@ static void apply_option(struct node root, struct node option, const json_t *set
     if (!fragment.json)
         node_fail(option, "'%.40s' is not one of:%s", chosen, known->str);
     node_keys(fragment, "rails lines video link conditions limits rules params");
-    if (root.reader->failed)
+    if (node_is_faulty(option))
         return;
     json_auto_t *copy = json_deep_copy(fragment.json);
     json_object_update_recursive(root.json, copy);
@@ -213,12 +159,16 @@ static void apply_option(struct node root, struct node option, const json_t *set
 static void read_panel(struct node root, const json_t *settings, struct panel *panel)
 {
     read_format(root);
+    if (root.reader->failed)
+        return;
     node_keys(root, "$schema format name maker model description datasheet options rails lines "
                     "video link states conditions limits rules startup shutdown climate params "
                     "tests assumptions not_covered");
     struct node options = node_get(root, "options");
     for (int i = 0; i < count_members(options, 8); i++)
         apply_option(root, node_at(options, i), settings, panel);
+    if (node_is_faulty(options))
+        return; /* what they would have laid over the rest is missing */
 
     struct node name = node_need(root, "name");
     panel->name = read_name(name, node_text(name, ""));
@@ -227,10 +177,10 @@ static void read_panel(struct node root, const json_t *settings, struct panel *p
     panel->description = node_text(node_get(root, "description"), "");
     panel->datasheet = node_text(node_get(root, "datasheet"), panel->model);
     read_rails(node_need(root, "rails"), panel);
-    read_lines(node_get(root, "lines"), panel);
-    if (root.reader->failed)
+    if (panel->rail_count == 0)
         return; /* all that follows refers to them */
 
+    read_lines(node_get(root, "lines"), panel);
     read_video(root, panel);
     read_limits(root, panel);
     read_rules(root, panel);
@@ -245,17 +195,50 @@ static void read_panel(struct node root, const json_t *settings, struct panel *p
     for (int i = 0; i < count_members(tests, 64); i++)
         read_texts(node_at(tests, i), JSON_OBJECT);
     panel->tests = tests.json;
+    if (!root.reader->failed)
+        assume_rail_figures(root, panel);
 }
 
-struct panel *panel_parse(const struct source *source, const json_t *settings, struct err *err)
+static struct panel *parse(const struct source *source, const json_t *settings, GArray *faults,
+                           struct err *err)
 {
     OWNED(panel) panel = g_new0(struct panel, 1);
-    panel->json = node_parse(source, err);
+    panel->json = json_text_parse(source, err);
     if (!panel->json)
         return NULL;
     panel->file = g_strdup(source->name);
     panel->options = json_object();
-    struct reader reader = {.file = source->name, .err = err};
+    panel->images = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    struct reader reader = {.file = source->name, .err = err, .source = source, .faults = faults};
     read_panel(node_root(&reader, panel->json), settings, panel);
     return reader.failed ? NULL : g_steal_pointer(&panel);
+}
+
+struct panel *panel_parse(const struct source *source, const json_t *settings, struct err *err)
+{
+    return parse(source, settings, NULL, err);
+}
+
+static int by_line(const void *a, const void *b)
+{
+    return ((const struct read_fault *)a)->line - ((const struct read_fault *)b)->line;
+}
+
+json_t *panel_faults(const struct source *source, const json_t *settings)
+{
+    g_autoptr(GArray) faults = g_array_new(false, false, sizeof(struct read_fault));
+    struct err first;
+    OWNED(panel) panel = parse(source, settings, faults, &first);
+    if (!panel && faults->len == 0)
+        return json_pack("[s]", first.text);
+    g_array_sort(faults, by_line);
+    json_t *texts = json_array();
+    for (guint i = 0; i < faults->len; i++) {
+        const struct err *fault = &g_array_index(faults, struct read_fault, i).err;
+        if (fault->kind != ERR_NONE)
+            json_array_append_new(texts, json_string(fault->text));
+    }
+    if (faults->len >= READER_MAX_FAULTS)
+        json_array_append_new(texts, json_sprintf("%s: the rest was not read", source->name));
+    return texts;
 }

@@ -6,3 +6,6 @@
 /* `settings` (name: text; may be NULL) chooses among the panel's options. */
 MUST_CHECK struct panel *panel_parse(const struct source *source, const json_t *settings,
                                      struct err *err);
+
+/* All the faults of which panel_parse reports the first, as a list of texts in the file's order. */
+json_t *panel_faults(const struct source *source, const json_t *settings);

@@ -63,7 +63,7 @@ static struct node find_conditions(struct node root, struct node when)
     struct suggestion near = suggest_for(name);
     for (int i = 0; i < count_members(sets, PANEL_MAX_LIMITS); i++)
         suggest_consider(&near, node_at(sets, i).key);
-    if (!node_get(sets, name).json)
+    if (!node_get(sets, name).json && !node_is_faulty(sets))
         node_fail(when, "'conditions' has no '%.40s'%s", name, near.text);
     return node_get(sets, name);
 }
@@ -75,11 +75,11 @@ static void read_subject(struct node node, const struct panel *panel, struct lim
         node_fail(node, "a frequency is a line's, and every other quantity a rail's");
     if (limit->quantity == QUANTITY_FREQUENCY) {
         limit->line = read_index(node_need(node, "line"), panel, panel_find_line);
-        if (node.reader->failed)
+        if (node_is_faulty(node_get(node, "line")))
             return;
         g_strlcpy(limit->name, panel->lines[limit->line].name, sizeof limit->name);
         if (!panel->lines[limit->line].from_panel)
-            node_fail(node, "%s does not come from the panel", limit->name);
+            node_fail(node_get(node, "line"), "%s does not come from the panel", limit->name);
         if (!(limit->range.typ > 0))
             node_fail(node, "a frequency needs its 'typ'");
         return;
@@ -98,6 +98,9 @@ static void read_limit(struct node root, struct node node, struct panel *panel, 
     node_keys(node, "state rail line quantity min typ max max_drift when source assumed");
     limit->state = read_index(node_need(node, "state"), panel, panel_find_state);
     limit->quantity = node_choice(node_need(node, "quantity"), quantity_words, QUANTITY_CURRENT);
+    limit->origin = read_origin(node);
+    if (node_is_faulty(node_get(node, "quantity")))
+        return;
     limit->range = read_range(node, quantity_unit(limit->quantity));
     if (limit->quantity != QUANTITY_VOLTAGE && (limit->range.min < 0 || limit->range.max < 0))
         node_fail(node, "a %s is a magnitude, also on a negative rail",
@@ -107,7 +110,6 @@ static void read_limit(struct node root, struct node node, struct panel *panel, 
         node_fail(node_get(node, "max_drift"), "must be above 1");
     read_subject(node, panel, limit);
     read_conditions(find_conditions(root, node_get(node, "when")), panel, limit);
-    limit->origin = read_origin(node);
     if (limit->quantity == QUANTITY_RISE_TIME || limit->quantity == QUANTITY_INRUSH)
         panel->states[limit->state].at_power = true;
 }
@@ -122,7 +124,7 @@ void read_limits(struct node root, struct panel *panel)
         read_limit(root, node_at(limits, i), panel, &panel->limits[i]);
         states_limited |= 1U << panel->limits[i].state;
     }
-    for (int i = 0; i < panel->state_count; i++)
+    for (int i = 0; i < panel->state_count && !node_is_faulty(limits); i++)
         if (!(states_limited & (1U << i)))
             node_fail(node_at(node_get(root, "states"), i), "no entry of 'limits' measures it");
 }

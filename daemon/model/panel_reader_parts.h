@@ -20,6 +20,9 @@ rail_set read_rail_set(struct node names, const struct panel *panel);
 /* -1 if absent. */
 int read_pattern(struct node name);
 
+void read_rails(struct node rails, struct panel *panel);
+/* Fills in the figures that the rails lack, once the limits are read, and says so in `root`. */
+void assume_rail_figures(struct node root, struct panel *panel);
 void read_video(struct node root, struct panel *panel);
 void read_limits(struct node root, struct panel *panel);
 void read_rules(struct node root, struct panel *panel);

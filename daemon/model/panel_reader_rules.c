@@ -112,7 +112,7 @@ static void read_rule(struct node node, const struct panel *panel, struct rule *
     node_keys(node,
               "from to min max since first then while at needs together within source assumed");
     *rule = (struct rule){.max = FOREVER, .origin = read_origin(node)};
-    g_strlcpy(rule->id, read_name(node, node.key), sizeof rule->id);
+    g_strlcpy(rule->id, read_pin_name(node, node.key), sizeof rule->id);
     if (node_get(node, "together").json) {
         node_keys(node, "together within source assumed");
         rule->kind = RULE_TOGETHER;

@@ -60,7 +60,7 @@ static struct pages read_pages(struct node node)
     append_bytes(node_need(node, "standard"), bytes);
     if (bytes->len > PAGE_MAX_BYTES)
         node_fail(node, "has %u bytes, above the limit of %d", bytes->len, PAGE_MAX_BYTES);
-    if (node.reader->failed)
+    if (node_is_faulty(node))
         return pages;
     pages = (struct pages){.length = (int)bytes->len, .select_length = select_length};
     memcpy(pages.standard, bytes->data, bytes->len);
@@ -143,6 +143,8 @@ static void read_link(struct node node, struct panel *panel)
     struct video *video = &panel->video;
     link->interface =
         LINK_DSI + node_choice(node_get(node, "interface"), "dsi spi-3wire spi-4wire", 0);
+    if (node_is_faulty(node_get(node, "interface")))
+        return;
     if (link->interface == LINK_DSI && video->interface != VIDEO_DSI &&
         video->interface != VIDEO_NONE) {
         node_fail(node, "only a DSI panel has a DSI link; an SPI link needs its 'interface'");
@@ -169,7 +171,7 @@ static void read_link(struct node node, struct panel *panel)
 static struct node key_of(struct node node, const char *key, bool fits, const char *interface)
 {
     struct node member = node_get(node, key);
-    if (member.json && !fits)
+    if (member.json && !fits && !node_is_faulty(node_get(node, "interface")))
         node_fail(member, "only %s panel has one", interface);
     return member;
 }
@@ -210,6 +212,8 @@ void read_video(struct node root, struct panel *panel)
     panel->video = (struct video){VIDEO_NONE, .rails = (1U << panel->rail_count) - 1};
     if (node_get(root, "video").json)
         read_described(node_get(root, "video"), panel);
-    if (panel->video.interface == VIDEO_DSI || node_get(root, "link").json)
+    if (node_is_faulty(node_get(node_get(root, "video"), "interface")))
+        panel->link.interface = LINK_DSI; /* so that the rules on packets are read */
+    else if (panel->video.interface == VIDEO_DSI || node_get(root, "link").json)
         read_link(node_need(root, "link"), panel);
 }
