@@ -4,6 +4,7 @@
 #include "model/climate.h"
 #include "model/panel.h"
 #include "model/pattern.h"
+#include "model/sweep.h"
 
 enum { PACKET_MAX_BYTES = 1023, READ_MAX_BYTES = 1023, I2C_STEP_MAX_BYTES = 64 };
 
@@ -43,7 +44,8 @@ struct step {
     int line_number;
     const char *caller_file; /* the outermost file that runs `file`, or NULL */
     int caller_line;
-    const char *text; /* tidied, with its parameters filled in */
+    const char *text;                /* tidied, with its parameters filled in */
+    const struct sweep_point *point; /* of the innermost sweep that it is in, or NULL */
 
     bool level;     /* power, set, expect, link, video: on or high */
     bool ulps;      /* link: on, with the lanes in their ultra-low-power state */
@@ -67,6 +69,10 @@ struct step {
     nanos period;        /* repeat: from the start of one cycle to the next, or 0 for at once */
     int partner;         /* repeat and end: the index of the other */
     struct plan *resume; /* repeat: what brings the panel back from off, or NULL */
+    bool is_point;       /* repeat: it is its `point`, for a sweep is a row of loops of one cycle */
+    bool carries_on;     /* repeat: --keep-going goes on with its next cycle after a failure */
+    bool counted;        /* repeat: and its cycles are those of the failure rate */
+    bool retraces;       /* repeat: its `resume` is the plan's own way to its first cycle */
 };
 
 /* Whether it turns a rail or the video off. */

@@ -179,6 +179,7 @@ static bool follows_wait(const struct cursor *cursor)
 static bool play_to_end(struct walk *w, struct err *err)
 {
     bool ok = true;
+    recorder_follow(w->parts->recorder, w->cursor);
     while (ok && w->cursor->index < w->cursor->plan->count) {
         notifier_set_quiet(w->parts->notifier, !cursor_in_first_cycle(w->cursor));
         /* A wait goes by only as the next step begins, and the progress stays with it until then.
@@ -189,6 +190,7 @@ static bool play_to_end(struct walk *w, struct err *err)
              (w->cursor->index != w->handed_over || executor_check_operator(w->executor, err));
     }
     notifier_set_quiet(w->parts->notifier, false);
+    recorder_follow(w->parts->recorder, NULL);
     return ok && executor_await(w->executor, err);
 }
 

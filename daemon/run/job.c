@@ -67,6 +67,8 @@ struct job *job_new(const struct request *request, const struct fixture *fixture
     folder_copy(request->folder, &job->folder);
     job->settings = lower_keys(request->settings);
     job->waivers = request->waivers ? json_deep_copy(request->waivers) : json_array();
+    job->labels = labels_copy(request->labels);
+    job->keep_going = request->keep_going;
     if (request->file) {
         job->file = source_new(request->file->name, request->file->text);
         job->sequence = g_path_get_basename(request->file->name);
@@ -100,6 +102,7 @@ void job_free(struct job *job)
     panel_free(job->panel);
     json_decref(job->settings);
     json_decref(job->waivers);
+    labels_clear(&job->labels);
     g_free(job->sequence);
     source_free(job->file);
     folder_clear(&job->folder);
@@ -249,6 +252,7 @@ struct job *job_restore(const json_t *files, const struct result *result,
         .file = sequence->len ? sequence->pdata[0] : NULL,
         .settings = result->checkpoint.settings,
         .waivers = waivers,
+        .keep_going = result->keep_going,
     };
     if (!folder_panel(request.folder) || !*request.sequence) {
         err_set(err, ERR_INPUT, "its files are not in the store");

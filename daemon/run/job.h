@@ -10,6 +10,8 @@ struct job {
     struct source *file; /* or NULL */
     char *sequence;      /* as results name it */
     json_t *settings, *waivers;
+    struct labels labels;
+    bool keep_going;
     struct panel *panel;
     rule_set waived;
     rule_set uncovered; /* by this slot */

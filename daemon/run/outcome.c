@@ -26,6 +26,10 @@ struct result *outcome_open(const struct job *job, const char *serial, bool is_v
     result->slot = job->slot->number;
     result->is_virtual = is_virtual;
     result->started = date_now(result);
+    result->keep_going = job->keep_going;
+    result->labels = (struct labels){result_keep(result, job->labels.operator_name),
+                                     result_keep(result, job->labels.note),
+                                     result_keep(result, job->labels.lot)};
     json_object_update_new(result->settings, json_deep_copy(job->panel->options));
     if (job->plan)
         json_object_update_new(result->settings, json_deep_copy(job->plan->params));

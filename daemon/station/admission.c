@@ -215,7 +215,7 @@ static bool is_same_work(const struct job *begun, const struct job *job, struct 
         return fail(err, ERR_INPUT,
                     "the panel is on with another panel.json, options or waivers; run 'panelbench "
                     "off' first");
-    return true;
+    return labels_agree(begun->labels, job->labels, err);
 }
 
 /* The run that is to take the steps: one that is there, or else a new one in the lot. */
@@ -223,8 +223,8 @@ static struct run *manual_run_for(struct lot *lot, const struct request *request
                                   const char *serial, struct err *err)
 {
     const struct admission *admission = lot->admission;
-    struct request bare = {request->folder, MANUAL_SEQUENCE, NULL, request->settings,
-                           request->waivers};
+    struct request bare = {request->folder,   MANUAL_SEQUENCE,  NULL,
+                           request->settings, request->waivers, .labels = request->labels};
     const struct slot *named = &admission->services->fixture->slots[MAX(slot, 1) - 1];
     OWNED(job) asked = job_on(admission, &bare, named, err);
     if (!asked)

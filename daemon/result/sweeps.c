@@ -1,0 +1,47 @@
+#include "result/sweeps.h"
+
+#include <stdlib.h>
+
+void sweeps_clear(struct sweeps *sweeps)
+{
+    foreach_of(sweep, *sweeps) {
+        foreach_of(point, sweep->points) {
+            g_free(point->values.items);
+            g_free(point->texts.items);
+        }
+        g_free(sweep->points.items);
+        g_free(sweep->axes.items);
+    }
+    g_free(sweeps->items);
+    *sweeps = (struct sweeps){0};
+}
+
+static int compare_number(const void *number, const void *point)
+{
+    int64_t a = *(const int64_t *)number;
+    int64_t b = ((const struct point_record *)point)->number;
+    return (a > b) - (a < b);
+}
+
+struct point_record *sweeps_find(const struct sweeps *sweeps, int64_t number,
+                                 const struct sweep_record **sweep)
+{
+    foreach_of(one, *sweeps) {
+        if (one->points.count == 0)
+            continue;
+        struct point_record *point =
+            bsearch(&number, one->points.items, one->points.count, sizeof *point, compare_number);
+        if (point && sweep)
+            *sweep = one;
+        if (point)
+            return point;
+    }
+    return NULL;
+}
+
+const char *point_outcome_name(const struct point_record *point)
+{
+    if (!point->reached)
+        return "not reached";
+    return point->verdict == VERDICT_NONE ? "not judged" : verdict_name(point->verdict);
+}

@@ -1,0 +1,47 @@
+/* What a run found at each point of its sweeps. A text that is not given is "". */
+#pragma once
+
+#include "base/list.h"
+#include "base/units.h"
+#include "judge/verdict.h"
+
+#include <stdint.h>
+
+struct sweep_axis {
+    const char *name;
+    enum unit unit; /* UNIT_NONE for a byte */
+};
+
+struct point_record {
+    int64_t number;              /* from 1; the `point` of its measurements and replies */
+    LIST_OF(double) values;      /* one for each axis, in its base unit */
+    LIST_OF(const char *) texts; /* those as people read them: "0x10", "1.65 V" */
+    const char *label;           /* "v 1.65 V, level 0x10" */
+
+    bool reached;
+    enum verdict verdict;  /* the worst of its visits; VERDICT_NONE if nothing was judged */
+    const char *reason;    /* for a verdict that is worse than a pass */
+    int64_t tried, failed; /* its share of the run's cycles */
+};
+
+/* One `sweep`, at all values of those around it. */
+struct sweep_record {
+    const char *file;
+    int64_t line;
+    LIST_OF(struct sweep_axis) axes;     /* from the outermost; its own is the last */
+    bool has_inner;                      /* then its verdicts take in those of the sweeps inside */
+    LIST_OF(struct point_record) points; /* all that were planned, in the order of the plan */
+};
+
+struct sweeps {
+    struct sweep_record *items;
+    int count;
+};
+
+/* Frees the lists. The texts are the result's. */
+void sweeps_clear(struct sweeps *sweeps);
+/* The point of this number, or NULL. `sweep` may be NULL, or else gets the point's. */
+struct point_record *sweeps_find(const struct sweeps *sweeps, int64_t number,
+                                 const struct sweep_record **sweep);
+/* Its verdict's name, "not judged" or "not reached". */
+const char *point_outcome_name(const struct point_record *point);
