@@ -19,7 +19,7 @@ static bool is_at_limit_now(struct roles *roles, int rail)
     double ohms = 0;
     struct err err;
     return meters_amps(roles->meters, rail, false, &amps, &ohms, &err)
-               ? amps.value >= AT_LIMIT * rail_of(roles, rail)->current_limit
+               ? amps.value >= AT_LIMIT * power_limit(roles->power, rail)
                : err.kind == ERR_PANEL;
 }
 
@@ -36,9 +36,12 @@ bool blame_volts(struct roles *roles, int rail, unsigned crossed, const struct m
     if (!bench_is_well(roles, rail, &given, err))
         return false;
     struct phrase bound = units_format(low ? bounds->least_volts : bounds->most_volts, UNIT_VOLT);
-    if (low && full)
+    if (low && full) {
+        meters_note(roles->meters, rail, OVERLOADED);
         return fail(err, ERR_PANEL, "%s is shorted: it fell below %s at its current limit of %s",
-                    it->name, bound.text, units_format(it->current_limit, UNIT_AMPERE).text);
+                    it->name, bound.text,
+                    units_format(power_limit(roles->power, rail), UNIT_AMPERE).text);
+    }
     return fail(err, ERR_BENCH, "%s went %s %s; check its supply and its gate", it->name,
                 low ? "below" : "above", bound.text);
 }
@@ -74,6 +77,7 @@ bool blame_high(struct roles *roles, int rail, struct reading amps, double most_
     if (it->constant_current)
         return fail(err, ERR_BENCH, "%s was driven with over %s; check what limits its current",
                     it->name, most.text);
+    meters_note(roles->meters, rail, OVERLOADED);
     return fail(err, ERR_PANEL, "%s drew over %s between two readings", it->name, most.text);
 }
 

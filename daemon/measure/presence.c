@@ -15,6 +15,11 @@ struct presence *presence_new(void)
     return g_new0(struct presence, 1);
 }
 
+void presence_forget(struct presence *presence)
+{
+    *presence = (struct presence){0};
+}
+
 void presence_shown(struct presence *presence)
 {
     presence->shown = true;

@@ -11,6 +11,9 @@ struct presence;
 /* Free it with g_free. */
 struct presence *presence_new(void);
 
+/* Before a fresh start: the panel and its rails have to show themselves again. */
+void presence_forget(struct presence *presence);
+
 /* It has answered, or has pulled a line down. */
 void presence_shown(struct presence *presence);
 bool presence_is_shown(const struct presence *presence);

@@ -74,6 +74,28 @@ bool executor_prove_power(struct executor *executor, const struct step *step, st
            glance(executor, rising, due, err);
 }
 
+/* SPI has no checksum and no handshake: a pin that floats or sticks answers every read. */
+static bool may_be_a_loose_pin(const struct step *read, const uint8_t *bytes)
+{
+    bool expected_high = false;
+    bool expected_low = false;
+    for (int i = 0; read->expected && i < read->reply_length; i++) {
+        if ((bytes[i] ^ read->expected[i]) & read->mask[i])
+            return true;
+        expected_high |= bytes[i] & read->mask[i];
+        expected_low |= ~bytes[i] & read->mask[i];
+    }
+    return !expected_high || !expected_low;
+}
+
+void executor_note_answer(struct executor *executor, const struct step *read, const uint8_t *bytes)
+{
+    if (link_is_spi(&executor->parts.job->panel->link) && may_be_a_loose_pin(read, bytes))
+        return;
+    executor->answered[executor_monitor(executor)->at.video] = true;
+    presence_shown(executor->parts.presence);
+}
+
 static bool read_power_mode(struct executor *e, struct err *err)
 {
     const struct monitor *monitor = executor_monitor(e);

@@ -33,6 +33,8 @@ MUST_CHECK bool executor_prove_power(struct executor *executor, const struct ste
                                      struct err *err);
 /* Tries a read as often as the panel's link allows, records that, and judges the answer. */
 MUST_CHECK bool executor_read(struct executor *executor, const struct step *step, struct err *err);
+/* A read has brought these bytes. They show a panel, unless a loose data pin could give them. */
+void executor_note_answer(struct executor *executor, const struct step *read, const uint8_t *bytes);
 /* Fails if the panel answers a read now, though its logic was found to draw nothing. */
 MUST_CHECK bool executor_believes_meters(struct executor *executor, struct err *err);
 /* Records the readings, if they are those of a live panel. For `found`, see executor_action. */

@@ -1,5 +1,7 @@
 #include "slot/channel.h"
 
+#include "model/led.h"
+
 #include <math.h>
 
 #define SETTLE_POLL (10 * MILLISECOND)
@@ -22,7 +24,7 @@ static struct device *supply_of(const struct channel *channel, struct err *err)
 bool channel_configure(const struct channel *channel, struct err *err)
 {
     const struct rail_wiring *wiring = channel->wiring;
-    double amps = channel->rail->current_limit * wiring->sharers;
+    double amps = channel->amps * wiring->sharers;
     /* The gates hold each slot to its current; the channel must not limit first. */
     if (!isnan(wiring->gate_limit))
         amps = fmin(amps * 1.1, wiring_channel(wiring)->max_amps);
@@ -71,7 +73,9 @@ struct range channel_band(const struct channel *channel, bool loaded)
     double most = fmax(fabs(rail->volts.min), fabs(rail->volts.max));
     /* LEDs settle wherever their current puts them. Far below their range, some are shorted. */
     if (rail->constant_current)
-        return (struct range){loaded ? least * (1 - LED_TOLERANCE) : set - far, set, set + far};
+        return (struct range){
+            loaded ? least * led_dimming(rail, channel->amps) * (1 - LED_TOLERANCE) : set - far,
+            set, set + far};
     double rating = fabs(rail->volts.min < 0 ? rail->absolute.min : rail->absolute.max);
     return (struct range){CLAMP(least, set - far, set - near), set,
                           fmin(CLAMP(most, set + near, set + far), rating)};
@@ -110,7 +114,7 @@ bool channel_vouch(const struct channel *channel, struct err *err)
 
 static bool reaches_limit(const struct channel *channel, struct reading amps)
 {
-    return amps.value + amps.uncertainty >= 0.9 * channel->rail->current_limit;
+    return amps.value + amps.uncertainty >= 0.9 * channel->amps;
 }
 
 /* Only the current tells a short from a supply that fails, so it is read before either can pass. */
@@ -139,9 +143,11 @@ bool channel_diagnose(const struct channel *channel, struct reading volts,
     bool channel_holds = channel_regulates(channel, upstream, false);
     bool low = loaded && fabs(volts.value) < channel->volts;
     bool supply_sees_short = at_limit && channel_holds == !isnan(wiring->gate_limit);
-    if (low && (supply_sees_short || (monitored && reaches_limit(channel, *monitored))))
+    if (low && (supply_sees_short || (monitored && reaches_limit(channel, *monitored)))) {
+        meters_note(channel->meters, channel->index, OVERLOADED);
         return fail(err, ERR_PANEL, "%s is shorted: it fell to %s at its current limit of %s", name,
-                    found.text, units_format(channel->rail->current_limit, UNIT_AMPERE).text);
+                    found.text, units_format(channel->amps, UNIT_AMPERE).text);
+    }
     if (low && channel_holds)
         return fail(err, ERR_BENCH, "%s is at %s while its supply is up; check its gate", name,
                     found.text);

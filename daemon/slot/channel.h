@@ -1,7 +1,7 @@
 /* One supply channel, as it feeds one rail. Voltages are magnitudes; errors name the rail. */
 #pragma once
 
-#include "slot/devices.h"
+#include "slot/meters.h"
 
 /* How far from its setting a live rail may be, whatever its range allows. */
 #define CHANNEL_SAG 0.05
@@ -13,9 +13,12 @@ struct channel {
     const struct rail_wiring *wiring;
     double volts;                 /* that it is, or is to be, set to */
     struct shared_output *output; /* NULL for an external supply */
+    double amps;                  /* its current limit; for LEDs, their drive */
+    struct meters *meters;        /* they read the rail, and are told of a short */
+    int index;                    /* of the rail */
 };
 
-/* Sets the voltage and the rail's current limit, and leaves the output as it is. */
+/* Sets the voltage and the current limit, and leaves the output as it is. */
 MUST_CHECK bool channel_configure(const struct channel *channel, struct err *err);
 MUST_CHECK bool channel_switch(const struct channel *channel, bool on, struct err *err);
 MUST_CHECK bool channel_read(const struct channel *channel, struct reading *volts, struct err *err);

@@ -11,12 +11,11 @@ static bool is_overloaded(const struct channel *channel, struct reading volts, b
                           struct reading amps)
 {
     bool low = !regulates && volts.value < channel->volts;
-    return amps.value >= AT_LIMIT * channel->rail->current_limit &&
-           (low || !channel->rail->constant_current);
+    return amps.value >= AT_LIMIT * channel->amps && (low || !channel->rail->constant_current);
 }
 
-bool external_look(const struct channel *channel, struct meters *meters, int rail,
-                   struct reading *volts, struct err *fault, struct err *err)
+bool external_look(const struct channel *channel, struct reading *volts, struct err *fault,
+                   struct err *err)
 {
     const char *name = channel->rail->name;
     *volts = (struct reading){channel->volts, CHANNEL_SAG * channel->volts};
@@ -26,14 +25,15 @@ bool external_look(const struct channel *channel, struct meters *meters, int rai
 
     struct reading amps;
     double ohms = 0;
-    if ((wiring_has_monitor(channel->wiring) && !meters_volts(meters, rail, volts, err)) ||
-        !meters_amps(meters, rail, false, &amps, &ohms, err))
+    if ((wiring_has_monitor(channel->wiring) &&
+         !meters_volts(channel->meters, channel->index, volts, err)) ||
+        !meters_amps(channel->meters, channel->index, false, &amps, &ohms, err))
         return false;
     bool regulates = channel_regulates(channel, *volts, true);
     if (is_overloaded(channel, *volts, regulates, amps))
         err_set(fault, ERR_PANEL, "%s is shorted or overloaded: it draws %s, and its limit is %s",
                 name, units_format_reading(amps, UNIT_AMPERE).text,
-                units_format(channel->rail->current_limit, UNIT_AMPERE).text);
+                units_format(channel->amps, UNIT_AMPERE).text);
     else if (!regulates)
         err_set(fault, ERR_BENCH, "%s is at %s, not %s; check its external supply", name,
                 units_format_reading(*volts, UNIT_VOLT).text,
@@ -42,16 +42,15 @@ bool external_look(const struct channel *channel, struct meters *meters, int rai
 }
 
 /* A panel that sleeps draws too little to tell by, so its voltage is the better sign. */
-static bool seems_off(const struct channel *channel, struct meters *meters, int rail,
-                      struct err *err)
+static bool seems_off(const struct channel *channel, struct err *err)
 {
     bool by_volts = wiring_has_monitor(channel->wiring);
     struct reading reading;
     double ohms = 0;
     struct err unread;
     if (!channel->wiring->meter ||
-        !(by_volts ? meters_volts(meters, rail, &reading, &unread)
-                   : meters_amps(meters, rail, false, &reading, &ohms, &unread)))
+        !(by_volts ? meters_volts(channel->meters, channel->index, &reading, &unread)
+                   : meters_amps(channel->meters, channel->index, false, &reading, &ohms, &unread)))
         return true;
     double most = by_volts ? channel->volts / 2 : LEAKAGE * channel->rail->current_limit;
     return reading.value <= most + 2 * reading.uncertainty ||
@@ -60,11 +59,10 @@ static bool seems_off(const struct channel *channel, struct meters *meters, int 
                 units_format_reading(reading, by_volts ? UNIT_VOLT : UNIT_AMPERE).text);
 }
 
-bool external_await_down(const struct channel *channel, struct meters *meters, int rail,
-                         struct err *err)
+bool external_await_down(const struct channel *channel, struct err *err)
 {
     nanos deadline = clock_now(channel->clock) + LONGEST_DISCHARGE;
-    while (!seems_off(channel, meters, rail, err)) {
+    while (!seems_off(channel, err)) {
         if (clock_now(channel->clock) > deadline)
             return false;
         clock_sleep(channel->clock, LONGEST_DISCHARGE / 100);

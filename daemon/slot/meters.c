@@ -37,8 +37,9 @@ bool meters_prepare(struct meters *meters, int rail, struct err *err)
     if (!wired)
         return true;
     struct device *meter = devices_get(meters->devices, wired, err);
+    const struct rail *it = &meters->panel->rails[rail];
     return (meter &&
-            meter->driver->meter->prepare(meter, meters->panel->rails[rail].current_limit, err)) ||
+            meter->driver->meter->prepare(meter, fmax(it->current_limit, it->most_current), err)) ||
            instrument_failed(wired, err);
 }
 
@@ -50,6 +51,11 @@ void meters_note(struct meters *meters, int rail, enum meter_note note)
 rail_set meters_noted(const struct meters *meters, enum meter_note note)
 {
     return meters->noted[note];
+}
+
+bool meters_saw_short(const struct meters *meters)
+{
+    return meters->noted[OVERLOADED] || meters->noted[MAYBE_SHORTED];
 }
 
 static bool has_own_supply(const struct rail_wiring *wiring)
@@ -67,11 +73,13 @@ static bool blame_overload(struct meters *meters, int index, struct device *mete
     struct reading volts = {NAN, 0};
     struct err shows_as_nan;
     meter->driver->meter->volts(meter, &volts, &shows_as_nan);
-    if (past_limit && fabs(volts.value) + volts.uncertainty < FALLEN * least)
+    if (past_limit && fabs(volts.value) + volts.uncertainty < FALLEN * least) {
+        meters_note(meters, index, OVERLOADED);
         return fail(err, ERR_PANEL,
                     "%s is shorted or overloaded: it draws over %s, and its limit is %s",
                     rail->name, units_format(end, UNIT_AMPERE).text,
                     units_format(rail->current_limit, UNIT_AMPERE).text);
+    }
     instrument_failed(meter->instrument, err);
     /* The rail's own supply would not give that much. */
     if (past_limit && has_own_supply(&meters->adapter->rails[index]))

@@ -27,11 +27,13 @@ MUST_CHECK bool meters_volts(struct meters *meters, int rail, struct reading *vo
  */
 MUST_CHECK bool meters_vouch(struct meters *meters, int rail, struct reading amps, struct err *err);
 
-/* What a meter has shown, and nothing could confirm or rule out. */
-enum meter_note { MAYBE_SHORTED, ALONE_IN_READING_LOW, METER_NOTES };
+/* What has been seen of a rail. Nothing could confirm or rule out the last two. */
+enum meter_note { OVERLOADED, MAYBE_SHORTED, ALONE_IN_READING_LOW, METER_NOTES };
 
 void meters_note(struct meters *meters, int rail, enum meter_note note);
 rail_set meters_noted(const struct meters *meters, enum meter_note note);
+/* Whether any rail was shorted or drew too much, or may have been; it must not be powered again. */
+bool meters_saw_short(const struct meters *meters);
 
 /* Whether the rail's meter can latch bounds by itself; see meter_ops. */
 bool meters_can_watch(const struct meters *meters, int rail);

@@ -98,6 +98,13 @@ const struct pins_loss *pins_loss(const struct pins *pins)
     return &pins->loss;
 }
 
+static void note_levels(struct pins *pins, struct pin_change change)
+{
+    int index = change.instrument->index;
+    pins->high[index] = (pins->high[index] & ~change.mask) | (change.levels & change.mask);
+    pins->low[index] = (pins->low[index] & ~change.mask) | (~change.levels & change.mask);
+}
+
 bool pins_write(struct pins *pins, struct pin_change change, nanos gap, struct err *err)
 {
     struct device *device = devices_get(pins->devices, change.instrument, err);
@@ -108,10 +115,27 @@ bool pins_write(struct pins *pins, struct pin_change change, nanos gap, struct e
     if (!(gap ? ops->write_after(device, gap, change.mask, change.levels, err)
               : ops->write(device, change.mask, change.levels, err)))
         return write_failed(pins, change.instrument, err);
-    int index = change.instrument->index;
-    pins->high[index] = (pins->high[index] & ~change.mask) | (change.levels & change.mask);
-    pins->low[index] = (pins->low[index] & ~change.mask) | (~change.levels & change.mask);
+    note_levels(pins, change);
     pins->written_last = device;
+    return true;
+}
+
+bool pins_pulse(struct pins *pins, struct pin pin, double hertz, double duty, struct err *err)
+{
+    if (!pin.instrument)
+        return true;
+    if (duty == 0 || duty == 1)
+        return pins_write(pins, pin_change_to(pin, duty == 1), 0, err);
+    struct device *device = devices_get(pins->devices, pin.instrument, err);
+    pins->written_last = NULL;
+    if (!device)
+        return false;
+    const struct pin_ops *ops = device->driver->pins;
+    if (!ops->pwm)
+        return fail(err, ERR_BENCH, "%s cannot pulse a pin", pin.instrument->name);
+    if (!ops->pwm(device, pin.number, hertz, duty, err))
+        return write_failed(pins, pin.instrument, err);
+    note_levels(pins, pin_change_to(pin, true));
     return true;
 }
 

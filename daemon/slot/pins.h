@@ -25,6 +25,9 @@ struct pins *pins_new(struct devices *devices, const struct adapter *adapter);
 
 /* With a `gap`, the pins change that long after the last write; only where pins_can_time. */
 MUST_CHECK bool pins_write(struct pins *pins, struct pin_change change, nanos gap, struct err *err);
+/* Until the pin is next written. One that is not wired is the operator's, and counts as done. */
+MUST_CHECK bool pins_pulse(struct pins *pins, struct pin pin, double hertz, double duty,
+                           struct err *err);
 /* Whether this instrument made the last edge, and can time its next write from that. */
 bool pins_can_time(const struct pins *pins, const struct instrument *instrument);
 /* Something other than a write has happened, so the next gap does not count from the last one. */

@@ -14,6 +14,7 @@ struct power {
     struct clock *clock;
     _Atomic rail_set prepared;             /* those whose channel counts this slot as a user */
     _Atomic double volts[PANEL_MAX_RAILS]; /* magnitudes */
+    _Atomic double amps[PANEL_MAX_RAILS];
     _Atomic rail_set idle; /* their outputs were switched off; one leaves under its output's lock */
     nanos seen_off[PANEL_MAX_RAILS]; /* under that lock too */
     atomic_bool strayed;
@@ -23,9 +24,23 @@ struct power *power_new(const struct power_config *config, const double *volts)
 {
     struct power *power = g_new(struct power, 1);
     *power = (struct power){*config, instruments_clock(config->instruments)};
-    for (int rail = 0; rail < config->panel->rail_count; rail++)
+    for (int rail = 0; rail < config->panel->rail_count; rail++) {
         power->volts[rail] = fabs(volts[rail]);
+        power->amps[rail] = config->panel->rails[rail].current_limit;
+    }
     return power;
+}
+
+void power_start_at(struct power *power, const double *amps)
+{
+    for (int rail = 0; rail < power->config.panel->rail_count; rail++)
+        if (power->config.panel->rails[rail].constant_current)
+            power->amps[rail] = amps[rail];
+}
+
+double power_limit(const struct power *power, int rail)
+{
+    return power->amps[rail];
 }
 
 static struct channel channel_of(const struct power *power, int rail)
@@ -38,6 +53,9 @@ static struct channel channel_of(const struct power *power, int rail)
         .wiring = wiring,
         .volts = power->volts[rail],
         .output = wiring->supply ? instruments_output(power->config.instruments, wiring) : NULL,
+        .amps = power->amps[rail],
+        .meters = power->config.meters,
+        .index = rail,
     };
 }
 
@@ -295,9 +313,8 @@ bool power_switch(struct power *power, rail_set rails, bool on, nanos gap, struc
     return first.kind == ERR_NONE;
 }
 
-bool power_set_volts(struct power *power, int rail, double volts, bool is_on, struct err *err)
+static bool set_anew(struct power *power, int rail, bool is_on, struct err *err)
 {
-    power->volts[rail] = fabs(volts);
     struct channel channel = channel_of(power, rail);
     if (!channel.wiring->supply)
         return true;
@@ -306,12 +323,26 @@ bool power_set_volts(struct power *power, int rail, double volts, bool is_on, st
            (!output_on || channel_await_up(&channel, is_on, err));
 }
 
+bool power_set_volts(struct power *power, int rail, double volts, bool is_on, struct err *err)
+{
+    power->volts[rail] = fabs(volts);
+    return set_anew(power, rail, is_on, err);
+}
+
+bool power_set_amps(struct power *power, int rail, double amps, bool is_on, struct err *err)
+{
+    const struct instrument *supply = power->config.adapter->rails[rail].supply;
+    double setting = supply ? profile_setting(supply->profile->amps_step, amps) : amps;
+    power->amps[rail] = setting < amps * (1 - 1e-6) ? setting : amps;
+    return set_anew(power, rail, is_on, err);
+}
+
 bool power_await_operator(struct power *power, rail_set off, struct err *err)
 {
     for (int rail = 0; rail < power->config.panel->rail_count; rail++) {
         struct channel channel = channel_of(power, rail);
         if (rail_set_has(off, rail) && wiring_needs_operator(channel.wiring) &&
-            !external_await_down(&channel, power->config.meters, rail, err))
+            !external_await_down(&channel, err))
             return false;
     }
     return true;
@@ -326,11 +357,13 @@ static bool inspect_external(struct power *power, int rail, struct inspection *i
         if (look)
             clock_sleep(power->clock, SECOND_LOOK);
         inspection->time = clock_now(power->clock);
-        if (!external_look(&channel, power->config.meters, rail, &inspection->volts, &fault, err))
+        if (!external_look(&channel, &inspection->volts, &fault, err))
             return false;
         if (fault.kind == ERR_NONE)
             return true;
     }
+    if (fault.kind == ERR_PANEL)
+        meters_note(power->config.meters, rail, OVERLOADED);
     *err = fault;
     return false;
 }

@@ -24,6 +24,9 @@ struct power_config {
 /* `volts` is by rail. Touches no instrument yet. Free it with g_free. */
 struct power *power_new(const struct power_config *config, const double *volts);
 
+/* Before power_prepare: the LEDs' drive by rail, where it is not to start as the panel's own. */
+void power_start_at(struct power *power, const double *amps);
+
 /* Opens every gate at once; for a panel that is off already. */
 MUST_CHECK bool power_open_gates(struct power *power, struct err *err);
 /* Sets the rail's channel up with the rail off. Its output goes on if a gate makes the edge. */
@@ -57,6 +60,12 @@ MUST_CHECK bool power_switch(struct power *power, rail_set rails, bool on, nanos
                              struct err *err);
 MUST_CHECK bool power_set_volts(struct power *power, int rail, double volts, bool is_on,
                                 struct err *err);
+/* The drive of LEDs, down to the supply's step. Their voltage limit stays, so nothing overshoots.
+ */
+MUST_CHECK bool power_set_amps(struct power *power, int rail, double amps, bool is_on,
+                               struct err *err);
+/* The rail's current limit as it is set; for LEDs, their drive. */
+double power_limit(const struct power *power, int rail);
 
 /* Fails if a meter shows that one of the operator's rails is on, which should be `off`. */
 MUST_CHECK bool power_await_operator(struct power *power, rail_set off, struct err *err);
