@@ -25,6 +25,15 @@ const struct instrument *fixture_instrument(const struct fixture *fixture, const
     return NULL;
 }
 
+const struct instrument *fixture_i2c_chip(const struct fixture *fixture,
+                                          const struct instrument *bus, int address)
+{
+    for (int i = 0; i < fixture->instrument_count && bus && address; i++)
+        if (fixture->instruments[i].bus == bus && fixture->instruments[i].address == address)
+            return &fixture->instruments[i];
+    return NULL;
+}
+
 static const struct instrument *look_up(struct node node, struct fixture_scope scope,
                                         const char *name, unsigned kinds)
 {

@@ -29,6 +29,7 @@ struct instrument {
     struct pin reset;             /* a bridge's reset, active low */
     double reference;             /* the crystal of a bridge or a clock chip */
     double shunt;                 /* of a shunt monitor */
+    bool panel_spi, panel_i2c;    /* a bus: some adapter names it for that */
     bool floating;                /* a shunt monitor behind isolated I2C, fit for a negative rail */
     uint64_t outputs;             /* its pins with a gate, a reset or a line with a level on them */
     json_t *settings;             /* the driver's own, which it checks; may be NULL */
@@ -119,12 +120,36 @@ struct line_wiring {
     const char *rail; /* the rail that powers the level shifter, or NULL */
 };
 
+/* How a panel's replies come back over SPI. */
+enum spi_replies {
+    SPI_REPLIES_NONE,
+    SPI_REPLIES_MISO,   /* on a pin of their own */
+    SPI_REPLIES_SHARED, /* on the pin that the commands go in by */
+};
+
+/* The way to a panel that takes its commands over SPI. */
+struct spi_wiring {
+    const struct instrument *bus; /* an FTDI channel or a spidev; NULL if it is not wired */
+    int select;                   /* on an FTDI: the pin of the chip select */
+    struct pin dc;                /* low for a command; only a four-wire panel has it */
+    enum spi_replies replies;
+    double clock; /* the fastest that the wires carry; INFINITY if the fixture does not say */
+    double volts; /* the high level at the connector, or NAN if it follows a rail */
+    /*
+     * The rail that powers the level shifter. With none, the panel is alone on an FTDI, and all its
+     * pins rest low between transfers, the select too.
+     */
+    const char *rail;
+};
+
 struct adapter {
     const char *panel;
     struct rail_wiring rails[PANEL_MAX_RAILS];
     struct line_wiring lines[PANEL_MAX_LINES];
     int rail_count, line_count;
     nanos video_settle; /* from the FPGA's video to the connector's: a serializer's lock time */
+    struct spi_wiring spi;
+    const struct instrument *i2c; /* the bus of `i2c` steps: an FTDI or an i2c-dev; or NULL */
 
     /* fixture_wire sets these. An instrument is NULL if the slot lacks it, or it is of no use. */
     bool automatic; /* it was made up, not read from the file */
@@ -132,10 +157,23 @@ struct adapter {
     const struct instrument *video_source; /* the FPGA, or the bridge with its own colours */
     const struct instrument *pixel_clock;  /* only with the FPGA as the source */
     const struct instrument *bridge;
-    const char *video_lacks; /* the part for want of which the video is external; or NULL */
+    const struct instrument *frame_writer; /* fills a frame memory: the bridge, or the SPI bus */
+    const char *video_lacks; /* the part for want of which the picture is external; or NULL */
     pattern_set patterns;    /* those that the source makes, or the operator may be asked for */
     struct timing timing; /* the panel's, until a job has asked a bridge for that of its colours */
 };
+
+/* What carries the panel's commands; NULL if the user's own board does. */
+static inline const struct instrument *adapter_link(const struct adapter *adapter)
+{
+    return adapter->bridge ? adapter->bridge : adapter->spi.bus;
+}
+
+/* Whether the bench can read the panel's registers. */
+static inline bool adapter_reads(const struct adapter *adapter)
+{
+    return adapter->bridge || (adapter->spi.bus && adapter->spi.replies != SPI_REPLIES_NONE);
+}
 
 /* Whether the picture is the bridge's own. */
 static inline bool adapter_shows_own_colours(const struct adapter *adapter)
@@ -178,6 +216,10 @@ MUST_CHECK bool fixture_has_slot(const struct fixture *fixture, int slot, struct
 
 /* NULL if there is none. */
 const struct instrument *fixture_instrument(const struct fixture *fixture, const char *name);
+
+/* The bench's own chip at this address on that I2C bus; NULL if there is none, or no bus. */
+const struct instrument *fixture_i2c_chip(const struct fixture *fixture,
+                                          const struct instrument *bus, int address);
 
 /*
  * Fills `adapter` so that rails[n] and lines[n] are those of the panel's rail and line n. If the

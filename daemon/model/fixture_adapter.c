@@ -76,23 +76,59 @@ static void read_rail_wiring(struct node node, struct fixture_scope scope, struc
     read_probes(node, scope, rail);
 }
 
+/* A high level: volts, or the rail that powers the level shifter. */
+static void read_level(struct node level, double *volts, const char **rail)
+{
+    const char *text = node_text(level, "");
+    *rail = g_ascii_isalpha(*text) ? text : NULL;
+    *volts = *rail ? NAN : read_size(level, UNIT_VOLT, 3.3);
+}
+
 static void read_line_wiring(struct node node, struct fixture_scope scope, struct line_wiring *line)
 {
     node_keys(node, "pin level");
     struct node level = node_get(node, "level");
     struct pin pin = (level.json ? read_output : read_pin)(node_need(node, "pin"), scope);
-    *line = (struct line_wiring){node.key, pin, 3.3, NULL};
-    if (g_ascii_isalpha(*node_text(level, ""))) {
-        line->rail = node_text(level, "");
-        line->volts = NAN;
-    } else {
-        line->volts = read_size(level, UNIT_VOLT, line->volts);
+    *line = (struct line_wiring){node.key, pin};
+    read_level(level, &line->volts, &line->rail);
+}
+
+static void read_spi_wiring(struct node node, struct fixture_scope scope, struct spi_wiring *spi)
+{
+    if (!node.json)
+        return;
+    node_keys(node, "bus select dc replies level clock");
+    *spi = (struct spi_wiring){
+        .bus = read_instrument_name(node_need(node, "bus"), scope,
+                                    KIND_BIT(KIND_FTDI) | KIND_BIT(KIND_SPI)),
+        .dc = read_output(node_get(node, "dc"), scope),
+        .replies = node_choice(node_get(node, "replies"), "none miso shared", SPI_REPLIES_NONE),
+        .clock = node_quantity(node_get(node, "clock"), UNIT_HERTZ, INFINITY),
+    };
+    read_level(node_get(node, "level"), &spi->volts, &spi->rail);
+    if (spi->clock < 1e3)
+        node_fail(node_get(node, "clock"), "must be at least 1 kHz");
+    if (!spi->bus)
+        return;
+    scope.fixture->instruments[spi->bus->index].panel_spi = true;
+
+    const struct instrument *dc = spi->dc.instrument;
+    if (spi->bus->profile->kind == KIND_FTDI) {
+        spi->select = (int)node_int(node_need(node, "select"), 3, 15, 3);
+        if (dc && dc != spi->bus)
+            node_fail(node_get(node, "dc"), "must be a pin of %s", spi->bus->name);
+    } else if (node_get(node, "select").json) {
+        node_fail(node, "takes no 'select': %s is one chip select", spi->bus->name);
+    } else if (bus_has_chip(scope.fixture, spi->bus, false)) {
+        node_fail(node, "%s is one chip select, and a chip has it", spi->bus->name);
+    } else if (dc && dc->profile->kind != KIND_GPIO) {
+        node_fail(node_get(node, "dc"), "must be one of the host's GPIO lines");
     }
 }
 
 /* The pins and channels in use, to refuse a second use. The number -1 is a whole instrument. */
 struct claims {
-    struct pin pins[3 * PANEL_MAX_RAILS + PANEL_MAX_LINES + 4];
+    struct pin pins[3 * PANEL_MAX_RAILS + PANEL_MAX_LINES + 6];
     int count;
 };
 
@@ -118,6 +154,8 @@ static struct claims claims_of(const struct slot *slot, const struct adapter *ad
     }
     for (int i = 0; i < adapter->line_count; i++)
         claim(&claims, adapter->lines[i].pin.instrument, adapter->lines[i].pin.number);
+    claim(&claims, adapter->spi.bus, adapter->spi.select ? adapter->spi.select : -1);
+    claim(&claims, adapter->spi.dc.instrument, adapter->spi.dc.number);
     return claims;
 }
 
@@ -135,8 +173,25 @@ static void refuse_claim(struct node node, struct pin pin, const char *how)
               pin.number);
 }
 
-/* The clock, the data lines and the chip selects of an SPI or I2C bus. */
-static bool belongs_to_bus(const struct fixture *fixture, struct pin pin)
+bool bus_has_chip(const struct fixture *fixture, const struct instrument *bus, bool on_i2c)
+{
+    for (int i = 0; i < fixture->instrument_count; i++)
+        if (fixture->instruments[i].bus == bus && (fixture->instruments[i].address != 0) == on_i2c)
+            return true;
+    return false;
+}
+
+static bool bus_has_spi(const struct fixture *fixture, const struct instrument *bus)
+{
+    return bus->panel_spi || bus_has_chip(fixture, bus, false);
+}
+
+bool bus_has_i2c(const struct fixture *fixture, const struct instrument *bus)
+{
+    return bus->panel_i2c || bus_has_chip(fixture, bus, true);
+}
+
+bool pin_belongs_to_bus(const struct fixture *fixture, struct pin pin)
 {
     const struct instrument *bus = pin.instrument;
     if (bus->scl && (pin.number == bus->scl || pin.number == bus->sda))
@@ -147,12 +202,12 @@ static bool belongs_to_bus(const struct fixture *fixture, struct pin pin)
         if (chip->bus == bus && (pin.number < 3 || pin.number == chip->select || loading))
             return true;
     }
-    return false;
+    return (bus->panel_spi || bus->panel_i2c) && pin.number >= 0 && pin.number < 3;
 }
 
 void read_adapter(struct node node, struct fixture_scope scope, struct adapter *adapter)
 {
-    node_keys(node, "rails lines video_settle");
+    node_keys(node, "rails lines spi i2c video_settle");
     adapter->panel = node.key;
     adapter->video_settle = node_time(node_get(node, "video_settle"), 0);
     struct node rails = node_need(node, "rails");
@@ -163,12 +218,17 @@ void read_adapter(struct node node, struct fixture_scope scope, struct adapter *
     adapter->line_count = count_members(lines, PANEL_MAX_LINES);
     for (int i = 0; i < adapter->line_count; i++)
         read_line_wiring(node_at(lines, i), scope, &adapter->lines[i]);
+    read_spi_wiring(node_get(node, "spi"), scope, &adapter->spi);
+    adapter->i2c = read_instrument_name(node_get(node, "i2c"), scope,
+                                        KIND_BIT(KIND_FTDI) | KIND_BIT(KIND_I2C));
+    if (adapter->i2c)
+        scope.fixture->instruments[adapter->i2c->index].panel_i2c = true;
 
     struct claims claims = claims_of(&scope.fixture->slots[scope.slot - 1], adapter);
     for (int i = 0; i < claims.count; i++) {
         if (claimed(&claims, i, claims.pins[i]))
             refuse_claim(node, claims.pins[i], "more than one wire");
-        if (belongs_to_bus(scope.fixture, claims.pins[i]))
+        if (pin_belongs_to_bus(scope.fixture, claims.pins[i]))
             refuse_claim(node, claims.pins[i], "a bus already");
     }
 }
@@ -199,11 +259,62 @@ static void relate(struct node slots, const struct slot *slot, struct adapter *a
     }
 }
 
+static bool other_slot_has_spi(const struct fixture *fixture, const struct slot *slot,
+                               const struct instrument *bus)
+{
+    const struct slot *end = fixture->slots + fixture->slot_count;
+    for (const struct slot *other = fixture->slots; other < end; other++)
+        for (int i = 0; i < other->adapter_count && other != slot; i++)
+            if (other->adapters[i].spi.bus == bus)
+                return true;
+    return false;
+}
+
+/* What would raise the panel's SPI pins while it is off, but for a level shifter; or NULL. */
+static const char *spi_hazard(const struct fixture *fixture, const struct slot *slot,
+                              const struct instrument *bus)
+{
+    if (bus->profile->kind == KIND_SPI)
+        return "holds its chip select high";
+    if (bus_has_chip(fixture, bus, false) || other_slot_has_spi(fixture, slot, bus))
+        return "has others on its clock and data pins";
+    return bus_has_i2c(fixture, bus) ? "times its I2C on the SPI clock" : NULL;
+}
+
+/* Once every use of the buses is known. */
+static void check_buses(struct node slots, const struct fixture *fixture, const struct slot *slot,
+                        const struct adapter *adapter)
+{
+    const struct instrument *buses[] = {adapter->spi.bus, adapter->i2c};
+    for (size_t i = 0; i < G_N_ELEMENTS(buses); i++)
+        if (buses[i] && !buses[i]->scl && bus_has_spi(fixture, buses[i]) &&
+            bus_has_i2c(fixture, buses[i]))
+            node_fail(slots, "adapters.%s: SPI and I2C cannot share %s, unless it has 'i2c_pins'",
+                      adapter->panel, buses[i]->name);
+
+    const struct spi_wiring *spi = &adapter->spi;
+    const char *hazard = spi->bus && !spi->rail ? spi_hazard(fixture, slot, spi->bus) : NULL;
+    if (hazard)
+        node_fail(slots,
+                  "adapters.%s.spi: %s %s, which would feed an unpowered panel; put a level "
+                  "shifter between them, and give the rail that powers it as 'level'",
+                  adapter->panel, spi->bus->name, hazard);
+
+    struct claims claims = claims_of(slot, adapter);
+    for (int i = 0; i < claims.count; i++)
+        if (pin_belongs_to_bus(fixture, claims.pins[i]))
+            refuse_claim(slots, claims.pins[i], "a bus already");
+}
+
 void relate_slots(struct node slots, struct fixture *fixture)
 {
     const struct slot *end = fixture->slots + fixture->slot_count;
-    for (struct slot *slot = fixture->slots; slot < end; slot++)
-        for (const struct slot *other = fixture->slots; other < end; other++)
-            for (int i = 0; i < slot->adapter_count && other != slot; i++)
-                relate(slots, slot, &slot->adapters[i], other);
+    for (struct slot *slot = fixture->slots; slot < end; slot++) {
+        for (int i = 0; i < slot->adapter_count; i++) {
+            check_buses(slots, fixture, slot, &slot->adapters[i]);
+            for (const struct slot *other = fixture->slots; other < end; other++)
+                if (other != slot)
+                    relate(slots, slot, &slot->adapters[i], other);
+        }
+    }
 }

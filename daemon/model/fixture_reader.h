@@ -21,6 +21,13 @@ struct pin read_pin(struct node node, struct fixture_scope scope);
 /* A pin that the bench drives; adds it to its instrument's `outputs`. */
 struct pin read_output(struct node node, struct fixture_scope scope);
 
+/* Whether one of the bench's chips hangs on the bus by I2C; or else by SPI. */
+bool bus_has_chip(const struct fixture *fixture, const struct instrument *bus, bool on_i2c);
+/* Whether a chip or an adapter puts I2C on it. */
+bool bus_has_i2c(const struct fixture *fixture, const struct instrument *bus);
+/* Whether it is the clock, a data line or a chip's select of an SPI or I2C bus. */
+bool pin_belongs_to_bus(const struct fixture *fixture, struct pin pin);
+
 void read_adapter(struct node node, struct fixture_scope scope, struct adapter *adapter);
 /* Counts the sharers of each channel, and refuses what two slots cannot share. */
 void relate_slots(struct node slots, struct fixture *fixture);

@@ -13,10 +13,25 @@ struct improviser {
     int next_pin;
 };
 
+static bool arrange_spi(const struct spi_wiring *spi, const struct panel *panel, struct err *err)
+{
+    bool four_wire = panel->link.interface == LINK_SPI_4WIRE;
+    if (!link_is_spi(&panel->link))
+        return fail(err, ERR_INPUT, "spi: the panel has no SPI link");
+    if (four_wire != (spi->dc.instrument != NULL))
+        return fail(err, ERR_INPUT, "spi: %s",
+                    four_wire ? "a four-wire panel needs 'dc'" : "a three-wire panel has no 'dc'");
+    return !spi->rail || panel_find_rail(panel, spi->rail, err) >= 0;
+}
+
 static bool arrange(const struct adapter *written, const struct panel *panel,
                     struct adapter *adapter, struct err *err)
 {
     adapter->video_settle = written->video_settle;
+    adapter->spi = written->spi;
+    adapter->i2c = written->i2c;
+    if (written->spi.bus && !arrange_spi(&written->spi, panel, err))
+        return false;
     for (int i = 0; i < written->rail_count; i++) {
         int rail = panel_find_rail(panel, written->rails[i].name, err);
         if (rail < 0)
@@ -76,13 +91,17 @@ static void choose_channel(const struct improviser *im, const struct rail *rail,
     *wiring = choice;
 }
 
+static bool is_ours(const struct improviser *im, const struct instrument *instrument)
+{
+    return instrument->slot == im->slot->number || im->fixture->slot_count == 1;
+}
+
 static const struct instrument *free_instrument(const struct improviser *im,
                                                 enum instrument_kind kind, const struct rail *rail)
 {
     for (int i = 0; i < im->fixture->instrument_count; i++) {
         const struct instrument *it = &im->fixture->instruments[i];
-        bool ours = it->slot == im->slot->number || im->fixture->slot_count == 1;
-        if (!ours || it->profile->kind != kind || in_use(im->adapter, it, 0))
+        if (!is_ours(im, it) || it->profile->kind != kind || in_use(im->adapter, it, 0))
             continue;
         if (kind != KIND_SHUNT_MONITOR)
             return it;
@@ -156,6 +175,61 @@ static bool improvise_rail(struct improviser *im, int index, struct err *err)
     return true;
 }
 
+/* The highest pin that no bus, no written adapter's output and none of `taken` has; or -1. */
+static int spare_pin(const struct improviser *im, const struct instrument *pins, int taken)
+{
+    int last = MIN(pins->profile->pin_count, 28) - 1; /* a Raspberry Pi's header ends there */
+    for (int pin = last; pin >= 3; pin--)
+        if (pin != taken && !((pins->outputs >> pin) & 1) &&
+            !pin_belongs_to_bus(im->fixture, (struct pin){pins, pin}))
+            return pin;
+    return -1;
+}
+
+/* Behind a level shifter, with a way back for replies. False if the bus has no room for it. */
+static bool improvise_spi_on(struct improviser *im, const struct instrument *bus)
+{
+    const struct panel *panel = im->panel;
+    bool four_wire = panel->link.interface == LINK_SPI_4WIRE;
+    bool ftdi = bus->profile->kind == KIND_FTDI;
+    struct spi_wiring spi = {
+        .bus = bus,
+        .select = ftdi ? spare_pin(im, bus, -1) : 0,
+        .replies = four_wire ? SPI_REPLIES_MISO : SPI_REPLIES_SHARED,
+        .clock = INFINITY,
+        .volts = NAN,
+        .rail = panel->rails[panel->video.rails ? rail_set_first(panel->video.rails) : 0].name,
+    };
+    if (four_wire) {
+        const struct instrument *pins = ftdi ? bus : free_instrument(im, KIND_GPIO, NULL);
+        spi.dc = (struct pin){pins, pins ? spare_pin(im, pins, spi.select) : -1};
+    }
+    bool free = ftdi ? bus->scl || !bus_has_i2c(im->fixture, bus)
+                     : bus->profile->kind == KIND_SPI && !bus_has_chip(im->fixture, bus, false);
+    if (!free || spi.select < 0 || spi.dc.number < 0)
+        return false;
+    im->adapter->spi = spi;
+    return true;
+}
+
+static void improvise_buses(struct improviser *im)
+{
+    const struct fixture *fixture = im->fixture;
+    struct adapter *adapter = im->adapter;
+    /* The bridge's bus comes first, as it is idle with such a panel, and the FPGA's is not. */
+    bool needs_spi = link_is_spi(&im->panel->link) &&
+                     !(im->slot->bridge && improvise_spi_on(im, im->slot->bridge->bus));
+    for (int i = 0; i < fixture->instrument_count; i++) {
+        const struct instrument *bus = &fixture->instruments[i];
+        if (!is_ours(im, bus))
+            continue;
+        needs_spi = needs_spi && !improvise_spi_on(im, bus);
+        if (!adapter->i2c &&
+            (bus->profile->kind == KIND_I2C || bus->scl || bus_has_i2c(fixture, bus)))
+            adapter->i2c = bus;
+    }
+}
+
 static bool improvise_adapter(struct improviser *im, struct err *err)
 {
     const struct panel *panel = im->panel;
@@ -177,6 +251,7 @@ static bool improvise_adapter(struct improviser *im, struct err *err)
             im->adapter->lines[i] = (struct line_wiring){line->name, pin, follows ? NAN : level,
                                                          follows ? rail->name : NULL};
     }
+    improvise_buses(im);
     return true;
 }
 
@@ -191,38 +266,60 @@ static const char *missing_video_part(const struct slot *slot, bool dsi)
     return dsi && !slot->bridge ? "bridge" : NULL;
 }
 
+static void choose_video_source(const struct slot *slot, const struct panel *panel,
+                                struct adapter *adapter)
+{
+    bool dsi = panel->link.lanes > 0;
+    bool by_bridge = slot->bridge_video && dsi;
+    adapter->video_lacks = slot->external_video ? NULL : missing_video_part(slot, dsi);
+    if (panel_has_video(panel) && !slot->external_video && !adapter->video_lacks) {
+        adapter->video_source = by_bridge ? slot->bridge : slot->fpga;
+        adapter->pixel_clock = by_bridge ? NULL : slot->pixel_clock;
+        adapter->patterns = by_bridge ? 1U << PATTERN_CYCLE : STILL_PATTERNS;
+    }
+}
+
+static void choose_frame_writer(const struct slot *slot, const struct panel *panel,
+                                struct adapter *adapter)
+{
+    if (slot->external_video)
+        return;
+    adapter->frame_writer = adapter_link(adapter);
+    if (!adapter->frame_writer)
+        adapter->video_lacks = link_is_spi(&panel->link) ? "SPI bus" : "bridge";
+}
+
+static bool find_wiring(struct improviser *im, bool improvise, struct err *err)
+{
+    const char *file = im->fixture->file;
+    struct suggestion near = suggest_for(im->panel->name);
+    for (int i = 0; i < im->slot->adapter_count; i++) {
+        const struct adapter *written = &im->slot->adapters[i];
+        suggest_consider(&near, written->panel);
+        if (g_ascii_strcasecmp(written->panel, im->panel->name) == 0)
+            return arrange(written, im->panel, im->adapter, err) ||
+                   fail_within(err, "%s: adapters.%s", file, written->panel);
+    }
+    if (!improvise)
+        return fail(err, ERR_INPUT, "%s: slot %d has no adapter for %s%s", file, im->slot->number,
+                    im->panel->name, near.text);
+    return improvise_adapter(im, err) || fail_within(err, "%s", file);
+}
+
 bool fixture_wire(const struct fixture *fixture, const struct slot *slot, const struct panel *panel,
                   bool improvise, struct adapter *adapter, struct err *err)
 {
-    bool dsi = panel->link.lanes > 0;
-    const char *lacks = slot->external_video ? NULL : missing_video_part(slot, dsi);
-    bool makes_video = panel_has_video(panel) && !slot->external_video && !lacks;
-    bool by_bridge = slot->bridge_video && dsi;
     *adapter = (struct adapter){
         .panel = panel->name,
         .rail_count = panel->rail_count,
         .line_count = panel->line_count,
         .fpga = slot->fpga,
-        .video_source = !makes_video ? NULL
-                        : by_bridge  ? slot->bridge
-                                     : slot->fpga,
-        .pixel_clock = makes_video && !by_bridge ? slot->pixel_clock : NULL,
-        .bridge = dsi ? slot->bridge : NULL,
-        .video_lacks = lacks,
-        .patterns = by_bridge ? 1U << PATTERN_CYCLE : STILL_PATTERNS,
+        .bridge = panel->link.lanes > 0 ? slot->bridge : NULL,
+        .patterns = STILL_PATTERNS | 1U << PATTERN_IMAGE,
         .timing = panel->video.timing,
     };
-    struct suggestion near = suggest_for(panel->name);
-    for (int i = 0; i < slot->adapter_count; i++) {
-        const struct adapter *written = &slot->adapters[i];
-        suggest_consider(&near, written->panel);
-        if (g_ascii_strcasecmp(written->panel, panel->name) == 0)
-            return arrange(written, panel, adapter, err) ||
-                   fail_within(err, "%s: adapters.%s", fixture->file, written->panel);
-    }
-    if (!improvise)
-        return fail(err, ERR_INPUT, "%s: slot %d has no adapter for %s%s", fixture->file,
-                    slot->number, panel->name, near.text);
-    struct improviser im = {fixture, slot, panel, adapter, 0};
-    return improvise_adapter(&im, err) || fail_within(err, "%s", fixture->file);
+    bool wired = find_wiring(&(struct improviser){fixture, slot, panel, adapter}, improvise, err);
+    (panel_has_frame_memory(panel) ? choose_frame_writer : choose_video_source)(slot, panel,
+                                                                                adapter);
+    return wired;
 }
