@@ -194,7 +194,7 @@ enum event_kind {
     EVENT_ULPS,
     EVENT_PACKET
 };
-enum packet_kind { PACKET_ANY, PACKET_DCS, PACKET_GENERIC };
+enum packet_kind { PACKET_ANY, PACKET_DCS, PACKET_GENERIC, PACKET_I2C };
 
 /* Something that happens at the connector, or the state that it leaves: "on VSP", "dcs 11". */
 struct event {

@@ -40,10 +40,10 @@ static void read_volts(struct node node, struct rail *rail)
     node_keys(absolute, "min max");
     rail->absolute = read_range(absolute, UNIT_VOLT);
     rail->volts = whole_range(given, rail->constant_current ? LED_TOLERANCE : USUAL_TOLERANCE);
-    if (isnan(given.min))
-        rail->volts.min = fmax(rail->volts.min, fmin(rail->absolute.min, rail->volts.typ));
-    if (isnan(given.max))
-        rail->volts.max = fmin(rail->volts.max, fmax(rail->absolute.max, rail->volts.typ));
+    if (isnan(given.min) && rail->absolute.min > rail->volts.min)
+        rail->volts.min = fmin(rail->absolute.min, rail->volts.typ);
+    if (isnan(given.max) && rail->absolute.max < rail->volts.max)
+        rail->volts.max = fmax(rail->absolute.max, rail->volts.typ);
     if (rail->absolute.min > rail->volts.min || rail->absolute.max < rail->volts.max)
         node_fail(absolute, "must include the operating range");
 

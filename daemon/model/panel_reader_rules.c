@@ -23,17 +23,20 @@ static bool event_from_step(const struct step *step, struct event *event, struct
     case STEP_LINK:
         event->kind = step->kind == STEP_VIDEO ? EVENT_VIDEO : step->ulps ? EVENT_ULPS : EVENT_LINK;
         return true;
+    case STEP_I2C:
     case STEP_WRITE:
         if (step->packet.length > EVENT_MAX_BYTES)
             return fail(err, ERR_INPUT, "give at most the first %d bytes", EVENT_MAX_BYTES);
         event->kind = EVENT_PACKET;
-        event->packet = step->packet.generic ? PACKET_GENERIC : PACKET_DCS;
+        event->packet = step->kind == STEP_I2C ? PACKET_I2C
+                        : step->packet.generic ? PACKET_GENERIC
+                                               : PACKET_DCS;
         event->prefix_length = step->packet.length;
         memcpy(event->prefix, step->packet.bytes, step->packet.length);
         return true;
     default:
         return fail(err, ERR_INPUT,
-                    "an event is on, off, set, video, link, dcs, generic or packet");
+                    "an event is on, off, set, video, link, dcs, generic, i2c or packet");
     }
 }
 
@@ -47,11 +50,17 @@ static bool event_parse(const struct panel *panel, const char *text, struct even
     g_auto(GStrv) words = words_split(text, err);
     if (!words)
         return false;
+    /* As a step, an address needs a byte after it. */
+    bool only_address = g_strv_length(words) == 2 && word_index(*words, "i2c") == 0;
     if (!*words)
         return fail(err, ERR_INPUT, "must be an event, written as a step");
     g_autoptr(GPtrArray) owned = g_ptr_array_new_with_free_func(g_free);
     struct step step = {0};
-    if (!step_parse(panel, words, owned, &step, err) || !event_from_step(&step, event, err))
+    char **whole = only_address ? (char *[]){words[0], words[1], "00", NULL} : words;
+    if (!step_parse(panel, whole, owned, &step, err))
+        return false;
+    step.packet.length -= only_address;
+    if (!event_from_step(&step, event, err))
         return false;
     g_autofree char *tidy = step_format(panel, &step);
     g_strlcpy(event->text, tidy, sizeof event->text);

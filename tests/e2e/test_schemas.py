@@ -30,7 +30,10 @@ def test_the_examples_are_valid():
     assert len(fixtures) >= 5
     for path in fixtures:
         validator("fixture").validate(json.loads(path.read_text()))
-    validator("panel").validate(json.loads((SOURCE / "examples/one-rail/panel.json").read_text()))
+    panels = list(SOURCE.glob("examples/*/panel.json"))
+    assert len(panels) >= 7
+    for path in panels:
+        validator("panel").validate(json.loads(path.read_text()))
 
 
 @pytest.mark.parametrize("kind, path, right, wrong", [

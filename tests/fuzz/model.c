@@ -56,6 +56,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!patch)
         return 0;
     panel_free(panel_parse(source, NULL, &err));
+    json_decref(panel_faults(source, NULL));
     profile_free(profile_parse(source, &err));
 
     profile_patch = json_object_get(patch, "profiles");
