@@ -8,6 +8,7 @@
 #include "model/panel_reader.h"
 #include "report/metrics.h"
 #include "report/report.h"
+#include "result/comparison.h"
 #include "station/draft.h"
 #include "station/review.h"
 
@@ -37,7 +38,14 @@ static json_t *serve_panels(struct call *call, struct err *err)
 
 static json_t *serve_check(struct call *call, struct err *err)
 {
-    return review(call->fixture, call->params.slot, &call->request, err);
+    const struct request *request = &call->request;
+    json_t *reviewed = review(call->fixture, call->params.slot, request, err);
+    if (reviewed || err->kind != ERR_INPUT)
+        return reviewed;
+    json_auto_t *faults = panel_faults(folder_panel(request->folder), request->settings);
+    if (json_array_size(faults))
+        call->details = json_pack("{s:O}", "faults", faults);
+    return NULL;
 }
 
 static json_t *serve_run(struct call *call, struct err *err)
@@ -107,7 +115,26 @@ static json_t *serve_scan(struct call *call, struct err *err)
 
 static json_t *serve_runs(struct call *call, struct err *err)
 {
-    return store_list(call->store, call->params.most ? call->params.most : RUNS_LISTED, err);
+    const struct params *params = &call->params;
+    struct run_filter filter = {params->serial, params->panel, params->labels.lot};
+    if (params->panel_files) {
+        err_set(err, ERR_INPUT, "runs are found by the panel's name, not by its files");
+        return NULL;
+    }
+    return store_search(call->store, filter, params->most ? params->most : RUNS_LISTED, err);
+}
+
+static json_t *serve_compare(struct call *call, struct err *err)
+{
+    if (call->params.runs->len != 2) {
+        err_set(err, ERR_INPUT, "give two runs to compare, not %u", call->params.runs->len);
+        return NULL;
+    }
+    g_autofree int64_t *runs = find_runs(call, err);
+    OWNED(result) a = runs ? store_load(call->store, runs[0], err) : NULL;
+    OWNED(result) b = a ? store_load(call->store, runs[1], err) : NULL;
+    OWNED(comparison) comparison = b ? comparison_new(a, b) : NULL;
+    return comparison ? comparison_to_json(comparison) : NULL;
 }
 
 static json_t *serve_report(struct call *call, struct err *err)
@@ -160,11 +187,13 @@ static json_t *serve_export(struct call *call, struct err *err)
 
 static const struct method methods[] = {
     {"panels", serve_panels, "", "panel set", LANE_FILES},
-    {"check", serve_check, "panel", "sequence set waive slot", LANE_FILES, NEEDS_FIXTURE},
-    {"run", serve_run, "panel sequence", "set waive slot serials keep_going operator note lot",
-     LANE_BENCH, NEEDS_STATION, FOLLOW_RESULT},
+    {"check", serve_check, "panel", "sequence images set waive slot keep_going", LANE_FILES,
+     NEEDS_FIXTURE},
+    {"run", serve_run, "panel sequence",
+     "images set waive slot serials keep_going operator note lot", LANE_BENCH, NEEDS_STATION,
+     FOLLOW_RESULT},
     {"resume", serve_resume, "runs", "", LANE_BENCH, NEEDS_STATION | NEEDS_STORE, FOLLOW_RESULT},
-    {"do", serve_do, "panel steps", "set waive slot serial operator note lot", LANE_BENCH,
+    {"do", serve_do, "panel steps", "images set waive slot serial operator note lot", LANE_BENCH,
      NEEDS_STATION, FOLLOW_RESULT},
     {"status", serve_status, "", "", LANE_NONE, NEEDS_STATION | NEEDS_STORE},
     {"watch", serve_status, "", "", LANE_NONE, NEEDS_STATION | NEEDS_STORE, FOLLOW_ALL},
@@ -174,7 +203,8 @@ static const struct method methods[] = {
     {"off", serve_off, "", "slot", LANE_OFF, NEEDS_STATION},
     {"doctor", serve_doctor, "", "panel set empty", LANE_BENCH, NEEDS_STATION},
     {"scan", serve_scan, "", "panel set", LANE_BENCH},
-    {"runs", serve_runs, "", "most", LANE_FILES, NEEDS_RECORDS},
+    {"runs", serve_runs, "", "most serial panel lot", LANE_FILES, NEEDS_RECORDS | NEEDS_NO_FOLDER},
+    {"compare", serve_compare, "runs", "", LANE_FILES, NEEDS_RECORDS},
     {"report", serve_report, "runs format", "", LANE_REPORT, NEEDS_RECORDS},
     {"metrics", serve_metrics, "", "", LANE_BENCH, NEEDS_RECORDS},
     {"import", serve_import, "file", "table generic_from defines into", LANE_FILES},
@@ -205,7 +235,7 @@ json_t *method_call(const struct method *method, struct call *call, struct err *
 {
     const struct params *params = &call->params;
     __attribute__((cleanup(folder_clear))) struct folder folder = {0};
-    if (params->panel || params->panel_files) {
+    if ((params->panel || params->panel_files) && !(method->needs & NEEDS_NO_FOLDER)) {
         if (!params_folder(params, &folder, err))
             return NULL;
         call->request =

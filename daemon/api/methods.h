@@ -17,9 +17,18 @@ struct call {
     struct store *store; /* with NEEDS_RECORDS, only to read */
     struct station *station;
     struct request request; /* where the params name a panel */
+
+    json_t
+        *details; /* a method that fails may add members to the error's data; the caller frees it */
 };
 
-enum { NEEDS_FIXTURE = 1, NEEDS_STORE = 2, NEEDS_STATION = 4, NEEDS_RECORDS = 8 };
+enum {
+    NEEDS_FIXTURE = 1,
+    NEEDS_STORE = 2,
+    NEEDS_STATION = 4,
+    NEEDS_RECORDS = 8,
+    NEEDS_NO_FOLDER = 16, /* its `panel` is only a name, which need not be installed */
+};
 
 /* Whose notifications the caller gets from then on. */
 enum following { FOLLOW_NONE, FOLLOW_RESULT, FOLLOW_ALL };

@@ -83,7 +83,17 @@ static bool is_base64(const char *text)
     return !text[digits + padding] && padding <= 2 && (digits + padding) % 4 == 0;
 }
 
-static struct source *read_file(struct node file)
+/* A picture stays in base64, in which it is also stored. */
+static struct source *read_image(struct node file, const char *name, const char *base64)
+{
+    if (!base64 || !is_base64(base64))
+        node_fail(file, "a picture needs valid 'base64', and no 'text'");
+    else if (strcspn(base64, "=") * 3 / 4 > SOURCE_MAX_BYTES)
+        node_fail(file, "is larger than the limit of %d MiB", SOURCE_MAX_BYTES >> 20);
+    return file.reader->failed ? NULL : source_new(name, base64);
+}
+
+static struct source *read_file(struct node file, bool may_be_image)
 {
     if (!file.json)
         return NULL;
@@ -93,6 +103,8 @@ static struct source *read_file(struct node file)
     const char *base64 = node_text(node_get(file, "base64"), NULL);
     if (!*name || strlen(name) > PATH_MAX)
         node_fail(file, "its name is outside the limit of 1 to %d bytes", PATH_MAX);
+    if (may_be_image && is_image_name(name))
+        return read_image(file, name, text ? NULL : base64);
     if (text && !base64)
         return decode(file.reader, name, text, strlen(text));
     if (text || !base64 || !is_base64(base64)) {
@@ -112,7 +124,19 @@ static void read_panel(struct node panel, struct params *params)
     }
     params->panel_files = source_list_new();
     for (size_t i = 0; i < node_count(panel, FOLDER_MAX_FILES); i++)
-        g_ptr_array_add(params->panel_files, read_file(node_at(panel, i)));
+        g_ptr_array_add(params->panel_files, read_file(node_at(panel, i), true));
+}
+
+static GPtrArray *read_images(struct node list)
+{
+    GPtrArray *images = source_list_new();
+    for (size_t i = 0; i < count_items(list, FOLDER_MAX_FILES); i++) {
+        struct source *image = read_file(node_at(list, i), true);
+        g_ptr_array_add(images, image);
+        if (image && !is_image_name(image->name))
+            node_fail(node_at(list, i), "its name must end in .png");
+    }
+    return images;
 }
 
 /* No method takes more than one of these. */
@@ -125,7 +149,7 @@ static void read_source(struct node root, struct params *params)
     else if (json_is_string(sequence.json))
         params->sequence = read_name(sequence);
     else
-        params->source = read_file(sequence.json ? sequence : node_get(root, "file"));
+        params->source = read_file(sequence.json ? sequence : node_get(root, "file"), false);
 }
 
 static void add_run(struct node run, GPtrArray *runs)
@@ -168,6 +192,7 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
         return false;
 
     read_panel(node_get(root, "panel"), params);
+    params->images = read_images(node_get(root, "images"));
     read_source(root, params);
     params->settings = read_settings(node_get(root, "set"));
     struct node waivers = node_get(root, "waive");
@@ -194,6 +219,7 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
 void params_clear(struct params *params)
 {
     g_clear_pointer(&params->panel_files, g_ptr_array_unref);
+    g_clear_pointer(&params->images, g_ptr_array_unref);
     g_clear_pointer(&params->source, source_free);
     g_clear_pointer(&params->serials, g_ptr_array_unref);
     g_clear_pointer(&params->runs, g_ptr_array_unref);
@@ -202,7 +228,13 @@ void params_clear(struct params *params)
 
 bool params_folder(const struct params *params, struct folder *folder, struct err *err)
 {
-    if (params->panel_files)
-        return catalog_adopt_folder(g_ptr_array_ref(params->panel_files), folder, err);
-    return catalog_installed_folder(params->panel, folder, err);
+    if (!(params->panel_files
+              ? catalog_adopt_folder(g_ptr_array_ref(params->panel_files), folder, err)
+              : catalog_installed_folder(params->panel, folder, err)))
+        return false;
+    for (guint i = 0; params->images && i < params->images->len; i++) {
+        const struct source *image = params->images->pdata[i];
+        g_ptr_array_add(folder->own, source_new(image->name, image->text));
+    }
+    return true;
 }

@@ -12,6 +12,7 @@ enum { PARAMS_MAX_RUNS = 1000, PARAMS_MAX_LIST = 256, PARAMS_MAX_WORD_BYTES = 25
 struct params {
     const char *panel;      /* an installed panel's name */
     GPtrArray *panel_files; /* or else its folder's sources */
+    GPtrArray *images;      /* more of those, or NULL */
     const char *sequence;
     struct source *source; /* `sequence` as a file, `file`, or `steps` */
     json_t *settings, *waivers;
@@ -33,5 +34,6 @@ MUST_CHECK bool params_read(json_t *json, const char *needed, const char *option
                             struct params *params, struct err *err);
 void params_clear(struct params *params);
 
-/* The panel's files with the common sequences. Call folder_clear after a failure too. */
+/* The panel's files with the images and the common sequences. Call folder_clear after a failure
+ * too. */
 MUST_CHECK bool params_folder(const struct params *params, struct folder *folder, struct err *err);

@@ -29,12 +29,19 @@ GBytes *rpc_notification(const char *method, json_t *params)
         json_pack("{s:s, s:s, s:o*}", "jsonrpc", "2.0", "method", method, "params", params));
 }
 
-GBytes *rpc_error(json_t *id, int code, const struct err *err)
+GBytes *rpc_error_with(json_t *id, int code, const struct err *err, json_t *details)
 {
     int status = status_of_error(err);
-    return to_line(json_pack("{s:s, s:O?, s:{s:i, s:s, s:{s:i}}}", "jsonrpc", "2.0", "id", id,
-                             "error", "code", code ? code : status, "message", err->text, "data",
-                             "status", status));
+    json_t *data = json_pack("{s:i}", "status", status);
+    if (details)
+        json_object_update(data, details);
+    return to_line(json_pack("{s:s, s:O?, s:{s:i, s:s, s:o}}", "jsonrpc", "2.0", "id", id, "error",
+                             "code", code ? code : status, "message", err->text, "data", data));
+}
+
+GBytes *rpc_error(json_t *id, int code, const struct err *err)
+{
+    return rpc_error_with(id, code, err, NULL);
 }
 
 GBytes *rpc_too_long(void)

@@ -38,5 +38,7 @@ GBytes *rpc_result(json_t *id, json_t *result);
 GBytes *rpc_notification(const char *method, json_t *params);
 /* A `code` of 0 stands for the exit status that goes with the error's kind. */
 GBytes *rpc_error(json_t *id, int code, const struct err *err);
+/* Likewise, with the members of `details` in its data. That may be NULL. */
+GBytes *rpc_error_with(json_t *id, int code, const struct err *err, json_t *details);
 /* The answer to a line of more than RPC_MAX_BYTES. */
 GBytes *rpc_too_long(void);

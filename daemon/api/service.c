@@ -86,11 +86,17 @@ static bool must_only_read(struct service *service)
 
 struct store *service_records(struct service *service, struct err *err)
 {
-    if (!must_only_read(service))
-        return service_store(service, err);
+    bool only_read = must_only_read(service);
+    struct store *store = only_read ? NULL : service_store(service, err);
+    if (store)
+        return store;
+
+    /* An older database on a full disk cannot be upgraded, but it can be read. */
+    struct err second;
     WITH_MUTEX(&service->mutex);
     if (!service->read_only_store)
-        service->read_only_store = store_open_to_read(service->config.state_dir, err);
+        service->read_only_store =
+            store_open_to_read(service->config.state_dir, only_read ? err : &second);
     return service->read_only_store;
 }
 

@@ -38,10 +38,10 @@ struct session {
 static void serve_lines(void *argument);
 static void advance(struct exchange *exchange);
 
-static void refuse(struct exchange *exchange, int code, const struct err *err)
+static void refuse(struct exchange *exchange, int code, const struct err *err, json_t *details)
 {
     if (exchange->request.id)
-        exchange->reply = rpc_error(exchange->request.id, code, err);
+        exchange->reply = rpc_error_with(exchange->request.id, code, err, details);
 }
 
 static json_t *call_streaming(struct exchange *exchange, struct call *call, struct err *err)
@@ -68,9 +68,14 @@ static void perform(void *argument)
         result = exchange->stream ? call_streaming(exchange, &call, &err)
                                   : method_call(method, &call, &err);
     params_clear(&call.params);
+    json_auto_t *details = call.details;
 
     if (!result)
-        refuse(exchange, !valid ? RPC_INVALID_PARAMS : err.kind ? 0 : RPC_INTERNAL_ERROR, &err);
+        refuse(exchange,
+               !valid     ? RPC_INVALID_PARAMS
+               : err.kind ? 0
+                          : RPC_INTERNAL_ERROR,
+               &err, details);
     else if (exchange->request.id)
         exchange->reply = rpc_result(exchange->request.id, json_incref(result));
     if (method->follows)
@@ -147,7 +152,7 @@ static bool begin(struct exchange *exchange, json_t *json)
     struct err err;
     int code = 0;
     if (!admit(exchange, json, &code, &err)) {
-        refuse(exchange, code, &err);
+        refuse(exchange, code, &err, NULL);
         return false;
     }
     if (exchange->method->follows && !exchange->holds_feed) {

@@ -17,6 +17,7 @@ struct measurement measurement_new(const char *rail, const char *state, const ch
         .quantity = quantity,
         .conditions = "",
         .link = "",
+        .label = "",
         .unit = unit,
         .limit = {NAN, NAN, NAN},
         .source = "",
@@ -37,8 +38,9 @@ static bool same_bound(double a, double b)
 
 bool measurement_is_same(const struct measurement *a, const struct measurement *b)
 {
-    return strcmp(a->rail, b->rail) == 0 && strcmp(a->state, b->state) == 0 &&
-           strcmp(a->quantity, b->quantity) == 0 && strcmp(a->conditions, b->conditions) == 0 &&
+    return a->point == b->point && strcmp(a->rail, b->rail) == 0 &&
+           strcmp(a->state, b->state) == 0 && strcmp(a->quantity, b->quantity) == 0 &&
+           strcmp(a->conditions, b->conditions) == 0 &&
            (!*a->link || strcmp(a->link, b->link) == 0) && same_bound(a->limit.min, b->limit.min) &&
            same_bound(a->limit.max, b->limit.max);
 }
@@ -137,7 +139,8 @@ struct phrase measurement_conditions(const struct measurement *measurement)
 struct phrase measurement_situation(const struct measurement *measurement)
 {
     struct phrase conditions = measurement_conditions(measurement);
-    return phrase("%s%s%s", measurement->state, *conditions.text ? ", " : "", conditions.text);
+    return phrase("%s%s%s%s%s", measurement->state, *conditions.text ? ", " : "", conditions.text,
+                  *measurement->label ? ", " : "", measurement->label);
 }
 
 char *measurement_sentence(const struct measurement *measurement)
@@ -145,8 +148,10 @@ char *measurement_sentence(const struct measurement *measurement)
     const struct measurement *m = measurement;
     struct figures figures = measurement_figures(m);
     g_autofree char *bounds = bounds_text(m->limit.min, m->limit.max, m->unit);
+    g_autofree char *at = *m->label ? g_strdup_printf(" (at %s)", m->label) : g_strdup("");
     if (!*figures.reading.text)
-        return g_strdup_printf("the %s %s of %s could not be read", m->state, m->quantity, m->rail);
-    return g_strdup_printf("the %s %s of %s is %s %s, and must be %s", m->state, m->quantity,
-                           m->rail, figures.reading.text, figures.uncertainty.text, bounds);
+        return g_strdup_printf("the %s %s of %s could not be read%s", m->state, m->quantity,
+                               m->rail, at);
+    return g_strdup_printf("the %s %s of %s is %s %s, and must be %s%s", m->state, m->quantity,
+                           m->rail, figures.reading.text, figures.uncertainty.text, bounds, at);
 }

@@ -7,7 +7,9 @@
 /* A text that is not given is "", and a number NAN. */
 struct measurement {
     const char *rail, *state, *quantity, *conditions;
-    const char *link; /* the state of a DSI link during the readings */
+    const char *link;  /* the state of a DSI link during the readings */
+    int64_t point;     /* of a sweep, from 1; 0 outside any */
+    const char *label; /* its values: "v 1.65 V, level 0x10" */
     enum unit unit;
     struct range limit;
     const char *source; /* the limit's datasheet section */
@@ -53,7 +55,7 @@ struct phrase measurement_summary(const struct measurement *measurement);
 struct phrase measurement_subject(const struct measurement *measurement);
 /* "IOVCC 1.65 V, link ulps". Video in the normal state goes without saying. */
 struct phrase measurement_conditions(const struct measurement *measurement);
-/* The state, and those: "normal, IOVCC 1.65 V" */
+/* The state, those, and any sweep values: "normal, IOVCC 1.65 V, level 0x10" */
 struct phrase measurement_situation(const struct measurement *measurement);
 /* "the sleep current of IOVCC is 2.00 mA ±0.13 mA, and must be at most 1.5 mA". The caller frees
  * it. */

@@ -1,3 +1,7 @@
-result_lib = static_library('result', 'labels.c', 'measurement.c', 'reply.c', 'result.c',
-                            'result_json.c', 'rules.c', dependencies: judge_dep)
+result_lib = static_library('result', 'comparison.c', 'comparison_facts.c', 'comparison_json.c',
+                            'comparison_readings.c', 'comparison_replies.c', 'cycles.c',
+                            'labels.c',
+                            'measurement.c', 'replies.c', 'reply.c', 'result.c',
+                            'result_json.c', 'result_keys.c', 'rules.c', 'sweeps.c',
+                            dependencies: judge_dep)
 result_dep = declare_dependency(link_with: result_lib, dependencies: judge_dep)

@@ -4,7 +4,26 @@
 
 bool reply_asks_the_same(const struct reply *a, const struct reply *b)
 {
-    return strcmp(a->request, b->request) == 0 && strcmp(a->page, b->page) == 0;
+    return strcmp(a->request, b->request) == 0 && strcmp(a->page, b->page) == 0 &&
+           strcmp(a->label, b->label) == 0;
+}
+
+bool reply_is_of_same_read(const struct reply *a, const struct reply *b)
+{
+    return a->occurrence == b->occurrence && reply_asks_the_same(a, b);
+}
+
+int reply_length(const struct reply *reply)
+{
+    return (int)(strlen(reply->bytes) + 1) / 3;
+}
+
+int reply_byte(const struct reply *reply, int offset)
+{
+    if (offset >= reply_length(reply))
+        return -1;
+    const char *digits = reply->bytes + 3 * (size_t)offset;
+    return (g_ascii_xdigit_value(digits[0]) * 16 + g_ascii_xdigit_value(digits[1])) & 0xFF;
 }
 
 char *reply_hex(const uint8_t *bytes, int length)

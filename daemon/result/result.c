@@ -9,32 +9,6 @@ struct result *result_new(void)
     return result;
 }
 
-struct result *result_copy(const struct result *result)
-{
-    json_auto_t *json = result_to_json(result);
-    return result_from_json(json);
-}
-
-void result_free(struct result *result)
-{
-    if (!result)
-        return;
-    void *lists[] = {
-        result->instruments.items,      result->measurements.items,     result->rules.items,
-        result->assumptions.items,      result->waivers.items,          result->warnings.items,
-        result->not_covered.items,      result->answers.items,          result->gaps.items,
-        result->checkpoint.loops.items, result->checkpoint.volts.items, result->climates.items,
-        result->departures.items,       result->upsets.items,           result->replies.items,
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
-        g_free(lists[i]);
-    json_decref(result->settings);
-    json_decref(result->checkpoint.settings);
-    json_decref(result->read_from);
-    g_clear_pointer(&result->kept, g_string_chunk_free);
-    g_free(result);
-}
-
 const char *result_keep(struct result *result, const char *text)
 {
     if (!result->kept)
@@ -77,10 +51,11 @@ void result_add_instrument(struct result *result, struct instrument_record it)
 int result_find_measurement(struct result *result, struct measurement m)
 {
     for (int i = 0; i < result->measurements.count; i++)
-        if (measurement_is_same(&result->measurements.items[i], &m))
+        if (result->measurements.items[i].point == m.point &&
+            measurement_is_same(&result->measurements.items[i], &m))
             return i;
     keep_all(result, (const char **[]){&m.rail, &m.state, &m.quantity, &m.conditions, &m.link,
-                                       &m.source, &m.meter, &m.note, NULL});
+                                       &m.label, &m.source, &m.meter, &m.note, NULL});
     list_append(result->measurements, m);
     return result->measurements.count - 1;
 }
@@ -107,6 +82,16 @@ int result_count_uncovered_rules(const struct result *result)
     foreach_of(rule, result->rules)
         count += rule->not_covered;
     return count;
+}
+
+bool result_has_failure(const struct result *result)
+{
+    foreach_of(sweep, result->sweeps)
+        foreach_of(point, sweep->points)
+            if (point->verdict == VERDICT_FAIL)
+                return true;
+    return result_count_measurements(result, VERDICT_FAIL) || result->cycles.failed ||
+           *result->checkpoint.failing;
 }
 
 const struct measurement *result_worst(const struct result *result)
@@ -155,6 +140,8 @@ char *result_caveats(const struct result *result)
     append_count(text, result->departures.count, "departure", "from the datasheet");
     append_count(text, result->upsets.count, "upset", "by the bench");
     append_count(text, result->reads_with_errors, "read", "with errors");
+    if (!result->cycles.failed) /* or else the reason says it */
+        append_item(text, ", ", cycles_tally(&result->cycles).text);
     g_autofree char *waivers = texts_join(result->waivers, " and ");
     append_item(text, ", ", waivers);
     g_string_append(text, *waivers ? " waived" : "");

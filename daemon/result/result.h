@@ -6,9 +6,11 @@
 
 #include "base/list.h"
 #include "model/plan.h"
+#include "result/cycles.h"
 #include "result/labels.h"
 #include "result/measurement.h"
 #include "result/reply.h"
+#include "result/sweeps.h"
 
 /* The `sequence` of work by hand. */
 #define MANUAL_SEQUENCE "manual"
@@ -70,6 +72,7 @@ struct resume_point {
     LIST_OF(struct loop_record) loops; /* from the outermost */
     nanos tested;
     LIST_OF(double) volts; /* by rail */
+    LIST_OF(double) amps;  /* likewise; empty if an older release wrote it */
     const char *pattern;
     struct climate climate;
     json_t *settings; /* as given by --set */
@@ -81,6 +84,9 @@ struct resume_point {
     bool unsafe;       /* something of the bench's may have been left on */
     const char *doubt; /* why the run cannot pass, though no limit says so */
     const char *left;  /* what the operator may yet have to do to bring the panel to off */
+
+    const char *failing;   /* why the present cycle has failed, until that is counted */
+    int64_t failing_depth; /* how many of the loops lead to that cycle */
 };
 
 struct result {
@@ -113,6 +119,8 @@ struct result {
     struct texts upsets;     /* faults of the bench that struck the live panel */
     LIST_OF(struct answer) answers;
     LIST_OF(struct interruption) gaps;
+    struct sweeps sweeps;
+    struct cycles cycles;
 
     bool resumable, interrupted, crashed;
     struct resume_point checkpoint;
@@ -144,6 +152,8 @@ int result_find_measurement(struct result *result, struct measurement measuremen
 int result_count_measurements(const struct result *result, enum verdict verdict);
 int result_count_rules(const struct result *result, enum rule_outcome outcome);
 int result_count_uncovered_rules(const struct result *result);
+/* Whether a reading, a cycle or a point of a sweep has failed so far. */
+bool result_has_failure(const struct result *result);
 /* The first measurement with the worst verdict, or NULL if there is none. */
 const struct measurement *result_worst(const struct result *result);
 
@@ -167,10 +177,11 @@ const char *result_verdict_name(const struct result *result);
 /* "pass", "error" or "waived"; "" for OUTCOME_NONE. */
 const char *rule_outcome_name(enum rule_outcome outcome);
 
-/* A result, and a measurement by itself, as JSON and back. Only result_json.c knows the keys. */
+/* A result, and a measurement by itself, as JSON and back. Only result_keys.c knows the keys. */
 
 json_t *result_to_json(const struct result *result);
-/* Only the members that are neither lists nor objects, and those of the caveats. */
+/* Only the members that are neither lists nor objects, those of the caveats, and the cycles'
+ * counts. */
 json_t *result_summary_to_json(const struct result *result);
 /* A member that is absent or of another type reads as not given. It keeps a hold on the JSON. */
 struct result *result_from_json(json_t *json);

@@ -1,204 +1,6 @@
-/* One table for each struct gives its keys, for writing and for reading. */
+/* Goes through a result by its tables. */
 #include "base/member.h"
-#include "result/result.h"
-
-enum type {
-    TEXT,
-    TEXT_OR_NULL, /* "" is written as null */
-    NUMBER,
-    COUNT,
-    COUNT_OR_NULL,  /* 0 is written as null */
-    COUNT_IF_KNOWN, /* -1 is written as null */
-    FLAG,
-    UNIT,
-    VERDICT,
-    RUN_VERDICT,
-    OUTCOME,
-    SETTINGS,
-    PLACE, /* an object, or null if it has no line */
-    OBJECT,
-    LIST,
-};
-
-struct field {
-    const char *key; /* NULL ends a table */
-    enum type type;
-    size_t offset;
-    const struct field *inner; /* an object's table; or what one item of a list is */
-    size_t item_size;
-};
-
-#define AT(owner, member) offsetof(struct owner, member)
-#define LIST_OF_VALUES(kind, type) &(const struct field){"", kind}, sizeof(type)
-#define LIST_OF_OBJECTS(table, type) &(const struct field){"", OBJECT, 0, table}, sizeof(type)
-
-static const struct field measurement_fields[] = {
-    {"rail", TEXT, AT(measurement, rail)},
-    {"state", TEXT, AT(measurement, state)},
-    {"quantity", TEXT, AT(measurement, quantity)},
-    {"conditions", TEXT, AT(measurement, conditions)},
-    {"link", TEXT_OR_NULL, AT(measurement, link)},
-    {"value", NUMBER, AT(measurement, worst.value)},
-    {"count", COUNT, AT(measurement, count)},
-    {"unit", UNIT, AT(measurement, unit)},
-    {"uncertainty", NUMBER, AT(measurement, worst.uncertainty)},
-    {"min", NUMBER, AT(measurement, limit.min)},
-    {"typ", NUMBER, AT(measurement, limit.typ)},
-    {"max", NUMBER, AT(measurement, limit.max)},
-    {"margin", NUMBER, AT(measurement, margin)},
-    {"verdict", VERDICT, AT(measurement, verdict)},
-    {"first", NUMBER, AT(measurement, first)},
-    {"lowest", NUMBER, AT(measurement, lowest)},
-    {"highest", NUMBER, AT(measurement, highest)},
-    {"source", TEXT_OR_NULL, AT(measurement, source)},
-    {"meter", TEXT_OR_NULL, AT(measurement, meter)},
-    {"note", TEXT_OR_NULL, AT(measurement, note)},
-    {NULL},
-};
-
-static const struct field reply_fields[] = {
-    {"step", TEXT, AT(reply, step)},
-    {"bytes", TEXT_OR_NULL, AT(reply, bytes)},
-    {"trouble", TEXT_OR_NULL, AT(reply, trouble)},
-    {"verdict", VERDICT, AT(reply, verdict)},
-    {"count", COUNT, AT(reply, count)},
-    {"first_cycle", COUNT_OR_NULL, AT(reply, first_cycle)},
-    {"request", TEXT, AT(reply, request)},
-    {"page", TEXT_OR_NULL, AT(reply, page)},
-    {"occurrence", COUNT, AT(reply, occurrence)},
-    {"file", TEXT, AT(reply, file)},
-    {"line", COUNT, AT(reply, line)},
-    {"index", COUNT, AT(reply, index)},
-    {NULL},
-};
-
-static const struct field rule_fields[] = {
-    {"rule", TEXT, AT(rule_record, name)},
-    {"kind", TEXT, AT(rule_record, kind)},
-    {"text", TEXT, AT(rule_record, text)},
-    {"source", TEXT, AT(rule_record, source)},
-    {"from", TEXT_OR_NULL, AT(rule_record, from)},
-    {"to", TEXT_OR_NULL, AT(rule_record, to)},
-    {"min", NUMBER, AT(rule_record, min)},
-    {"max", NUMBER, AT(rule_record, max)},
-    {"gap", NUMBER, AT(rule_record, gap)},
-    {"margin", NUMBER, AT(rule_record, margin)},
-    {"time", NUMBER, AT(rule_record, time)},
-    {"count", COUNT, AT(rule_record, count)},
-    {"verdict", OUTCOME, AT(rule_record, outcome)},
-    {"not_covered", FLAG, AT(rule_record, not_covered)},
-    {NULL},
-};
-
-static const struct field instrument_fields[] = {
-    {"name", TEXT, AT(instrument_record, name)},
-    {"model", TEXT, AT(instrument_record, model)},
-    {"resource", TEXT, AT(instrument_record, resource)},
-    {"identity", TEXT, AT(instrument_record, identity)},
-    {NULL},
-};
-
-static const struct field answer_fields[] = {
-    {"time", NUMBER, AT(answer, time)},
-    {"question", TEXT, AT(answer, question)},
-    {"answer", FLAG, AT(answer, yes)},
-    {NULL},
-};
-
-static const struct field gap_fields[] = {
-    {"time", NUMBER, AT(interruption, time)},
-    {"length", NUMBER, AT(interruption, length)},
-    {"reason", TEXT, AT(interruption, reason)},
-    {NULL},
-};
-
-static const struct field climate_fields[] = {
-    {"temperature", NUMBER, AT(climate, temperature)},
-    {"humidity", NUMBER, AT(climate, humidity)},
-    {NULL},
-};
-
-static const struct field place_fields[] = {
-    {"file", TEXT, AT(stopping_place, file)},
-    {"line", COUNT, AT(stopping_place, line)},
-    {"step", TEXT, AT(stopping_place, step)},
-    {"cycle", COUNT_OR_NULL, AT(stopping_place, cycle)},
-    {NULL},
-};
-
-static const struct field loop_fields[] = {
-    {"step", COUNT, AT(loop_record, step)},
-    {"cycles", COUNT, AT(loop_record, cycles)},
-    {"elapsed_ns", COUNT, AT(loop_record, elapsed)},
-    {NULL},
-};
-
-static const struct field checkpoint_fields[] = {
-    {"loops", LIST, AT(resume_point, loops), LIST_OF_OBJECTS(loop_fields, struct loop_record)},
-    {"tested_ns", COUNT, AT(resume_point, tested)},
-    {"volts", LIST, AT(resume_point, volts), LIST_OF_VALUES(NUMBER, double)},
-    {"pattern", TEXT, AT(resume_point, pattern)},
-    {"temperature", NUMBER, AT(resume_point, climate.temperature)},
-    {"humidity", NUMBER, AT(resume_point, climate.humidity)},
-    {"settings", SETTINGS, AT(resume_point, settings)},
-    {"time_ns", COUNT, AT(resume_point, time)},
-    {"date_us", COUNT, AT(resume_point, date_us)},
-    {"fitted", FLAG, AT(resume_point, fitted)},
-    {"chamber", FLAG, AT(resume_point, chamber)},
-    {"unsafe", FLAG, AT(resume_point, unsafe)},
-    {"doubt", TEXT_OR_NULL, AT(resume_point, doubt)},
-    {"left", TEXT_OR_NULL, AT(resume_point, left)},
-    {NULL},
-};
-
-static const struct field result_fields[] = {
-    {"run", COUNT_OR_NULL, AT(result, run)},
-    {"lot", COUNT_OR_NULL, AT(result, lot)},
-    {"lot_name", TEXT_OR_NULL, AT(result, labels.lot)},
-    {"operator", TEXT_OR_NULL, AT(result, labels.operator_name)},
-    {"note", TEXT_OR_NULL, AT(result, labels.note)},
-    {"panel", TEXT, AT(result, panel)},
-    {"datasheet", TEXT, AT(result, datasheet)},
-    {"sequence", TEXT, AT(result, sequence)},
-    {"serial", TEXT_OR_NULL, AT(result, serial)},
-    {"fixture", TEXT, AT(result, fixture)},
-    {"slot", COUNT, AT(result, slot)},
-    {"virtual", FLAG, AT(result, is_virtual)},
-    {"verdict", RUN_VERDICT, AT(result, verdict)},
-    {"reason", TEXT_OR_NULL, AT(result, reason)},
-    {"stopped_at", PLACE, AT(result, stopped_at), place_fields},
-    {"started", TEXT, AT(result, started)},
-    {"ended", TEXT_OR_NULL, AT(result, ended)},
-    {"duration", NUMBER, AT(result, duration)},
-    {"blind_time", NUMBER, AT(result, blind_time)},
-    {"skipped_limits", COUNT_IF_KNOWN, AT(result, skipped_limits)},
-    {"reads", COUNT, AT(result, reads)},
-    {"read_retries", COUNT, AT(result, read_retries)},
-    {"reads_with_errors", COUNT, AT(result, reads_with_errors)},
-    {"replies_dropped", COUNT_IF_KNOWN, AT(result, replies_dropped)},
-    {"settings", SETTINGS, AT(result, settings)},
-    {"keep_going", FLAG, AT(result, keep_going)},
-    {"instruments", LIST, AT(result, instruments),
-     LIST_OF_OBJECTS(instrument_fields, struct instrument_record)},
-    {"measurements", LIST, AT(result, measurements),
-     LIST_OF_OBJECTS(measurement_fields, struct measurement)},
-    {"replies", LIST, AT(result, replies), LIST_OF_OBJECTS(reply_fields, struct reply)},
-    {"rules", LIST, AT(result, rules), LIST_OF_OBJECTS(rule_fields, struct rule_record)},
-    {"climates", LIST, AT(result, climates), LIST_OF_OBJECTS(climate_fields, struct climate)},
-    {"departures", LIST, AT(result, departures), LIST_OF_VALUES(TEXT, char *)},
-    {"upsets", LIST, AT(result, upsets), LIST_OF_VALUES(TEXT, char *)},
-    {"assumptions", LIST, AT(result, assumptions), LIST_OF_VALUES(TEXT, char *)},
-    {"waivers", LIST, AT(result, waivers), LIST_OF_VALUES(TEXT, char *)},
-    {"warnings", LIST, AT(result, warnings), LIST_OF_VALUES(TEXT, char *)},
-    {"not_covered", LIST, AT(result, not_covered), LIST_OF_VALUES(TEXT, char *)},
-    {"answers", LIST, AT(result, answers), LIST_OF_OBJECTS(answer_fields, struct answer)},
-    {"gaps", LIST, AT(result, gaps), LIST_OF_OBJECTS(gap_fields, struct interruption)},
-    {"resumable", FLAG, AT(result, resumable)},
-    {"interrupted", FLAG, AT(result, interrupted)},
-    {"crashed", FLAG, AT(result, crashed)},
-    {"checkpoint", OBJECT, AT(result, checkpoint), checkpoint_fields},
-    {NULL},
-};
+#include "result/result_fields.h"
 
 /* Every LIST_OF is laid out like this one. */
 struct __attribute__((may_alias)) any_list {
@@ -331,11 +133,78 @@ static void read_value(const struct field *field, const json_t *json, void *valu
     }
 }
 
+typedef void visitor(const struct field *field, void *value, struct result *result);
+
+/* Calls `enter` for each value ahead of what is inside it, and `leave` after. Either may be NULL.
+ */
+static void walk(const struct field *field, void *value, visitor *enter, visitor *leave,
+                 struct result *result)
+{
+    if (enter)
+        enter(field, value, result);
+    if (field->type == LIST) {
+        struct any_list *list = value;
+        for (int i = 0; i < list->count; i++)
+            walk(field->inner, list->items + i * field->item_size, enter, leave, result);
+    } else if (field->inner) {
+        for (const struct field *inner = field->inner; inner->key; inner++)
+            walk(inner, (char *)value + inner->offset, enter, leave, result);
+    }
+    if (leave)
+        leave(field, value, result);
+}
+
+static const struct field whole_result = {"", OBJECT, 0, result_fields};
+
+static void make_own(const struct field *field, void *value, struct result *result)
+{
+    struct any_list *list = value;
+    if (field->type == TEXT || field->type == TEXT_OR_NULL) {
+        const char **text = (const char **)value;
+        *text = *text && **text ? result_keep(result, *text) : "";
+    } else if (field->type == SETTINGS) {
+        *(json_t **)value = json_deep_copy(*(json_t **)value);
+    } else if (field->type == LIST) {
+        list->items = g_memdup2(list->items, list->count * field->item_size);
+    }
+}
+
+static void let_go(const struct field *field, void *value, G_GNUC_UNUSED struct result *result)
+{
+    if (field->type == SETTINGS)
+        json_decref(*(json_t **)value);
+    else if (field->type == LIST)
+        g_free(((struct any_list *)value)->items);
+}
+
+struct result *result_copy(const struct result *result)
+{
+    struct result *copy = g_memdup2(result, sizeof *result);
+    copy->kept = NULL;
+    json_incref(copy->read_from);
+    walk(&whole_result, copy, make_own, NULL, copy);
+    return copy;
+}
+
+void result_free(struct result *result)
+{
+    if (!result)
+        return;
+    walk(&whole_result, result, NULL, let_go, result);
+    json_decref(result->read_from);
+    g_clear_pointer(&result->kept, g_string_chunk_free);
+    g_free(result);
+}
+
 json_t *result_to_json(const struct result *result)
 {
     json_t *json = write_object(result_fields, result);
     /* A newer daemon that shares the state folder may have written more members. */
-    json_object_update_missing_new(json, json_deep_copy(result->read_from));
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(result->read_from, key, value)
+        if (!json_object_get(json, key))
+            json_object_set_new(json, key, json_deep_copy(value));
     return json;
 }
 
@@ -347,7 +216,9 @@ json_t *result_summary_to_json(const struct result *result)
         bool is_caveat =
             value == &result->waivers || value == &result->departures || value == &result->upsets;
         json_auto_t *json = field->type == LIST && !is_caveat ? NULL : write_value(field, value);
-        if (json && !json_is_object(json))
+        if (value == &result->cycles)
+            json_object_del(json, "failures");
+        if (json && (!json_is_object(json) || value == &result->cycles))
             json_object_set(summary, field->key, json);
     }
     return summary;

@@ -1,19 +1,25 @@
 #include "run/recorder.h"
 
 #include "judge/wording.h"
+#include "result/replies.h"
 #include "result/rules.h"
 #include "run/coverage.h"
 
 #define SAVE_INTERVAL (250 * MILLISECOND)
 #define INFLATED_NOTE "high-speed video ran, which adds to the current"
 
-enum { MOST_READ_WARNINGS = 10 };
+enum {
+    MOST_READ_WARNINGS = 10,
+    ENTRIES_PER_INTERVAL = 500, /* a result with more is saved so much less often */
+    MOST_HELD_READINGS = 65536,
+};
 
 /* Where a limit's readings go, for as long as the setup stays. */
 struct destination {
     bool known;
     struct setup setup;
     const char *link;
+    int64_t point;
     int measurement, drift; /* indexes into the result's; the latter -1 until it is needed */
 };
 
@@ -22,9 +28,14 @@ struct recorder {
     struct result *result;
     bool changed;
     nanos saved_at; /* on the real clock */
+    GArray *held;   /* the readings that wait for the next save, which explains them */
+    bool failure_is_stored;
     struct destination destinations[PANEL_MAX_LIMITS];
     struct err missed_rule;
     const struct cursor *cursor; /* or NULL */
+    int64_t point;
+    const char *label;
+    struct link_history link_history;
 
     const struct limit *missing; /* or NULL */
     struct setup missing_setup;
@@ -36,7 +47,11 @@ struct recorder {
 struct recorder *recorder_new(const struct recorder_config *config, struct result *result)
 {
     struct recorder *recorder = g_new(struct recorder, 1);
-    *recorder = (struct recorder){*config, result};
+    *recorder = (struct recorder){*config, result, .label = ""};
+    recorder->held = g_array_new(false, false, sizeof(struct stored_reading));
+    foreach_of(reply, result->replies)
+        if (!*reply->bytes && reply->verdict == VERDICT_FAIL)
+            recorder->link_history.silences += reply->count;
     rules_uncover(result, config->job->uncovered);
     return recorder;
 }
@@ -44,11 +59,18 @@ struct recorder *recorder_new(const struct recorder_config *config, struct resul
 void recorder_free(struct recorder *recorder)
 {
     result_free(recorder->result);
+    g_array_unref(recorder->held);
     g_free(recorder);
 }
 
 const struct result *recorder_result(const struct recorder *recorder)
 {
+    return recorder->result;
+}
+
+struct result *recorder_edit(struct recorder *recorder)
+{
+    recorder->changed = true;
     return recorder->result;
 }
 
@@ -79,16 +101,38 @@ void recorder_save(struct recorder *recorder)
 {
     bring_up_to_date(recorder);
     store_result(recorder->config.store, recorder->result);
+    for (guint i = 0; i < recorder->held->len; i++)
+        store_reading(recorder->config.store, recorder->result->run,
+                      &g_array_index(recorder->held, struct stored_reading, i));
+    g_array_set_size(recorder->held, 0);
     recorder->changed = false;
     recorder->saved_at = clock_now(clock_real());
+}
+
+void recorder_sync(struct recorder *recorder)
+{
+    struct err err;
+    recorder_save(recorder);
+    if (!store_sync(recorder->config.store, recorder->result->run, &err))
+        control_stop(recorder->config.control, (struct stop){err});
+}
+
+/* A save writes the whole result, which a long sweep makes large. */
+static nanos save_interval(const struct result *result)
+{
+    int entries = result->measurements.count + result->replies.count;
+    foreach_of(sweep, result->sweeps)
+        entries += sweep->points.count;
+    return SAVE_INTERVAL * (1 + entries / ENTRIES_PER_INTERVAL);
 }
 
 /* Virtual hours pass in milliseconds, so there it is real time that paces the saving. */
 void recorder_save_if_due(struct recorder *recorder, nanos coming_wait)
 {
-    bool long_wait = coming_wait >= SAVE_INTERVAL && recorder->config.clock == clock_real();
+    nanos interval = save_interval(recorder->result);
+    bool long_wait = coming_wait >= interval && recorder->config.clock == clock_real();
     if (recorder->changed &&
-        (long_wait || clock_now(clock_real()) - recorder->saved_at >= SAVE_INTERVAL))
+        (long_wait || clock_now(clock_real()) - recorder->saved_at >= interval))
         recorder_save(recorder);
 }
 
@@ -110,6 +154,8 @@ static int find_measurement(struct recorder *recorder, const struct limit *limit
                                            drift ? UNIT_NONE : quantity_unit(limit->quantity));
     m.conditions = conditions;
     m.link = link;
+    m.point = recorder->point;
+    m.label = recorder->label;
     m.source = origin_text(limit->origin);
     m.meter = reader_of(&job->adapter, limit)->name;
     if (limit_rests_on_trust(limit, &job->adapter))
@@ -133,6 +179,8 @@ void recorder_end(struct recorder *recorder, struct ending ending)
 {
     struct result *result = recorder->result;
     const struct job *job = recorder->config.job;
+    if (recorder->held->len)
+        recorder_save(recorder);
     ending.doubt = "";
     if (!job_is_manual(job) && !presence_is_shown(recorder->config.presence))
         ending.doubt = plan_has(job->plan, STEP_MEASURE)
@@ -159,6 +207,12 @@ void recorder_end(struct recorder *recorder, struct ending ending)
 void recorder_follow(struct recorder *recorder, const struct cursor *cursor)
 {
     recorder->cursor = cursor;
+}
+
+void recorder_point(struct recorder *recorder, int64_t number, const char *label)
+{
+    recorder->point = number;
+    recorder->label = result_keep(recorder->result, label);
 }
 
 void recorder_instrument(struct recorder *recorder, const struct device *device)
@@ -214,12 +268,37 @@ void recorder_read(struct recorder *recorder, const char *step, int tries, const
     recorder_warn(recorder, warning);
 }
 
+void recorder_reply(struct recorder *recorder, struct reply reply)
+{
+    const struct cursor *cursor = recorder->cursor;
+    reply.index = cursor ? cursor->index : 0;
+    reply.first_cycle = cursor ? cursor_cycle(cursor) : 0;
+    reply.point = recorder->point;
+    reply.label = recorder->label;
+    /* Each `do` is a plan of its own, so the same place there is another read. */
+    bool fresh = job_is_manual(recorder->config.job) && (!cursor || cursor_in_first_cycle(cursor));
+    replies_add(recorder_edit(recorder), reply, fresh);
+}
+
+struct link_history *recorder_link_history(struct recorder *recorder)
+{
+    return &recorder->link_history;
+}
+
 const struct err *recorder_missed_rule(const struct recorder *recorder)
 {
     return recorder->missed_rule.kind ? &recorder->missed_rule : NULL;
 }
 
-/* The result is saved before a reading that it would otherwise not explain after a crash. */
+static bool is_small(const struct result *result)
+{
+    return save_interval(result) == SAVE_INTERVAL;
+}
+
+/*
+ * A reading is not stored before the result explains it, lest a crash come between the two. A small
+ * result is saved for that at once; with a large one, the reading waits for the next save.
+ */
 static enum verdict store_one(struct recorder *recorder, int index, struct reading reading,
                               nanos time)
 {
@@ -227,19 +306,17 @@ static enum verdict store_one(struct recorder *recorder, int index, struct readi
     enum verdict before = measurement->verdict;
     enum verdict verdict = measurement_add(measurement, reading);
     recorder->changed = true;
-    if (measurement->count == 1 || verdict > before)
+    struct stored_reading stored = {time, index, reading.value, reading.uncertainty, verdict};
+    if (measurement->count > 1 && verdict <= before && !recorder->held->len) {
+        store_reading(recorder->config.store, recorder->result->run, &stored);
+        return verdict;
+    }
+    g_array_append_val(recorder->held, stored);
+    if (is_small(recorder->result) || recorder->held->len >= MOST_HELD_READINGS)
         recorder_save(recorder);
-    store_reading(
-        recorder->config.store, recorder->result->run,
-        &(struct stored_reading){time, index, reading.value, reading.uncertainty, verdict});
+    else
+        recorder_save_if_due(recorder, 0);
     return verdict;
-}
-
-static void sync_store(struct recorder *recorder)
-{
-    struct err err;
-    if (!store_sync(recorder->config.store, recorder->result->run, &err))
-        control_stop(recorder->config.control, (struct stop){err});
 }
 
 static enum verdict store_and_tell(struct recorder *recorder, int index, struct reading reading)
@@ -249,9 +326,12 @@ static enum verdict store_and_tell(struct recorder *recorder, int index, struct 
     nanos time = timeline_now(recorder->config.timeline);
     enum verdict verdict = store_one(recorder, index, reading, time);
 
-    /* A failure is on the disk before anybody hears of it. */
-    if (verdict == VERDICT_FAIL && verdict > before)
-        sync_store(recorder);
+    /* A failure is on the disk before anybody hears of it; in a large result, only the first. */
+    if (verdict == VERDICT_FAIL && verdict > before &&
+        (!recorder->failure_is_stored || is_small(recorder->result))) {
+        recorder_sync(recorder);
+        recorder->failure_is_stored = true;
+    }
     notify_reading(recorder->config.notifier, measurement, reading, time, verdict > before);
     return verdict;
 }
@@ -267,9 +347,14 @@ enum verdict recorder_reading(struct recorder *recorder, const struct limit *lim
                               const struct setup *setup, const char *link, struct reading reading)
 {
     struct destination *to = &recorder->destinations[limit - recorder->config.job->panel->limits];
-    if (!to->known || !setup_equal(&to->setup, setup) || strcmp(to->link, link) != 0)
-        *to = (struct destination){true, *setup, link,
-                                   find_measurement(recorder, limit, setup, link, false), -1};
+    if (!to->known || to->point != recorder->point || !setup_equal(&to->setup, setup) ||
+        strcmp(to->link, link) != 0)
+        *to = (struct destination){true,
+                                   *setup,
+                                   link,
+                                   recorder->point,
+                                   find_measurement(recorder, limit, setup, link, false),
+                                   -1};
 
     double first = recorder->result->measurements.items[to->measurement].first;
     enum verdict verdict = store_and_tell(recorder, to->measurement, reading);
@@ -296,6 +381,8 @@ void recorder_malfunction(struct recorder *recorder, const struct limit *limit,
     struct measurement m = measurement_new(own->rail, own->state, own->quantity, own->unit);
     m.conditions = own->conditions;
     m.link = link;
+    m.point = own->point;
+    m.label = own->label;
     m.meter = own->meter;
     m.limit = bounds;
     m.source = "assumed";
@@ -400,8 +487,7 @@ void recorder_left(struct recorder *recorder, const char *text)
     if (strcmp(recorder->result->checkpoint.left, text) == 0)
         return;
     recorder->result->checkpoint.left = result_keep(recorder->result, text);
-    recorder_save(recorder);
-    sync_store(recorder);
+    recorder_sync(recorder);
 }
 
 void recorder_interrupt(struct recorder *recorder, const char *reason, nanos since_on_axis)

@@ -30,12 +30,16 @@ struct recorder_config {
 struct recorder *recorder_new(const struct recorder_config *config, struct result *result);
 void recorder_free(struct recorder *recorder);
 const struct result *recorder_result(const struct recorder *recorder);
+/* For those who keep a part of it. Each call counts as a change. */
+struct result *recorder_edit(struct recorder *recorder);
 
 /* Has the store number a new run, as one of this lot; with 0 it is the first of its own. */
 MUST_CHECK bool recorder_begin(struct recorder *recorder, int64_t lot, struct err *err);
 /* Stores the result as it is now. */
 void recorder_save(struct recorder *recorder);
-/* Likewise if it has changed, and has not been for a while or is about to wait that long. */
+/* Likewise, and it is on the disk when this returns; if it cannot be, the run is stopped. */
+void recorder_sync(struct recorder *recorder);
+/* Stores it if it has changed, and has not been for a while or is about to wait that long. */
 void recorder_save_if_due(struct recorder *recorder, nanos coming_wait);
 /* Sets the verdict, and stores the result for good. */
 void recorder_end(struct recorder *recorder, struct ending ending);
@@ -43,6 +47,8 @@ void recorder_end(struct recorder *recorder, struct ending ending);
 /* The place of the steps that are played from now on. It must last until it is replaced, or NULL.
  */
 void recorder_follow(struct recorder *recorder, const struct cursor *cursor);
+/* The point of a sweep at which readings and replies come from now on; 0 and "" for none. */
+void recorder_point(struct recorder *recorder, int64_t number, const char *label);
 
 void recorder_instrument(struct recorder *recorder, const struct device *device);
 /* A step has reached the connector between these times. */
@@ -50,6 +56,16 @@ void recorder_step(struct recorder *recorder, const char *text, nanos earliest, 
 void recorder_rule(struct recorder *recorder, const struct observation *observation);
 /* A read has taken so many tries. `trouble` is what went wrong with it, or NULL. */
 void recorder_read(struct recorder *recorder, const char *step, int tries, const char *trouble);
+/* What a read got. The recorder adds its index, cycle and sweep values. */
+void recorder_reply(struct recorder *recorder, struct reply reply);
+
+/* What the run's earlier attempts have shown of the way to the panel. */
+struct link_history {
+    bool answered[2]; /* with video off, and with it on */
+    int64_t silences; /* the reads with errors that got no answer in any try */
+};
+
+struct link_history *recorder_link_history(struct recorder *recorder);
 /* Gives the reading's verdict. */
 enum verdict recorder_reading(struct recorder *recorder, const struct limit *limit,
                               const struct setup *setup, const char *link, struct reading reading);

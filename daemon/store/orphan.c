@@ -2,14 +2,25 @@
 
 #include <string.h>
 
+static const char *why_it_ended(struct result *result)
+{
+    if (result->cycles.failed)
+        return result_keep(
+            result,
+            phrase("%s; and then the daemon died", cycles_sentence(&result->cycles).text).text);
+    if (result_count_measurements(result, VERDICT_FAIL))
+        return "a reading was outside its limit, and then the daemon died";
+    return result_has_failure(result) ? "the panel failed, and then the daemon died"
+                                      : "the daemon died during the run";
+}
+
 static void mark_crashed(struct result *result)
 {
-    const struct measurement *worst = result_worst(result);
-    bool failed = worst && worst->verdict == VERDICT_FAIL;
+    bool failed = result_has_failure(result);
     result->verdict = failed ? VERDICT_FAIL : VERDICT_ABORTED;
-    result->reason = failed ? "a reading was outside its limit, and then the daemon died"
-                            : "the daemon died during the run";
-    result->resumable = !failed && strcmp(result->sequence, MANUAL_SEQUENCE) != 0;
+    result->reason = why_it_ended(result);
+    result->resumable =
+        (!failed || result->keep_going) && strcmp(result->sequence, MANUAL_SEQUENCE) != 0;
     result->crashed = true;
     result_warn_of_left(result);
 }

@@ -44,6 +44,12 @@ static const char *const migrations[] = {
     "  step TEXT NOT NULL,\n"
     "  PRIMARY KEY (run, number)\n"
     ") WITHOUT ROWID;\n",
+
+    "ALTER TABLE runs ADD COLUMN lot_name TEXT;\n"
+    "ALTER TABLE runs ADD COLUMN operator TEXT;\n"
+    "CREATE INDEX runs_by_serial ON runs (serial);\n"
+    "CREATE INDEX runs_by_panel ON runs (panel);\n"
+    "CREATE INDEX runs_by_lot ON runs (lot_name);\n",
 };
 
 enum { SCHEMA_VERSION = G_N_ELEMENTS(migrations) };
@@ -81,16 +87,37 @@ bool schema_upgrade(sqlite3 *db, struct err *err)
     return version == SCHEMA_VERSION || db_finish(db, db_begin(db, err) && migrate(db, err), err);
 }
 
+bool schema_is_readable(sqlite3 *db, struct err *err)
+{
+    int64_t version = 0;
+    return read_version(db, &version, err) &&
+           (version > 0 ||
+            fail(err, ERR_BENCH, "%s: it holds no results", sqlite3_db_filename(db, "main")));
+}
+
+bool schema_has_lot_names(sqlite3 *db, bool *has, struct err *err)
+{
+    int64_t version = 0;
+    bool known = read_version(db, &version, err);
+    *has = version >= 2;
+    return known;
+}
+
 bool schema_put_result(sqlite3 *db, const struct result *result, struct err *err)
 {
-    const char *const columns[] = {result->panel, result->sequence, result->serial, result->started,
-                                   result_verdict_name(result)};
+    const char *const columns[] = {result->panel,
+                                   result->sequence,
+                                   result->serial,
+                                   result->started,
+                                   result_verdict_name(result),
+                                   result->labels.lot,
+                                   result->labels.operator_name};
     json_auto_t *json = result_to_json(result);
     g_autofree char *text = json_dumps(json, JSON_COMPACT);
     g_autoptr(sqlite3_stmt) update =
         db_prepare(db,
                    "UPDATE runs SET result = ?2, panel = ?3, sequence = ?4, serial = ?5, "
-                   "started = ?6, verdict = ?7 WHERE run = ?1",
+                   "started = ?6, verdict = ?7, lot_name = ?8, operator = ?9 WHERE run = ?1",
                    result->run, err);
     if (!update)
         return false;

@@ -71,7 +71,7 @@ struct store *store_open_to_read(const char *folder, struct err *err)
     g_autofree char *path = g_build_filename(absolute, "results.db", NULL);
     struct store *store = store_new();
     store->reader = db_open_to_read(path, &store->unlocked, err);
-    if (store->reader && schema_upgrade(store->reader, err))
+    if (store->reader && schema_is_readable(store->reader, err))
         store->owner = owner_open_to_read(absolute, err);
     if (store->owner)
         return store;

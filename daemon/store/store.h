@@ -35,7 +35,7 @@ struct stored_event {
 MUST_CHECK struct store *store_open(const char *folder, struct err *err);
 /* Whether the folder has a database that this process may not write. */
 bool store_is_read_only(const char *folder);
-/* Writes nothing in the folder, and serves only the calls that read. */
+/* Writes nothing in the folder, so an older schema stays. It serves only the calls that read. */
 MUST_CHECK struct store *store_open_to_read(const char *folder, struct err *err);
 /* Commits what is queued. Accepts NULL. */
 void store_close(struct store *store);
@@ -75,7 +75,15 @@ MUST_CHECK bool store_last_on_slot(struct store *store, const char *fixture, boo
 MUST_CHECK struct result *store_load(struct store *store, int64_t run, struct err *err);
 /* As given to store_begin. */
 MUST_CHECK json_t *store_files(struct store *store, int64_t run, struct err *err);
-/* The newest `most` runs, oldest first, as result_summary_to_json gives them. */
+/* Each that is not NULL must match exactly. */
+struct run_filter {
+    const char *serial, *panel, *lot;
+};
+
+/* The newest `most` runs that match, oldest first, as result_summary_to_json gives them. */
+MUST_CHECK json_t *store_search(struct store *store, struct run_filter filter, int most,
+                                struct err *err);
+/* Likewise of all runs. */
 MUST_CHECK json_t *store_list(struct store *store, int most, struct err *err);
 /* How many runs there are of each panel and verdict: a list of {panel, verdict, runs, virtual}. */
 MUST_CHECK json_t *store_tally(struct store *store, struct err *err);

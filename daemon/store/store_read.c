@@ -56,27 +56,54 @@ json_t *store_files(struct store *store, int64_t run, struct err *err)
                        err);
 }
 
-static bool find_previous(struct store *store, int64_t *run, struct err *err)
+/* Appends their numbers, from the newest. */
+static bool find_matching(struct store *store, struct run_filter filter, int most, GArray *runs,
+                          struct err *err)
 {
     WITH_MUTEX(&store->reading);
-    return db_number(store->reader, "SELECT max(run) FROM runs WHERE run < ?", *run, run, err);
+    bool has_lot_names = false;
+    if (!schema_has_lot_names(store->reader, &has_lot_names, err))
+        return false;
+    if (filter.lot && !has_lot_names)
+        return true;
+
+    /* A condition that is always there would keep SQLite from using its index. */
+    g_autofree char *sql =
+        g_strconcat("SELECT run FROM runs WHERE true", filter.serial ? " AND serial = ?2" : "",
+                    filter.panel ? " AND panel = ?3" : "", filter.lot ? " AND lot_name = ?4" : "",
+                    " ORDER BY run DESC LIMIT ?1", NULL);
+    g_autoptr(sqlite3_stmt) query = db_prepare(store->reader, sql, most, err);
+    if (!query)
+        return false;
+    const char *const wanted[] = {filter.serial, filter.panel, filter.lot};
+    for (size_t i = 0; i < G_N_ELEMENTS(wanted); i++)
+        if (wanted[i])
+            sqlite3_bind_text(query, 2 + (int)i, wanted[i], -1, SQLITE_STATIC);
+    int code = SQLITE_OK;
+    while ((code = sqlite3_step(query)) == SQLITE_ROW)
+        g_array_append_vals(runs, &(int64_t){sqlite3_column_int64(query, 0)}, 1);
+    return db_is_unchanged(store->reader, store->unlocked, err) &&
+           (code == SQLITE_DONE || db_fail(store->reader, err));
+}
+
+json_t *store_search(struct store *store, struct run_filter filter, int most, struct err *err)
+{
+    g_autoptr(GArray) runs = g_array_new(false, false, sizeof(int64_t));
+    if (!find_matching(store, filter, most, runs, err))
+        return NULL;
+    json_auto_t *list = json_array();
+    for (guint i = runs->len; i-- > 0;) {
+        OWNED(result) result = store_load(store, g_array_index(runs, int64_t, i), err);
+        if (!result)
+            return NULL;
+        json_array_append_new(list, result_summary_to_json(result));
+    }
+    return json_incref(list);
 }
 
 json_t *store_list(struct store *store, int most, struct err *err)
 {
-    json_auto_t *list = json_array();
-    int64_t run = INT64_MAX;
-    for (int i = 0; i < most; i++) {
-        if (!find_previous(store, &run, err))
-            return NULL;
-        if (!run)
-            break;
-        OWNED(result) result = store_load(store, run, err);
-        if (!result)
-            return NULL;
-        json_array_insert_new(list, 0, result_summary_to_json(result));
-    }
-    return json_incref(list);
+    return store_search(store, (struct run_filter){0}, most, err);
 }
 
 static void add_to(json_t *row, const char *key, int64_t more)
