@@ -20,6 +20,9 @@ enum fpga_register {
     FPGA_CELL = 0x0D,
     FPGA_RAMP = 0x0E,
     FPGA_STEPS = 0x10,
+    FPGA_PWM_PERIOD = 0x11,
+    FPGA_PWM_HIGH = 0x12,
+    FPGA_PWM = 0x14,       /* and the next, for the second generator */
     FPGA_STEP_PINS = 0x20, /* and every second one after it */
     FPGA_STEP_WAIT = 0x21,
 };
@@ -107,6 +110,19 @@ static inline uint32_t fpga_pin_word(pin_set mask, pin_set levels)
 {
     return mask << 16 | (levels & mask);
 }
+
+enum { FPGA_GENERATORS = 2 };
+
+/* In cycles of the board's clock. A steady level has a period of 0. */
+struct fpga_pulses {
+    uint32_t period, high;
+};
+
+/* Needs no device: the nearest pulses that a generator makes. If too far off, ERR_INPUT. */
+MUST_CHECK bool fpga_plan_pulses(double hertz, double duty, struct fpga_pulses *pulses,
+                                 struct err *err);
+/* With both locks held: has a generator pulse a pin that is an output already. */
+MUST_CHECK bool fpga_pulse(struct fpga *fpga, int pin, struct fpga_pulses pulses, struct err *err);
 
 extern const struct pin_ops fpga_pin_ops;
 extern const struct video_ops fpga_video_ops;
