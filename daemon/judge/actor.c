@@ -28,40 +28,52 @@ enum actor edge_actor(const struct adapter *adapter, const struct step *step)
     case STEP_POWER:
         return power_actor(adapter, step->rails);
     case STEP_SET:
+    case STEP_PWM:
         return adapter->lines[step->index].name ? BY_BENCH : BY_OPERATOR;
     case STEP_VIDEO:
         return video_actor(adapter, step->level);
     case STEP_LINK:
     case STEP_WRITE:
-        return adapter->bridge ? BY_BENCH : BY_OPERATOR;
+        return adapter_link(adapter) ? BY_BENCH : BY_OPERATOR;
+    case STEP_I2C:
+        return adapter->i2c ? BY_BENCH : BY_OPERATOR;
     default:
         return BY_BENCH;
     }
 }
 
-/* While its rail or the video is off, a setting is only noted, for the step that turns that on. */
-static enum actor setting_actor(const struct adapter *adapter, const struct monitor *monitor,
+/* While its rail is off, a setting is only noted, for the step that turns that on. */
+static enum actor supply_actor(const struct adapter *adapter, const struct monitor *monitor,
+                               const struct setup *setup, const struct step *step)
+{
+    bool changes = step->kind == STEP_CURRENT
+                       ? step->amps != setup->amps[step->index]
+                       : setup_volts(monitor->panel, adapter, step) != setup->volts[step->index];
+    bool live = rail_set_has(monitor->at.rails & operator_rails(adapter), step->index);
+    return changes && live ? BY_OPERATOR : BY_BENCH;
+}
+
+/* Likewise a picture, while the video is off or the frame memory cannot take it. */
+static enum actor picture_actor(const struct adapter *adapter, const struct monitor *monitor,
                                 const struct setup *setup, const struct step *step)
 {
-    if (step->kind == STEP_VOLT) {
-        bool changes = setup_volts(monitor->panel, adapter, step) != setup->volts[step->index];
-        bool live = rail_set_has(monitor->at.rails & operator_rails(adapter), step->index);
-        return changes && live ? BY_OPERATOR : BY_BENCH;
-    }
-    if (adapter->video_source)
+    if (bench_makes_picture(adapter))
         return BY_BENCH;
-    if (step->next_pattern || !panel_has_video(monitor->panel))
+    if (step->next_pattern || !panel_has_picture(monitor->panel))
         return LEFT_OUT;
-    return monitor->at.video && !screen_equal(step->screen, setup->screen) ? BY_OPERATOR : BY_BENCH;
+    bool changes = monitor->at.video && !screen_equal(step->screen, setup->screen);
+    return changes || state_takes_frame(monitor) ? BY_OPERATOR : BY_BENCH;
 }
 
 enum actor step_actor(const struct adapter *adapter, const struct monitor *monitor,
                       const struct setup *setup, const struct step *step)
 {
-    if (step->kind == STEP_VOLT || step->kind == STEP_PATTERN)
-        return setting_actor(adapter, monitor, setup, step);
+    if (step->kind == STEP_VOLT || step->kind == STEP_CURRENT)
+        return supply_actor(adapter, monitor, setup, step);
+    if (step->kind == STEP_PATTERN)
+        return picture_actor(adapter, monitor, setup, step);
     if (step->kind == STEP_READ)
-        return adapter->bridge ? BY_BENCH : LEFT_OUT;
+        return adapter_reads(adapter) ? BY_BENCH : LEFT_OUT;
     if (step->kind == STEP_EXPECT)
         return adapter->lines[step->index].name ? BY_BENCH : LEFT_OUT;
     if (!monitor_is_edge(monitor, step))
@@ -87,7 +99,7 @@ static bool bench_makes(const struct adapter *adapter, const struct event *event
     case EVENT_VIDEO:
         return adapter->video_source != NULL;
     default:
-        return adapter->bridge != NULL;
+        return (event->packet == PACKET_I2C ? adapter->i2c : adapter_link(adapter)) != NULL;
     }
 }
 

@@ -14,6 +14,9 @@ struct check {
     rule_set waived;
     bool by_hand; /* a least gap is waited out, and nothing may be left due */
     struct findings *findings;
+    /* Asks the instrument's driver whether it can make such pulses, with `count` pins pulsing. */
+    bool (*can_pulse)(const struct instrument *pins, double hertz, double duty, int count,
+                      struct err *err);
 };
 
 /* All that does not depend on the sequence: timing, wiring, roles, and the shutdown's steps. */

@@ -268,7 +268,9 @@ static void check_shutdown(const struct check *check)
         const struct step *step = &check->shutdown->steps[i];
         bool switches =
             step->kind == STEP_POWER || step->kind == STEP_LINK || step->kind == STEP_VIDEO;
-        bool plain = step->kind == STEP_WAIT || step->kind == STEP_SET || step->kind == STEP_WRITE;
+        bool plain = step->kind == STEP_WAIT || step->kind == STEP_SET ||
+                     step->kind == STEP_WRITE || step->kind == STEP_I2C ||
+                     (step->kind == STEP_PWM && (step->duty == 0 || step->duty == 1));
         cut |= step->level ? 0 : step->rails;
         if (switches ? step->level && !step->ulps : !plain)
             findings_add(check->findings, (struct finding){RULE_SEQUENCE, .step = step},

@@ -11,8 +11,9 @@ void check_duration(const struct check *check, const struct plan *plan);
  */
 void check_left_out(const struct check *check, const struct step *step);
 
-/* A `pattern` step against those that the slot can show. */
-void check_pattern(const struct check *check, const struct step *step);
+/* Whether the slot can make a step of the bench's, and the panel take it. `at` is as it finds them.
+ */
+void check_means(const struct check *check, const struct step *step, const struct position *at);
 
 /* A voltage that a rail is set to; `step` is NULL for the typical one. */
 void check_volts(const struct check *check, const struct step *step, int rail, double volts);

@@ -105,18 +105,3 @@ void check_left_out(const struct check *check, const struct step *step)
     else if (omission)
         warn(check, RULE_NOT_COVERED, "not covered: %s", omission);
 }
-
-void check_pattern(const struct check *check, const struct step *step)
-{
-    const struct adapter *adapter = check->adapter;
-    if (step->next_pattern || pattern_set_has(adapter->patterns, step->screen.pattern))
-        return;
-    g_autofree char *known = pattern_set_text(adapter->patterns);
-    findings_add(check->findings, (struct finding){RULE_FIXTURE, .step = step},
-                 "%s cannot show %s; it has: %s%s",
-                 adapter->video_source ? adapter->video_source->name : "external video",
-                 pattern_name(step->screen.pattern), known,
-                 adapter_shows_own_colours(adapter)
-                     ? " (red, green, blue, black and white in turn), which is its $test_pattern"
-                     : "");
-}

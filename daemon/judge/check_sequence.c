@@ -3,11 +3,13 @@
 #include "judge/check_parts.h"
 #include "judge/dcs_waits.h"
 #include "judge/exposure.h"
+#include "judge/frame.h"
 #include "judge/latency.h"
 #include "judge/shutdown.h"
 #include "judge/wording.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Nested loops multiply the walk, as do resume paths. This many steps take under a second. */
 enum { MAX_VISITS = 1000000 };
@@ -80,7 +82,8 @@ static void walk_edge(struct walk *w, const struct step *step)
     if (monitor_implies(monitor, step, &implied))
         walk_edge(w, &implied);
     nanos latency = w->check->fixture->latency;
-    nanos wait = w->check->by_hand ? monitor_wait_needed(monitor, step, w->check->waived) : 0;
+    bool patient = w->check->by_hand || (step->kind == STEP_PATTERN && !step->text);
+    nanos wait = patient ? monitor_wait_needed(monitor, step, w->check->waived) : 0;
     struct edge_window window = step_window(monitor, w->check->adapter, step, latency);
     elapse(w, (struct span){wait, wait + latency + window.width});
     w->step = step;
@@ -91,6 +94,7 @@ static void walk_edge(struct walk *w, const struct step *step)
     if (!w->tentative)
         dcs_waits_step(&w->dcs_waits, w->check->findings, monitor, step);
     monitor_step(monitor, step, window, observe, w);
+    setup_follow(&w->at.setup, monitor, w->check->adapter, step);
     w->step = NULL;
 }
 
@@ -98,22 +102,15 @@ static void apply_setting(struct walk *w, const struct step *step)
 {
     const struct check *check = w->check;
     struct setup *setup = &w->at.setup;
-    if (step->kind == STEP_VOLT) {
-        setup->volts[step->index] = setup_volts(check->panel, check->adapter, step);
-        check_volts(check, step, step->index, setup->volts[step->index]);
-    } else if (step->kind == STEP_PATTERN) {
-        check_pattern(check, step);
-        setup->screen = step->next_pattern
-                            ? screen_of(pattern_after(check->adapter->patterns, PATTERN_CYCLE))
-                            : step->screen;
-    } else if (step->kind == STEP_MEASURE) {
-        check_measure(check, step, &w->at, &w->turn_ons, w->asked);
-    } else if (step->kind == STEP_ASK) {
-        w->asked = true;
-    } else if (step->kind == STEP_CHAMBER && !climate_equal(setup->climate, step->climate)) {
-        setup->climate = step->climate;
+    if (step->kind == STEP_CHAMBER && !climate_equal(setup->climate, step->climate))
         w->exposure.chamber = step;
-    }
+    setup_follow(setup, &w->at.monitor, check->adapter, step);
+    if (step->kind == STEP_VOLT)
+        check_volts(check, step, step->index, setup->volts[step->index]);
+    else if (step->kind == STEP_MEASURE)
+        check_measure(check, step, &w->at, &w->turn_ons, w->asked);
+    else if (step->kind == STEP_ASK)
+        w->asked = true;
 }
 
 static void walk_step(struct walk *w, const struct step *step)
@@ -124,6 +121,14 @@ static void walk_step(struct walk *w, const struct step *step)
         elapse(w, (struct span){0, FOREVER / 2});
     if (actor == LEFT_OUT) {
         check_left_out(w->check, step);
+        return;
+    }
+    check_means(w->check, step, &w->at);
+    if (step->next_pattern) {
+        struct step chosen = *step;
+        chosen.next_pattern = false;
+        chosen.screen = screen_of(pattern_after(w->check->adapter->patterns, PATTERN_CYCLE));
+        walk_step(w, &chosen);
     } else if (step->kind == STEP_WAIT) {
         elapse(w, (struct span){step->time, step->time});
     } else if (monitor_is_edge(&w->at.monitor, step)) {
@@ -138,11 +143,20 @@ static void walk_step(struct walk *w, const struct step *step)
     }
 }
 
+static void walk_due_frame(struct walk *w, const struct step *next)
+{
+    struct step write;
+    if (frame_is_due(&w->at.monitor, &w->at.setup, next, &write))
+        walk_step(w, &write);
+}
+
 /* The plan from `from` to its end, and the shutdown that follows. */
 static void walk_to_off(struct walk *w, const struct step *from)
 {
     const struct check *check = w->check;
     walk_range(w, from, w->plan->steps + w->plan->count);
+    if (check->by_hand)
+        walk_due_frame(w, NULL);
     int due = monitor_deadline(&w->at.monitor, check->waived | w->uncovered);
     if (check->by_hand && due >= 0 && w->plan->count > 0) {
         const struct rule *rule = &check->panel->rules[due];
@@ -164,6 +178,7 @@ static void walk_resumed(const struct walk *at_head, const struct step *loop)
     struct walk w = *at_head;
     w.resumed = true;
     w.at.monitor = monitor_start(w.check->panel);
+    memset(w.at.setup.pwm, 0, sizeof w.at.setup.pwm);
     w.turn_ons.held = 0;
     w.plan = loop->resume;
     walk_range(&w, w.plan->steps, w.plan->steps + w.plan->count);
@@ -231,6 +246,7 @@ static void walk_loop(struct walk *w, const struct step *loop)
             walk_resumed(w, loop);
         last_pass = *w;
         walk_range(w, loop + 1, &w->plan->steps[loop->partner]);
+        walk_due_frame(w, &w->plan->steps[loop->partner]);
         elapse(w, (struct span){0, loop->period});
         if (pass == 0)
             first_exit = *w;
@@ -260,6 +276,7 @@ static void walk_range(struct walk *w, const struct step *from, const struct ste
     for (const struct step *step = from; step < to; step++) {
         if (++*w->visits > MAX_VISITS)
             return;
+        walk_due_frame(w, step);
         if (step->kind != STEP_REPEAT) {
             walk_step(w, step);
             continue;

@@ -1,24 +1,42 @@
 #include "judge/function.h"
 
+#include "model/led.h"
+
 /* Of the usual current; and where there is no figure, of the current limit. */
 #define LEAST_OF_USUAL 0.1
 #define LEAST_OF_LIMIT 0.005
 #define DEPARTURE 2.0
+/* A reading is a mean over some 20 ms. Slower pulses than these may all fall outside it. */
+#define AVERAGED_HERTZ 100
+/* Many LED drivers do not start within a shorter pulse. */
+#define SHORTEST_PULSE 10e-6
 
 bool rail_takes_current(const struct rail *rail)
 {
     return rail->volts.min > 0 || rail->volts.max < 0;
 }
 
+/* It pulses, or it is an input for pulses and is lower than the startup leaves it. */
+static bool line_may_dim(const struct monitor *monitor, int line)
+{
+    struct range takes = monitor->panel->lines[line].pwm;
+    bool is_dimmer = !isnan(takes.min) || !isnan(takes.typ) || !isnan(takes.max);
+    return ((monitor->at.pulsing | monitor->paused) >> line) & 1 ||
+           (is_dimmer && (((monitor->panel->lit.lines & ~monitor->at.lines) >> line) & 1));
+}
+
 enum duty rail_duty(const struct monitor *monitor, int rail)
 {
     const struct panel *panel = monitor->panel;
+    for (int line = 0; line < panel->line_count; line++)
+        if (line_may_dim(monitor, line) && rail_set_has(line_dims(panel, line), rail))
+            return DUTY_NONE;
     if (panel->rails[rail].constant_current)
         return DUTY_WORK;
     if (!rail_takes_current(&panel->rails[rail]) || !monitor_is_lit(monitor) ||
         rail_set_has(state_disabled_rails(monitor), rail))
         return DUTY_NONE;
-    bool vital = panel_has_video(panel) && rail_set_has(state_logic_rails(panel), rail) &&
+    bool vital = panel_has_picture(panel) && rail_set_has(state_logic_rails(panel), rail) &&
                  state_is_as_started(monitor);
     return vital ? DUTY_VITAL : DUTY_WORK;
 }
@@ -68,6 +86,48 @@ bool rail_is_dead(const struct panel *panel, int rail, struct reading amps)
                         : amps.value + amps.uncertainty < LEAST_OF_USUAL * usual;
 }
 
+/* The least share of its full current that a reading may find under one line's pulses. */
+static double least_under_pulses(const struct setup *setup, int line)
+{
+    struct pulses pulses = setup->pwm[line];
+    const struct lit_state *lit = &setup->panel->lit;
+    /* If the startup leaves the line low, low may be what lights the LEDs. */
+    bool active_high = (lit->lines >> line) & 1;
+    double duty = active_high ? pulses.duty : fmin(pulses.duty, 1 - pulses.duty);
+    if (pulses.hertz < AVERAGED_HERTZ || duty / pulses.hertz < SHORTEST_PULSE)
+        return 0;
+    return duty / 2; /* the mean takes in no whole number of periods */
+}
+
+static double least_share(const struct setup *setup, int rail)
+{
+    const struct panel *panel = setup->panel;
+    bool follows_picture =
+        !panel->rails[rail].constant_current && !rail_set_has(state_logic_rails(panel), rail);
+    bool other_frame =
+        panel_has_frame_memory(panel) && !screen_is(setup->screen, panel->test_pattern);
+    if (follows_picture && (other_frame || setup_has_odd_picture(setup)))
+        return 0;
+    double share = 1;
+    for (int line = 0; line < panel->line_count; line++)
+        if (rail_set_has(setup_dimmed_by(setup, line), rail))
+            share *= least_under_pulses(setup, line);
+    return share;
+}
+
+bool rail_may_idle(const struct setup *setup, int rail)
+{
+    return least_share(setup, rail) == 0;
+}
+
+bool rail_is_dead_at(const struct setup *setup, int rail, struct reading amps)
+{
+    double share = least_share(setup, rail);
+    return share > 0 &&
+           rail_is_dead(setup->panel, rail,
+                        (struct reading){amps.value / share, amps.uncertainty / share});
+}
+
 bool rail_is_faint(const struct panel *panel, int rail, struct reading amps)
 {
     return isnan(rail_usual_amps(panel, rail)) &&
@@ -97,20 +157,46 @@ double rail_most_amps(const struct panel *panel, int rail, double volts)
     return most;
 }
 
-struct range led_amps(const struct rail *rail, const struct rail_wiring *wiring)
+static struct range amps_of_drive(double drive, const struct rail_wiring *wiring)
 {
-    double drive = rail->current_limit;
     bool by_supply = wiring->supply && isnan(wiring->gate_limit);
     double slack = LED_TOLERANCE * drive +
                    (by_supply ? accuracy_at(wiring_channel(wiring)->read_amps, drive) : 0);
     return (struct range){drive - slack, drive, drive + slack};
 }
 
-/* An LED's voltage rises in the cold, and falls in the heat. */
-static struct range led_volts(const struct rail *rail, double own)
+struct range led_amps(const struct rail *rail, const struct rail_wiring *wiring)
 {
-    double least = isnan(own) ? rail->volts.min : own;
-    double most = isnan(own) ? rail->volts.max : own;
+    return amps_of_drive(rail->current_limit, wiring);
+}
+
+struct range led_amps_at(const struct setup *setup, int rail, const struct rail_wiring *wiring)
+{
+    struct range amps = amps_of_drive(setup->amps[rail], wiring);
+    amps.min *= least_share(setup, rail);
+    return amps;
+}
+
+/* Of a rail's LED current over the datasheet's; at least 1. */
+static double overdrive(const struct setup *setup, int rail)
+{
+    return fmax(1, setup->amps[rail] / setup->panel->rails[rail].current_limit);
+}
+
+/*
+ * An LED's voltage rises in the cold, and falls in the heat. Between pulses the string is open, and
+ * the supply goes up to its compliance.
+ */
+static struct range led_volts(const struct setup *setup, int index, double own)
+{
+    const struct rail *rail = &setup->panel->rails[index];
+    double least = isnan(own) ? rail->volts.min * led_dimming(rail, setup->amps[index]) : own;
+    double rise = LED_KNEE + (1 - LED_KNEE) * overdrive(setup, index);
+    double most = isnan(own) ? rail->volts.max * rise : own;
+    if (least_share(setup, index) < 1) {
+        least = rail->volts.min * LED_KNEE;
+        most = NAN;
+    }
     return (struct range){least - LED_TOLERANCE * fabs(least), NAN,
                           most + LED_TOLERANCE * fabs(most)};
 }
@@ -132,7 +218,7 @@ struct range function_bounds(const struct panel *panel, const struct limit *limi
 {
     foreach_rail(rail, limit->rails)
         if (panel->rails[rail].constant_current && limit->quantity == QUANTITY_VOLTAGE)
-            return led_volts(&panel->rails[rail], own);
+            return led_volts(setup, rail, own);
     if (!is_of_work(panel, limit))
         return (struct range){NAN, NAN, most_at_work(panel, limit)};
     if (!isnan(own))
@@ -140,9 +226,10 @@ struct range function_bounds(const struct panel *panel, const struct limit *limi
 
     double factor = 1;
     foreach_rail(rail, limit->rails)
-        if (!panel->rails[rail].constant_current)
-            factor =
-                fmax(factor, stretch(setup->volts[rail], limit_stated_volts(panel, limit, rail)));
+        factor =
+            fmax(factor, panel->rails[rail].constant_current
+                             ? overdrive(setup, rail)
+                             : stretch(setup->volts[rail], limit_stated_volts(panel, limit, rail)));
     return (struct range){
         NAN, NAN,
         limit->range.max * headroom(limit->quantity == QUANTITY_POWER ? factor * factor : factor)};

@@ -37,12 +37,18 @@ double rail_usual_amps(const struct panel *panel, int rail);
 bool rail_draws_nothing(const struct rail *rail, struct reading amps);
 /* Whether a reading of a rail that should be at work shows for certain that it is not. */
 bool rail_is_dead(const struct panel *panel, int rail, struct reading amps);
+/* The same, under the setup's dimming and with its picture. */
+bool rail_is_dead_at(const struct setup *setup, int rail, struct reading amps);
+/* Whether the dimming or the picture may leave a good panel with no current on it to be seen. */
+bool rail_may_idle(const struct setup *setup, int rail);
 /* Whether it draws so little, with no figure to go by, that it may or may not be at work. */
 bool rail_is_faint(const struct panel *panel, int rail, struct reading amps);
 /* Twice the most that the datasheet allows it at work, at these volts; or NAN. */
 double rail_most_amps(const struct panel *panel, int rail, double volts);
 /* What an LED string may draw, with the error of the supply that drives it. */
 struct range led_amps(const struct rail *rail, const struct rail_wiring *wiring);
+/* The same, at the setup's current. Pulses lower only its least, as they may be another rail's. */
+struct range led_amps_at(const struct setup *setup, int rail, const struct rail_wiring *wiring);
 
 /*
  * For the sides of a reading that its limit leaves open. `own` is this panel's first reading at

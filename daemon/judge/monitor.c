@@ -13,7 +13,7 @@ struct change {
 bool connector_equal(struct connector a, struct connector b)
 {
     return a.rails == b.rails && a.lines == b.lines && a.video == b.video && a.link == b.link &&
-           a.ulps == b.ulps;
+           a.ulps == b.ulps && a.pulsing == b.pulsing;
 }
 
 static uint32_t with_bits(uint32_t bits, uint32_t mask, bool level)
@@ -21,22 +21,25 @@ static uint32_t with_bits(uint32_t bits, uint32_t mask, bool level)
     return level ? bits | mask : bits & ~mask;
 }
 
+static struct connector after_line_step(struct connector at, const struct step *step)
+{
+    bool pulses = step->kind == STEP_PWM && step->level && step->duty < 1;
+    at.lines = with_bits(at.lines, 1U << step->index, step->level);
+    at.pulsing = with_bits(at.pulsing, 1U << step->index, pulses);
+    return at;
+}
+
 static struct connector after_step(struct connector at, const struct step *step)
 {
     if (step->kind == STEP_POWER)
         at.rails = with_bits(at.rails, step->rails, step->level);
-    else if (step->kind == STEP_SET)
-        at.lines = with_bits(at.lines, 1U << step->index, step->level);
+    else if (step->kind == STEP_SET || step->kind == STEP_PWM)
+        at = after_line_step(at, step);
     else if (step->kind == STEP_VIDEO)
         at.video = step->level;
     else if (step->kind == STEP_LINK)
-        at = (struct connector){at.rails, at.lines, at.video, step->level, step->ulps};
+        at = (struct connector){at.rails, at.lines, at.video, step->level, step->ulps, at.pulsing};
     return at;
-}
-
-static bool is_packet(const struct step *step)
-{
-    return step->kind == STEP_WRITE || step->kind == STEP_READ;
 }
 
 bool connector_shows(struct connector at, const struct event *state)
@@ -166,9 +169,16 @@ void monitor_step(struct monitor *monitor, const struct step *step, struct edge_
         else
             track_state(rule, i, &monitor->tracks[i], &change);
     }
+    bool packet = state_is_packet(monitor, step);
     monitor->at = change.after;
     state_follow(monitor, step);
-    monitor->packet_sent = (monitor->packet_sent || is_packet(step)) && change.after.rails;
+    monitor->packet_sent = (monitor->packet_sent || packet) && change.after.rails;
+    monitor->i2c_sent = (monitor->i2c_sent || step->kind == STEP_I2C) && !power_ends(&change);
+    if (step->kind == STEP_SET || step->kind == STEP_PWM)
+        monitor->paused =
+            with_bits(monitor->paused, 1U << step->index, step->kind == STEP_PWM && !step->level);
+    if (connector_is_off(monitor->at))
+        monitor->paused = 0;
 }
 
 void monitor_elapse(struct monitor *monitor, struct span time)
@@ -204,7 +214,9 @@ struct monitor monitor_start_lit(const struct panel *panel)
     for (int i = 0; i < panel->line_count; i++)
         monitor.at.lines = with_bits(monitor.at.lines, 1U << i, !panel->lines[i].from_panel);
     monitor.at.video = panel_has_video(panel);
-    monitor.at.link = monitor.packet_sent = panel->link.lanes > 0;
+    monitor.at.link = panel->link.interface == LINK_DSI;
+    monitor.packet_sent = panel->link.interface != LINK_NONE;
+    monitor.i2c_sent = true;
     for (int i = 0; i < panel->rule_count; i++) {
         const struct rule *rule = &panel->rules[i];
         monitor.tracks[i].open = rule->kind == RULE_WHILE &&
@@ -218,13 +230,15 @@ void monitor_assume_on(struct monitor *monitor, struct connector on)
 {
     monitor->at.rails |= on.rails;
     monitor->at.lines |= on.lines;
+    monitor->at.pulsing |= on.pulsing;
     monitor->at.video |= on.video;
     monitor->at.link |= on.link;
 }
 
 bool monitor_is_edge(const struct monitor *monitor, const struct step *step)
 {
-    return is_packet(step) || !connector_equal(monitor->at, after_step(monitor->at, step));
+    return state_is_packet(monitor, step) || step->kind == STEP_I2C || step->kind == STEP_PWM ||
+           !connector_equal(monitor->at, after_step(monitor->at, step));
 }
 
 struct step monitor_narrow(const struct monitor *monitor, const struct step *step)
@@ -237,18 +251,14 @@ struct step monitor_narrow(const struct monitor *monitor, const struct step *ste
 bool monitor_implies(const struct monitor *monitor, const struct step *step, struct step *implied)
 {
     const struct panel *panel = monitor->panel;
-    bool uses = is_packet(step) || (step->kind == STEP_VIDEO && step->level);
+    bool uses = state_is_packet(monitor, step) || (step->kind == STEP_VIDEO && step->level);
     bool cuts = step->kind == STEP_POWER && !step->level && (step->rails & panel->video.rails);
     bool raises = uses ? !monitor->at.link || monitor->at.ulps : step->ulps && !monitor->at.link;
-    if (panel->link.lanes == 0 || !(raises || (cuts && monitor->at.link)))
+    if (panel->link.interface != LINK_DSI || !(raises || (cuts && monitor->at.link)))
         return false;
-    *implied = (struct step){.kind = STEP_LINK,
-                             .file = step->file,
-                             .line_number = step->line_number,
-                             .caller_file = step->caller_file,
-                             .caller_line = step->caller_line,
-                             .text = raises ? "link on" : "link off",
-                             .level = raises};
+    *implied = step_implied_by(step, STEP_LINK);
+    implied->text = raises ? "link on" : "link off";
+    implied->level = raises;
     return true;
 }
 

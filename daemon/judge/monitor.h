@@ -16,9 +16,16 @@ struct span {
 
 struct connector {
     rail_set rails;
-    uint32_t lines; /* bit n: line n is high */
-    bool video, link;
-    bool ulps; /* the link is on, and its lanes are in their ultra-low-power state */
+    uint32_t lines;   /* bit n: line n is high, or pulses */
+    bool video, link; /* SPI has no link to raise */
+    bool ulps;        /* the link is on, and its lanes are in their ultra-low-power state */
+    uint32_t pulsing; /* those of `lines` that pulse */
+};
+
+enum memory {
+    MEMORY_BLANK,   /* it holds whatever it woke up with */
+    MEMORY_PICTURE, /* a `pattern` has been written to it */
+    MEMORY_OTHER,   /* the sequence's own packets have written to it */
 };
 
 struct mode {
@@ -29,9 +36,13 @@ struct mode {
 /* What the panel's controller keeps until a reset. One that needs no command is always awake. */
 struct controller_state {
     bool vendor_page;
-    bool page_by_generic; /* a generic packet selected the page */
+    bool page_by_generic;         /* a generic packet selected the page */
+    uint8_t page[PAGE_MAX_BYTES]; /* what followed `select` in the write that chose a vendor page */
+    int page_length;              /* 0 on the standard page */
     struct mode awake, display;
-    unsigned entered; /* bit n: the packet that enters state n has been sent */
+    unsigned entered;      /* bit n: the packet that enters state n has been sent */
+    enum memory memory;    /* of a panel that has a frame memory */
+    struct screen picture; /* with MEMORY_PICTURE */
 };
 
 struct rule_track {
@@ -53,6 +64,8 @@ struct monitor {
     struct connector at;
     struct controller_state controller;
     bool packet_sent; /* a packet has been sent since power came on */
+    bool i2c_sent;    /* likewise, or before it came on */
+    uint32_t paused;  /* the lines that `pwm` has left at 0 % */
     struct rule_track tracks[PANEL_MAX_RULES];
 };
 
@@ -129,12 +142,25 @@ bool state_has_startups_lines(const struct monitor *monitor);
 bool state_is_as_started(const struct monitor *monitor);
 /* Rails outside the logic with a line of theirs that is not as the startup left it: an enable. */
 rail_set state_disabled_rails(const struct monitor *monitor);
+/*
+ * The rails whose current may follow the line's duty: its own and those outside the logic; or all,
+ * if there are none outside.
+ */
+rail_set line_dims(const struct panel *panel, int line);
+/* Whether it has a frame memory, and may be awake on the standard page to take a picture now. */
+bool state_takes_frame(const struct monitor *monitor);
+/* Like monitor_is_lit, but a doubt counts for it, and the video is of no account. */
+bool state_may_be_lit(const struct monitor *monitor);
+/* Whether its frame memory is known to hold this. */
+bool state_holds(const struct monitor *monitor, struct screen screen);
+/* Whether the step goes over the link: a write, a read, or a `pattern` that is written now. */
+bool state_is_packet(const struct monitor *monitor, const struct step *step);
 /* "off", "lp-11", "ulps" or "video"; "" on a panel with no DSI link. */
 const char *monitor_link_name(const struct monitor *monitor);
 /* Whether a standard DCS read would be understood now, and break no rule but a least gap. */
 bool monitor_takes_dcs(const struct monitor *monitor);
 
-/* True for a packet, and for a step that changes a rail, a line, the link or video. */
+/* True for a packet, `i2c` and `pwm`, and for a step that changes the connector's state. */
 bool monitor_is_edge(const struct monitor *monitor, const struct step *step);
 /* The step without the rails that are there already. */
 struct step monitor_narrow(const struct monitor *monitor, const struct step *step);
@@ -157,6 +183,16 @@ bool connector_shows(struct connector at, const struct event *state);
 static inline bool connector_is_off(struct connector at)
 {
     return connector_equal(at, (struct connector){0});
+}
+
+/* A step that the bench adds before this one, which is its place in the files. */
+static inline struct step step_implied_by(const struct step *step, enum step_kind kind)
+{
+    return (struct step){.kind = kind,
+                         .file = step->file,
+                         .line_number = step->line_number,
+                         .caller_file = step->caller_file,
+                         .caller_line = step->caller_line};
 }
 
 static inline nanos time_add(nanos a, nanos b)

@@ -40,17 +40,68 @@ struct dcs_meaning state_meaning(const struct monitor *monitor, const struct ste
     return dcs_meaning(&monitor->panel->link.pages, monitor->controller.vendor_page, &step->packet);
 }
 
+static bool may_be(struct mode mode)
+{
+    return mode.on || mode.doubtful;
+}
+
+static bool may_be_awake(const struct monitor *monitor)
+{
+    return state_is_running(monitor) && may_be(monitor->controller.awake) &&
+           state_deep_standby(monitor) < 0;
+}
+
+bool state_may_be_lit(const struct monitor *monitor)
+{
+    return may_be_awake(monitor) && may_be(monitor->controller.display);
+}
+
+/* One that wakes by itself still has to be set up first. */
+bool state_takes_frame(const struct monitor *monitor)
+{
+    return panel_has_frame_memory(monitor->panel) && monitor->packet_sent &&
+           !monitor->controller.vendor_page && may_be_awake(monitor);
+}
+
+bool state_holds(const struct monitor *monitor, struct screen screen)
+{
+    return monitor->controller.memory == MEMORY_PICTURE &&
+           screen_equal(monitor->controller.picture, screen);
+}
+
+bool state_is_packet(const struct monitor *monitor, const struct step *step)
+{
+    return step->kind == STEP_WRITE || step->kind == STEP_READ ||
+           (step->kind == STEP_PATTERN && state_takes_frame(monitor));
+}
+
+static bool starts_with(const struct packet *packet, const struct event *event)
+{
+    return packet->length >= event->prefix_length &&
+           memcmp(packet->bytes, event->prefix, event->prefix_length) == 0;
+}
+
+static bool is_part_of_frame(const struct event *event)
+{
+    int command = event->prefix[0];
+    return event->packet == PACKET_DCS && event->prefix_length == 1 &&
+           (command == DCS_SET_COLUMNS || command == DCS_SET_ROWS || command == DCS_WRITE_MEMORY);
+}
+
 bool state_packet_is(const struct monitor *monitor, const struct step *step,
                      const struct event *event)
 {
     const struct packet *packet = &step->packet;
-    if (event->kind != EVENT_PACKET || (step->kind != STEP_WRITE && step->kind != STEP_READ))
+    if (event->kind == EVENT_PACKET && event->packet == PACKET_I2C)
+        return step->kind == STEP_I2C && starts_with(packet, event);
+    if (event->kind != EVENT_PACKET || !state_is_packet(monitor, step))
         return false;
     if (event->packet == PACKET_ANY)
         return true;
+    if (step->kind == STEP_PATTERN)
+        return is_part_of_frame(event);
     return step->kind == STEP_WRITE && packet->generic == (event->packet == PACKET_GENERIC) &&
-           packet->length >= event->prefix_length &&
-           memcmp(packet->bytes, event->prefix, event->prefix_length) == 0 &&
+           starts_with(packet, event) &&
            (!monitor->controller.vendor_page ||
             packet_selects_page(&monitor->panel->link.pages, packet) ||
             state_meaning(monitor, step).command != DCS_OTHER);
@@ -66,23 +117,49 @@ static void switch_mode(struct mode *mode, bool on, bool doubtful, const struct 
         *mode = (struct mode){likely ? on : mode->on, true};
 }
 
+static void follow_entries(struct monitor *monitor, const struct step *step)
+{
+    const struct panel *panel = monitor->panel;
+    for (int i = 0; i < panel->state_count; i++)
+        monitor->controller.entered |=
+            (unsigned)state_packet_is(monitor, step, &panel->states[i].entered_by) << i;
+}
+
+static void select_page(struct controller_state *now, const struct pages *pages,
+                        const struct packet *write)
+{
+    now->vendor_page = !packet_selects_standard_page(pages, write);
+    now->page_by_generic = write->generic;
+    now->page_length =
+        now->vendor_page ? MIN(write->length - pages->select_length, PAGE_MAX_BYTES) : 0;
+    memcpy(now->page, write->bytes + pages->select_length, now->page_length);
+}
+
+/* Before the panel is lit, these bytes may as well be a table's register, and mean no picture. */
+static void follow_own_pixels(struct monitor *monitor, const struct packet *write)
+{
+    bool pixels = write->length > 1 && !monitor->controller.vendor_page &&
+                  (write->bytes[0] == DCS_WRITE_MEMORY || write->bytes[0] == DCS_WRITE_MEMORY_ON);
+    if (pixels)
+        monitor->controller.memory = state_may_be_lit(monitor) ? MEMORY_OTHER : MEMORY_BLANK;
+}
+
 static void follow_write(struct monitor *monitor, const struct step *step)
 {
     const struct panel *panel = monitor->panel;
     const struct packet *write = &step->packet;
     struct controller_state *now = &monitor->controller;
     struct dcs_meaning meaning = state_meaning(monitor, step);
-    for (int i = 0; i < panel->state_count; i++)
-        now->entered |= (unsigned)state_packet_is(monitor, step, &panel->states[i].entered_by) << i;
+    follow_entries(monitor, step);
 
     if (packet_selects_page(&panel->link.pages, write)) {
-        now->vendor_page = !packet_selects_standard_page(&panel->link.pages, write);
-        now->page_by_generic = write->generic;
+        select_page(now, &panel->link.pages, write);
     } else if (meaning.command == DCS_SOFT_RESET && !meaning.doubtful) {
         *now = state_after_reset(panel);
     } else if (meaning.command == DCS_SOFT_RESET) {
         now->awake.doubtful |= now->awake.on;
         now->display.doubtful |= now->display.on;
+        now->memory = MEMORY_BLANK;
     } else if (meaning.command == DCS_SLEEP_IN || meaning.command == DCS_SLEEP_OUT) {
         switch_mode(&now->awake, meaning.command == DCS_SLEEP_OUT, meaning.doubtful, write);
         now->entered = meaning.command == DCS_SLEEP_OUT && !meaning.doubtful ? 0 : now->entered;
@@ -91,14 +168,24 @@ static void follow_write(struct monitor *monitor, const struct step *step)
     } else if (!panel->lit.by_dcs) {
         now->awake.doubtful = true; /* its own commands may do anything */
     }
+    follow_own_pixels(monitor, write);
 }
 
 void state_follow(struct monitor *monitor, const struct step *step)
 {
-    if (!state_is_running(monitor))
-        monitor->controller = state_after_reset(monitor->panel);
-    else if (step->kind == STEP_WRITE)
+    struct controller_state *now = &monitor->controller;
+    if (!state_is_running(monitor)) {
+        *now = state_after_reset(monitor->panel);
+    } else if (step->kind == STEP_WRITE) {
         follow_write(monitor, step);
+    } else if (step->kind == STEP_I2C) {
+        follow_entries(monitor, step);
+    } else if (step->kind == STEP_PATTERN) {
+        now->memory = MEMORY_PICTURE;
+        now->picture = step->screen;
+    }
+    if (state_deep_standby(monitor) >= 0)
+        now->memory = MEMORY_BLANK;
 }
 
 bool state_is_entered(const struct monitor *monitor, int state)
@@ -148,9 +235,16 @@ rail_set state_disabled_rails(const struct monitor *monitor)
     return rails & ~state_logic_rails(panel);
 }
 
+rail_set line_dims(const struct panel *panel, int line)
+{
+    rail_set all = (1U << panel->rail_count) - 1;
+    rail_set outside = all & ~state_logic_rails(panel);
+    return outside ? outside | 1U << panel->lines[line].rail : all;
+}
+
 const char *monitor_link_name(const struct monitor *monitor)
 {
-    if (!monitor->panel->link.lanes)
+    if (monitor->panel->link.interface != LINK_DSI)
         return "";
     if (!monitor->at.link)
         return "off";
@@ -159,10 +253,11 @@ const char *monitor_link_name(const struct monitor *monitor)
 
 bool monitor_takes_dcs(const struct monitor *monitor)
 {
-    if (!monitor->panel->link.lanes || !state_is_running(monitor) || monitor->at.ulps ||
+    enum link_interface interface = monitor->panel->link.interface;
+    if (interface == LINK_NONE || !state_is_running(monitor) || monitor->at.ulps ||
         monitor->controller.vendor_page || state_deep_standby(monitor) >= 0)
         return false;
-    struct step link = {.kind = STEP_LINK, .level = true};
+    struct step link = {.kind = STEP_LINK, .level = interface == LINK_DSI};
     struct monitor linked = *monitor;
     monitor_step(&linked, &link, (struct edge_window){0}, NULL, NULL);
     return !monitor_forbids(monitor, &link) &&

@@ -1,6 +1,7 @@
 #include "judge/row.h"
 
 #include "judge/actor.h"
+#include "judge/frame.h"
 #include "judge/shutdown.h"
 
 #include <string.h>
@@ -44,7 +45,7 @@ static void say_rail(struct builder *b, int index, bool on)
 {
     const struct rail *rail = &b->at.monitor.panel->rails[index];
     struct phrase volts = units_format(b->at.setup.volts[index], UNIT_VOLT);
-    struct phrase amps = units_format(rail->current_limit, UNIT_AMPERE);
+    struct phrase amps = units_format(b->at.setup.amps[index], UNIT_AMPERE);
     if (!on)
         say(b, "turn %s off", rail->name);
     else if (rail->constant_current)
@@ -66,20 +67,31 @@ static void say_power(struct builder *b, const struct step *step)
     b->unseen |= step->level ? ~0U : 0;
 }
 
+static void say_line(struct builder *b, const struct step *step)
+{
+    const struct line *line = &b->at.monitor.panel->lines[step->index];
+    struct phrase high = units_format(line_level(line, b->at.setup.volts[line->rail]), UNIT_VOLT);
+    if (!step->level)
+        say(b, "set %s low", line->name);
+    else if (step->kind == STEP_SET || step->duty == 1)
+        say(b, "set %s high (%s)", line->name, high.text);
+    else
+        say(b, "pulse %s at %s, high (%s) for %g %% of the time", line->name,
+            units_format(step->hertz, UNIT_HERTZ).text, high.text, step->duty * 100);
+    b->row.raised.lines |= (uint32_t)step->level << step->index;
+}
+
 static void say_edge(struct builder *b, const struct step *step)
 {
     const struct panel *panel = b->at.monitor.panel;
     struct connector *raised = &b->row.raised;
     if (step->kind == STEP_POWER) {
         say_power(b, step);
-    } else if (step->kind == STEP_SET) {
-        const struct line *line = &panel->lines[step->index];
-        say(b, "set %s %s", line->name, step->level ? "high" : "low");
-        if (step->level)
-            g_string_append_printf(
-                b->text, " (%s)",
-                units_format(line_level(line, b->at.setup.volts[line->rail]), UNIT_VOLT).text);
-        raised->lines |= (uint32_t)step->level << step->index;
+    } else if (step->kind == STEP_SET || step->kind == STEP_PWM) {
+        say_line(b, step);
+    } else if (step->kind == STEP_PATTERN) {
+        say(b, "show %s", screen_text(step->screen).text);
+        b->unseen = ~0U;
     } else if (step->ulps) {
         say(b, "put the DSI link into ULPS");
     } else if (step->kind == STEP_LINK && step->level && b->at.monitor.at.ulps) {
@@ -87,7 +99,7 @@ static void say_edge(struct builder *b, const struct step *step)
     } else if (step->kind == STEP_LINK) {
         say(b, "%s the DSI link", step->level ? "start" : "stop");
         raised->link |= step->level;
-    } else if (step->kind == STEP_WRITE) {
+    } else if (step->kind == STEP_WRITE || step->kind == STEP_I2C) {
         g_autofree char *made = step->text ? NULL : step_format(panel, step);
         say(b, "send '%s'", made ? made : step->text);
     } else if (step->level) {
@@ -110,6 +122,7 @@ static void take_edge(struct builder *b, const struct step *step, bool spoken)
     if (spoken && actor_is_operator(edge_actor(b->adapter, &change)))
         say_edge(b, &change);
     monitor_step(&b->at.monitor, &change, (struct edge_window){0}, NULL, NULL);
+    setup_follow(&b->at.setup, &b->at.monitor, b->adapter, &change);
 }
 
 /* An init table is named by its place. Gives how many steps it has taken. */
@@ -132,23 +145,24 @@ static int take_packets(struct builder *b, const struct step *steps, int count)
 static void take_setting(struct builder *b, const struct step *step, bool spoken)
 {
     const struct panel *panel = b->at.monitor.panel;
-    if (step->kind == STEP_PATTERN) {
-        b->at.setup.screen = step->screen;
-        if (spoken)
-            say(b, "show %s", screen_text(step->screen).text);
-        return;
-    }
-    double volts = b->at.setup.volts[step->index] = setup_volts(panel, b->adapter, step);
+    setup_follow(&b->at.setup, &b->at.monitor, b->adapter, step);
     if (!spoken)
         return;
-    say(b, "set %s to %s", panel->rails[step->index].name, units_format(volts, UNIT_VOLT).text);
+    if (step->kind == STEP_PATTERN) {
+        say(b, "show %s", screen_text(step->screen).text);
+        return;
+    }
+    struct phrase value = step->kind == STEP_CURRENT
+                              ? units_format(step->amps, UNIT_AMPERE)
+                              : units_format(b->at.setup.volts[step->index], UNIT_VOLT);
+    say(b, "set %s to %s", panel->rails[step->index].name, value.text);
     b->row.disturbed |= 1U << step->index;
     b->unseen |= 1U << step->index;
 }
 
-static bool is_setting(const struct step *step)
+static bool sets_supply(const struct step *step)
 {
-    return step->kind == STEP_VOLT || step->kind == STEP_PATTERN;
+    return step->kind == STEP_VOLT || step->kind == STEP_CURRENT;
 }
 
 /* The bench has nothing to do for these, so a row goes on past them. */
@@ -158,9 +172,10 @@ static bool is_idle(const struct builder *b, const struct step *step)
     case STEP_WAIT:
         return b->waiting + step->time <= LONGEST_WAIT;
     case STEP_VOLT:
+    case STEP_CURRENT:
         return !b->adapter->rails[step->index].supply;
     case STEP_PATTERN:
-        return !b->adapter->video_source;
+        return !b->adapter->video_source && !monitor_is_edge(&b->at.monitor, step);
     case STEP_POWER:
     case STEP_SET:
     case STEP_LINK:
@@ -173,8 +188,8 @@ static bool is_idle(const struct builder *b, const struct step *step)
 
 static bool undoes_unseen(const struct builder *b, const struct step *step)
 {
-    return step->kind == STEP_VOLT ? rail_set_has(b->unseen, step->index)
-                                   : step_darkens(step) && b->unseen;
+    return sets_supply(step) ? rail_set_has(b->unseen, step->index)
+                             : step_darkens(step) && b->unseen;
 }
 
 /* Gives how many steps it has taken. */
@@ -184,10 +199,10 @@ static int take(struct builder *b, const struct step *steps, int count, bool the
         return take_packets(b, steps, count);
     if (steps->kind == STEP_WAIT)
         pass_time(b, steps->time);
-    else if (is_setting(steps))
-        take_setting(b, steps, theirs);
     else if (monitor_is_edge(&b->at.monitor, steps))
         take_edge(b, steps, true);
+    else if (sets_supply(steps) || steps->kind == STEP_PATTERN)
+        take_setting(b, steps, theirs);
     return 1;
 }
 
@@ -197,6 +212,9 @@ struct row row_find(const struct adapter *adapter, struct position at, rule_set 
     struct builder b = {adapter, at, waived, .text = g_string_new(NULL)};
     for (int i = 0; i < count && b.text->len < LONGEST_TEXT;) {
         const struct step *step = &steps[i];
+        struct step write;
+        if (i > 0 && frame_is_due(&b.at.monitor, &b.at.setup, step, &write))
+            break;
         enum actor actor = step_actor(adapter, &b.at.monitor, &b.at.setup, step);
         bool theirs = actor_is_operator(actor);
         if (theirs ? undoes_unseen(&b, step) : actor != LEFT_OUT && !is_idle(&b, step))

@@ -17,7 +17,7 @@ static nanos typical_time(const struct step *step, const struct panel *panel,
     case STEP_CHAMBER:
         return 20 * MINUTE;
     default:
-        return STEP_TIME;
+        return STEP_TIME + transfer_time(panel, adapter, step);
     }
 }
 

@@ -1,6 +1,7 @@
 #include "judge/setup.h"
 
 #include <math.h>
+#include <string.h>
 
 #define MILLIVOLT 1e-3
 
@@ -23,7 +24,7 @@ double setup_volts(const struct panel *panel, const struct adapter *adapter,
 
 struct setup setup_start(const struct panel *panel, const struct adapter *adapter)
 {
-    struct setup setup = {.screen = screen_of(panel->test_pattern), .climate = ROOM_CLIMATE};
+    struct setup setup = {panel, .screen = screen_of(panel->test_pattern), .climate = ROOM_CLIMATE};
     if (!pattern_set_has(adapter->patterns, panel->test_pattern))
         setup.screen = screen_of(pattern_after(adapter->patterns, panel->test_pattern));
     for (int i = 0; i < panel->rail_count; i++) {
@@ -33,16 +34,98 @@ struct setup setup_start(const struct panel *panel, const struct adapter *adapte
                                                 : setup_volts(panel, adapter, &typical);
         if (!isnan(adapter->rails[i].fixed_volts))
             setup.volts[i] = adapter->rails[i].fixed_volts;
+        setup.amps[i] = rail->current_limit;
     }
     return setup;
+}
+
+static bool dims(struct pulses pulses)
+{
+    return pulses.hertz > 0 && pulses.duty < 1;
+}
+
+bool setup_pulses_alike(const struct setup *a, const struct setup *b)
+{
+    for (int line = 0; line < PANEL_MAX_LINES; line++) {
+        struct pulses ours = a->pwm[line];
+        struct pulses theirs = b->pwm[line];
+        if ((dims(ours) || dims(theirs)) &&
+            (ours.hertz != theirs.hertz || ours.duty != theirs.duty))
+            return false;
+    }
+    return true;
 }
 
 bool setup_equal(const struct setup *a, const struct setup *b)
 {
     for (int rail = 0; rail < PANEL_MAX_RAILS; rail++)
-        if (a->volts[rail] != b->volts[rail])
+        if (a->volts[rail] != b->volts[rail] || a->amps[rail] != b->amps[rail])
             return false;
-    return screen_equal(a->screen, b->screen) && climate_equal(a->climate, b->climate);
+    return setup_pulses_alike(a, b) && screen_equal(a->screen, b->screen) &&
+           a->picture_unknown == b->picture_unknown && climate_equal(a->climate, b->climate);
+}
+
+void setup_follow(struct setup *setup, const struct monitor *monitor, const struct adapter *adapter,
+                  const struct step *step)
+{
+    if (step->kind == STEP_VOLT)
+        setup->volts[step->index] = setup_volts(setup->panel, adapter, step);
+    else if (step->kind == STEP_CURRENT)
+        setup->amps[step->index] = step->amps;
+    else if (step->kind == STEP_PWM ||
+             (step->kind == STEP_SET && !((monitor->paused >> step->index) & 1)))
+        setup->pwm[step->index] = (struct pulses){step->hertz, step->duty};
+    else if (step->kind == STEP_PATTERN)
+        setup->screen = step->screen;
+    else if (step->kind == STEP_CHAMBER)
+        setup->climate = step->climate;
+    if (connector_is_off(monitor->at))
+        memset(setup->pwm, 0, sizeof setup->pwm);
+    setup->picture_unknown = panel_has_frame_memory(setup->panel) && state_may_be_lit(monitor) &&
+                             !state_holds(monitor, setup->screen);
+}
+
+static bool has_other_drive(const struct setup *setup, int rail)
+{
+    return fabs(setup->amps[rail] / setup->panel->rails[rail].current_limit - 1) > 1e-6;
+}
+
+rail_set setup_dimmed_by(const struct setup *setup, int line)
+{
+    return dims(setup->pwm[line]) ? line_dims(setup->panel, line) : 0;
+}
+
+bool setup_is_dimmed(const struct setup *setup, int rail)
+{
+    for (int line = 0; line < setup->panel->line_count; line++)
+        if (rail_set_has(setup_dimmed_by(setup, line), rail))
+            return true;
+    return has_other_drive(setup, rail);
+}
+
+bool setup_has_odd_picture(const struct setup *setup)
+{
+    return setup->picture_unknown || setup->screen.pattern == PATTERN_IMAGE ||
+           !screen_is(setup->screen, setup->screen.pattern);
+}
+
+/* Those of its rails whose dimming changes what the limit is about. */
+static rail_set dimmable_rails(const struct setup *setup, const struct limit *limit)
+{
+    bool at_rest = setup->panel->states[limit->state].standby;
+    return at_rest || limit->quantity == QUANTITY_RISE_TIME ? 0 : limit->rails;
+}
+
+/* Any rail but the LEDs' may feed pixels. */
+static bool may_follow_picture(const struct setup *setup, const struct limit *limit)
+{
+    if (limit->at_pattern >= 0)
+        return true;
+    bool of_load = limit->quantity <= QUANTITY_POWER || limit->quantity == QUANTITY_RIPPLE;
+    foreach_rail(rail, of_load ? dimmable_rails(setup, limit) : 0)
+        if (!setup->panel->rails[rail].constant_current)
+            return true;
+    return false;
 }
 
 /* Within 1 %, which leaves room for backing off from an absolute maximum. */
@@ -61,6 +144,11 @@ bool limit_holds(const struct limit *limit, const struct setup *setup,
     foreach_rail(rail, limit->rails)
         if (fabs(to_seconds(adapter->rails[rail].rise) / limit->at_rise - 1) > 0.15)
             return false;
+    foreach_rail(rail, dimmable_rails(setup, limit))
+        if (setup_is_dimmed(setup, rail))
+            return false;
+    if (setup_has_odd_picture(setup) && may_follow_picture(setup, limit))
+        return false;
     if (fabs(climate_celsius(setup->climate) - limit->at_temperature) > 5)
         return false;
     return timing_runs_at(&adapter->timing, limit->at_frame_rate) &&
@@ -75,7 +163,7 @@ bool limit_rests_on_trust(const struct limit *limit, const struct adapter *adapt
         if (matters && !wiring_reads_volts(&adapter->rails[rail]))
             return true;
     }
-    return (limit->at_pattern >= 0 && !adapter->video_source) ||
+    return (limit->at_pattern >= 0 && !bench_makes_picture(adapter)) ||
            (!isnan(limit->at_frame_rate) && !adapter->pixel_clock);
 }
 
@@ -127,6 +215,34 @@ bool limit_is_read(const struct panel *panel, const struct limit *limit, rail_se
     return true;
 }
 
+static void append_dimming(GString *text, const struct setup *setup, rail_set rails)
+{
+    const struct panel *panel = setup->panel;
+    foreach_rail(rail, rails)
+        if (has_other_drive(setup, rail))
+            g_string_append_printf(text, ", %s %s", panel->rails[rail].name,
+                                   units_format(setup->amps[rail], UNIT_AMPERE).text);
+    for (int line = 0; line < panel->line_count; line++)
+        if (setup_dimmed_by(setup, line) & rails)
+            g_string_append_printf(text, ", %s %s %g %%", panel->lines[line].name,
+                                   units_format(setup->pwm[line].hertz, UNIT_HERTZ).text,
+                                   setup->pwm[line].duty * 100);
+}
+
+static void append_picture(GString *text, const struct setup *setup, const struct limit *limit)
+{
+    const struct panel *panel = setup->panel;
+    bool of_video = limit->at_pattern >= 0 ||
+                    ((limit->rails & panel->video.rails) && limit->quantity <= QUANTITY_POWER);
+    bool any_rail = setup_has_odd_picture(setup) || panel_has_frame_memory(panel);
+    if (!may_follow_picture(setup, limit) || !(of_video || any_rail))
+        return;
+    if (setup->picture_unknown)
+        g_string_append(text, ", an unknown picture");
+    else if (!screen_is(setup->screen, panel->test_pattern))
+        g_string_append_printf(text, ", %s", screen_text(setup->screen).text);
+}
+
 char *limit_conditions(const struct panel *panel, const struct limit *limit,
                        const struct setup *setup, const struct adapter *adapter)
 {
@@ -138,11 +254,8 @@ char *limit_conditions(const struct panel *panel, const struct limit *limit,
             g_string_append_printf(text, ", %s %s", panel->rails[rail].name,
                                    units_format(setup->volts[rail], UNIT_VOLT).text);
     }
-    bool shows = limit->at_pattern >= 0 ||
-                 ((limit->rails & panel->video.rails) && !panel->states[limit->state].standby &&
-                  limit->quantity <= QUANTITY_POWER);
-    if (shows && !screen_is(setup->screen, panel->test_pattern))
-        g_string_append_printf(text, ", %s", screen_text(setup->screen).text);
+    append_dimming(text, setup, dimmable_rails(setup, limit));
+    append_picture(text, setup, limit);
     if (!timing_runs_at(&adapter->timing, limit->at_frame_rate))
         g_string_append_printf(text, ", %.0f Hz", 1 / timing_frame_seconds(&adapter->timing));
     if (!isnan(setup->climate.temperature))

@@ -4,9 +4,18 @@
 #include "judge/monitor.h"
 #include "model/fixture.h"
 
+struct pulses {
+    double hertz; /* 0 unless `pwm` was the last to drive the line */
+    double duty;
+};
+
 struct setup {
+    const struct panel *panel;
     double volts[PANEL_MAX_RAILS]; /* signed; a constant-current rail's compliance */
+    double amps[PANEL_MAX_RAILS];  /* the current limit; a constant-current rail's drive */
+    struct pulses pwm[PANEL_MAX_LINES];
     struct screen screen;
+    bool picture_unknown; /* the panel may be lit, from a frame memory that may not hold `screen` */
     struct climate climate;
 };
 
@@ -16,9 +25,27 @@ struct position {
     struct setup setup;
 };
 
+/* Whether the picture is the bench's, as video or in a frame memory. */
+static inline bool bench_makes_picture(const struct adapter *adapter)
+{
+    return adapter->video_source || adapter->frame_writer;
+}
+
 /* Typical or fixed voltages, the panel's test pattern or the slot's stand-in, and a room. */
 struct setup setup_start(const struct panel *panel, const struct adapter *adapter);
 bool setup_equal(const struct setup *a, const struct setup *b);
+/* Whether the same lines are under 100 %, with the same frequencies and duties. */
+bool setup_pulses_alike(const struct setup *a, const struct setup *b);
+/* Takes in any step that has been done. After an edge, `monitor` has seen it already. */
+void setup_follow(struct setup *setup, const struct monitor *monitor, const struct adapter *adapter,
+                  const struct step *step);
+
+/* The rails that the line may be dimming now. */
+rail_set setup_dimmed_by(const struct setup *setup, int line);
+/* Whether its LED current is not the datasheet's, or a line that may dim it is under 100 %. */
+bool setup_is_dimmed(const struct setup *setup, int rail);
+/* Whether the picture is none that a datasheet can mean: a gray level, an image, or unknown. */
+bool setup_has_odd_picture(const struct setup *setup);
 
 /* A `volt` step's voltage. A corner keeps the supply's setting error inside the absolute rating. */
 double setup_volts(const struct panel *panel, const struct adapter *adapter,

@@ -8,6 +8,7 @@
 struct way_off {
     struct monitor monitor;
     enum shutdown_pace pace;
+    bool chips_set_up; /* those on I2C have had a write, or the startup's rails are on */
     GArray *steps;
 };
 
@@ -48,10 +49,16 @@ static void quieten(struct way_off *d, rail_set rails)
 static bool applies(const struct way_off *d, const struct step *step)
 {
     bool orderly = d->pace == SHUTDOWN_ORDERLY;
-    if (!monitor_is_edge(&d->monitor, step) || step->kind == STEP_READ)
+    if (!monitor_is_edge(&d->monitor, step) || step->kind == STEP_READ ||
+        step->kind == STEP_PATTERN)
         return false;
     if (step->kind == STEP_WRITE)
         return orderly && d->monitor.packet_sent && !monitor_forbids(&d->monitor, step);
+    if (step->kind == STEP_I2C)
+        return orderly && d->chips_set_up && !monitor_forbids(&d->monitor, step);
+    if (step->kind == STEP_PWM) /* it is an edge even where it changes nothing */
+        return step->level ? orderly && step->duty == 1 && !monitor_forbids(&d->monitor, step)
+                           : (d->monitor.at.lines >> step->index) & 1;
     if (step->ulps)
         return orderly && d->monitor.at.link && !d->monitor.at.video &&
                !monitor_forbids(&d->monitor, step);
@@ -103,10 +110,22 @@ static void add_leftovers(struct way_off *d)
         add(d, (struct step){.kind = STEP_POWER, .rails = next_leftover(d)});
 }
 
+/* The dead-man can only write pins, which ends their pulses too. */
+static struct step without_pulses(const struct step *step)
+{
+    if (step->kind != STEP_PWM)
+        return *step;
+    struct step low = step_implied_by(step, STEP_SET);
+    low.index = step->index;
+    return low;
+}
+
 GArray *shutdown_plan(const struct monitor *monitor, const struct plan *shutdown,
                       enum shutdown_pace pace)
 {
-    struct way_off d = {*monitor, pace, g_array_new(false, false, sizeof(struct step))};
+    const struct lit_state *lit = &monitor->panel->lit;
+    bool set_up = monitor->i2c_sent || (monitor->at.rails & lit->rails) == lit->rails;
+    struct way_off d = {*monitor, pace, set_up, g_array_new(false, false, sizeof(struct step))};
     bool keep_wait = true;
     int writes = 0;
     for (int i = 0; i < shutdown->count && !connector_is_off(d.monitor.at); i++) {
@@ -119,12 +138,12 @@ GArray *shutdown_plan(const struct monitor *monitor, const struct plan *shutdown
         } else if (applies(&d, step)) {
             if (step->kind == STEP_POWER)
                 quieten(&d, step->rails & d.monitor.at.rails);
-            add(&d, *step);
+            add(&d, pace == SHUTDOWN_HURRIED ? without_pulses(step) : *step);
             keep_wait = true;
         } else {
             /* A pin may only just have got there, so its wait stays unless something is urgent. */
-            keep_wait = step->kind != STEP_WRITE && pace == SHUTDOWN_ORDERLY &&
-                        monitor_deadline(&d.monitor, 0) < 0;
+            keep_wait = step->kind != STEP_WRITE && step->kind != STEP_I2C &&
+                        pace == SHUTDOWN_ORDERLY && monitor_deadline(&d.monitor, 0) < 0;
         }
     }
     add_leftovers(&d);

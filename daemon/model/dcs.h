@@ -12,6 +12,14 @@ enum dcs_command {
     DCS_DISPLAY_ON = 0x29,
 };
 
+/* The commands by which a picture goes into a frame memory. */
+enum {
+    DCS_SET_COLUMNS = 0x2A,
+    DCS_SET_ROWS = 0x2B,
+    DCS_WRITE_MEMORY = 0x2C,
+    DCS_WRITE_MEMORY_ON = 0x3C,
+};
+
 struct dcs_meaning {
     enum dcs_command command;
     /*
