@@ -1,4 +1,7 @@
-/* A sequence with its `run`s inlined and its parameters filled in. Loops stay loops. */
+/*
+ * A sequence with its `run`s inlined and its parameters filled in. A `repeat` stays a loop, and a
+ * `sweep` becomes a loop of one cycle for each of its values.
+ */
 #pragma once
 
 #include "model/folder.h"

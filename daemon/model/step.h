@@ -81,9 +81,16 @@ static inline bool step_darkens(const struct step *step)
     return !step->level && (step->kind == STEP_POWER || step->kind == STEP_VIDEO);
 }
 
+/* Whether it looks at the panel, and so can pass or fail it. */
+static inline bool step_judges(const struct step *step)
+{
+    return step->kind == STEP_MEASURE || step->kind == STEP_READ || step->kind == STEP_EXPECT ||
+           step->kind == STEP_ASK;
+}
+
 /*
- * Reads a step from its words, which are at least one. `run`, `param`, `repeat` and `end` are
- * read by plan.c instead. What the step points to is added to `owned`, to be freed with g_free.
+ * Reads a step from its words, which are at least one. `run`, `param`, `repeat`, `sweep` and `end`
+ * are the plan's to read. What the step points to is added to `owned`, to be freed with g_free.
  */
 MUST_CHECK bool step_parse(const struct panel *panel, char **words, GPtrArray *owned,
                            struct step *step, struct err *err);

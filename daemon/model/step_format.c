@@ -117,7 +117,9 @@ char *step_format(const struct panel *panel, const struct step *step)
         g_string_printf(text, "ask \"%s\"", step->question);
         break;
     case STEP_REPEAT:
-        if (step->count)
+        if (step->is_point)
+            g_string_printf(text, "sweep %s %s", step->point->name, step->point->text);
+        else if (step->count)
             g_string_printf(text, "repeat %" PRId64, step->count);
         else
             append_time(text, "repeat for", step->time);
