@@ -161,6 +161,30 @@ struct dsi_reply {
     uint16_t errors; /* the bits of the panel's error report, which may come beside data; or 0 */
     int length;
     uint8_t bytes[READ_MAX_BYTES];
+    const char *cause; /* what came in place of a whole reply, if the outcome says too little */
+};
+
+enum { WRITE_MEMORY = 0x2C, WRITE_MEMORY_CONTINUE = 0x3C };
+/* Whole pixels of two or of three bytes, which also pack into whole bytes as words of nine bits. */
+enum { PIXELS_UNIT = 24 };
+
+/* A piece of a picture for a frame memory. */
+struct pixels {
+    bool first; /* it starts at the window's corner; the others go on from the last */
+    const uint8_t *bytes;
+    size_t size; /* a multiple of PIXELS_UNIT, but for the last piece */
+};
+
+/* The way that a panel's commands take: a bridge that has started, or SPI. None proves a panel. */
+struct command_ops {
+    /* Returns when the last packet has left, also during video. */
+    bool (*write)(struct device *link, const struct packet *packets, int count, struct err *err);
+    /* One try at reading `length` bytes. It fails only if the link does, whatever the panel did. */
+    bool (*read)(struct device *link, const struct packet *request, struct dsi_reply *reply,
+                 int length, struct err *err);
+    /* No other command may come between the pieces of a picture. */
+    bool (*pixels)(struct device *link, struct pixels pixels, struct err *err);
+    bool reads_silence; /* as a whole reply: the level of a pin that nothing drives */
 };
 
 /* The caller works the bridge's reset pin, and calls `start` straight after releasing it. */
@@ -171,12 +195,6 @@ struct bridge_ops {
                   struct err *err);
     /* Like `start`, as far as the ID. */
     bool (*probe)(struct device *bridge, struct err *err);
-    /* Returns when the last packet has left, also during video. It proves no panel. */
-    bool (*write)(struct device *bridge, const struct packet *packets, int count, struct err *err);
-    /* One try at reading `length` bytes. It fails only if the bridge does, whatever the panel did.
-     */
-    bool (*read)(struct device *bridge, const struct packet *request, struct dsi_reply *reply,
-                 int length, struct err *err);
     /* From now until the next `start`, its video is PATTERN_CYCLE. `own` is from `own_timing`. */
     bool (*own_colours)(struct device *bridge, const struct timing *own, struct err *err);
     /* The RGB input runs before it goes on, and stops after it has gone off. */
@@ -186,6 +204,8 @@ struct bridge_ops {
     /* Needs no device: can this bridge make the link within D-PHY's limits? If not, ERR_INPUT. */
     bool (*fits)(const struct instrument *bridge, const struct link *link,
                  const struct timing *timing, struct err *err);
+    /* Likewise: the time that a byte of pixels takes to reach a frame memory, in seconds. */
+    double (*byte_time)(const struct link *link);
     /* Likewise: the raster of its own colours, as near to the panel's frame rate as it can come. */
     bool (*own_timing)(const struct instrument *bridge, const struct link *link,
                        const struct video *video, struct timing *own, struct err *err);
@@ -243,6 +263,7 @@ struct driver {
     const struct video_ops *video;
     const struct deadman_ops *deadman;
     const struct bridge_ops *bridge;
+    const struct command_ops *commands;
     const struct scope_ops *scope;
     const struct chamber_ops *chamber;
 };

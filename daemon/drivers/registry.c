@@ -55,7 +55,7 @@ static bool serves(const struct driver *driver, enum instrument_kind kind)
     case KIND_FPGA:
         return driver->video;
     case KIND_BRIDGE:
-        return driver->bridge;
+        return driver->bridge && driver->commands;
     case KIND_CLOCK:
         return driver->pixel_clock;
     }

@@ -349,7 +349,7 @@ struct fixture *fixture_parse(const struct source *source, profile_finder *find,
 
     g_autoptr(GHashTable) profiles = g_hash_table_new(NULL, NULL);
     struct loader loader = {fixture, find, profiles};
-    struct reader reader = {.file = source->name, .err = err};
+    struct reader reader = {.file = source->name, .err = err, .source = source};
     read_fixture(&loader, node_root(&reader, fixture->json));
     return reader.failed ? NULL : g_steal_pointer(&fixture);
 }

@@ -148,6 +148,7 @@ struct adapter {
     struct line_wiring lines[PANEL_MAX_LINES];
     int rail_count, line_count;
     nanos video_settle; /* from the FPGA's video to the connector's: a serializer's lock time */
+    int lvds_links;     /* that its serializer splits the pixels over */
     struct spi_wiring spi;
     const struct instrument *i2c; /* the bus of `i2c` steps: an FTDI or an i2c-dev; or NULL */
 

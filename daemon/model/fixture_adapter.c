@@ -80,7 +80,7 @@ static void read_rail_wiring(struct node node, struct fixture_scope scope, struc
 static void read_level(struct node level, double *volts, const char **rail)
 {
     const char *text = node_text(level, "");
-    *rail = g_ascii_isalpha(*text) ? text : NULL;
+    *rail = g_ascii_isalpha(*text) || *text == '/' ? text : NULL;
     *volts = *rail ? NAN : read_size(level, UNIT_VOLT, 3.3);
 }
 
@@ -207,9 +207,10 @@ bool pin_belongs_to_bus(const struct fixture *fixture, struct pin pin)
 
 void read_adapter(struct node node, struct fixture_scope scope, struct adapter *adapter)
 {
-    node_keys(node, "rails lines spi i2c video_settle");
+    node_keys(node, "rails lines spi i2c video_settle lvds_links");
     adapter->panel = node.key;
     adapter->video_settle = node_time(node_get(node, "video_settle"), 0);
+    adapter->lvds_links = (int)node_int(node_get(node, "lvds_links"), 1, 2, 1);
     struct node rails = node_need(node, "rails");
     adapter->rail_count = count_members(rails, PANEL_MAX_RAILS);
     for (int i = 0; i < adapter->rail_count; i++)

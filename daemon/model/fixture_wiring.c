@@ -28,6 +28,7 @@ static bool arrange(const struct adapter *written, const struct panel *panel,
                     struct adapter *adapter, struct err *err)
 {
     adapter->video_settle = written->video_settle;
+    adapter->lvds_links = written->lvds_links;
     adapter->spi = written->spi;
     adapter->i2c = written->i2c;
     if (written->spi.bus && !arrange_spi(&written->spi, panel, err))
@@ -234,6 +235,7 @@ static bool improvise_adapter(struct improviser *im, struct err *err)
 {
     const struct panel *panel = im->panel;
     im->adapter->automatic = true;
+    im->adapter->lvds_links = panel->video.timing.dual_link ? 2 : 1;
     /* Negative rails have the fewest channels to choose from, so they go first. */
     for (int negative = 1; negative >= 0; negative--)
         for (int rail = 0; rail < panel->rail_count; rail++)

@@ -135,7 +135,7 @@ struct profile *profile_parse(const struct source *source, struct err *err)
     if (!profile->json)
         return NULL;
     profile->file = g_intern_string(source->name);
-    struct reader reader = {.file = source->name, .err = err};
+    struct reader reader = {.file = source->name, .err = err, .source = source};
     read_profile(node_root(&reader, profile->json), profile);
     return reader.failed ? NULL : g_steal_pointer(&profile);
 }

@@ -71,6 +71,11 @@ static inline json_t *io_ask_frame(int hertz, const uint8_t *bytes, size_t size)
     return json_pack("[sio]", "frame", hertz, io_bytes_to_json(bytes, size));
 }
 
+static inline json_t *io_ask_nine_bits(int hertz, const uint16_t *words, size_t count)
+{
+    return json_pack("[sio]", "nine-bits", hertz, io_registers_to_json(words, (int)count));
+}
+
 /* [kind, text] */
 json_t *io_error_to_json(const struct err *err);
 void io_error_from_json(const json_t *json, struct err *err);

@@ -198,6 +198,16 @@ static bool tap_frame(struct port *port, int hertz, const uint8_t *out, uint8_t 
     return end(it, ok, ask, ok && in ? io_bytes_to_json(in, size) : NULL, err);
 }
 
+static bool tap_nine_bits(struct port *port, int hertz, const uint16_t *words, size_t count,
+                          struct err *err)
+{
+    struct exchange it = begin(port);
+    const struct spi_ops *spi = it.port->spi;
+    bool ok = spi->nine_bits ? spi->nine_bits(it.port, hertz, words, count, err)
+                             : fail(err, ERR_INPUT, "it has no words of 9 bits");
+    return end(it, ok, io_ask_nine_bits(hertz, words, count), NULL, err);
+}
+
 static void tap_close(struct port *port)
 {
     struct exchange it = begin(port);
@@ -219,7 +229,7 @@ static struct port *tap_open(struct ports *ports, const struct resource *resourc
     static const struct register_ops registers = {tap_read_registers, tap_write_registers};
     static const struct gpio_ops gpio = {tap_set, tap_get, tap_edges};
     static const struct i2c_ops i2c = {tap_write_i2c, tap_read_i2c};
-    static const struct spi_ops spi = {tap_frame};
+    static const struct spi_ops spi = {tap_frame, tap_nine_bits};
     struct io_log *log = (struct io_log *)ports;
     g_autofree struct tap *tap = g_new(struct tap, 1);
     *tap = (struct tap){{&stream, &registers, &gpio, &i2c, &spi, tap_close}, NULL, log, *resource};

@@ -264,6 +264,12 @@ static bool replay_frame(struct port *port, int hertz, const uint8_t *out, uint8
     return in ? request_bytes(port, ask, in, size, err) : request(port, ask, NULL, err);
 }
 
+static bool replay_nine_bits(struct port *port, int hertz, const uint16_t *words, size_t count,
+                             struct err *err)
+{
+    return request(port, io_ask_nine_bits(hertz, words, count), NULL, err);
+}
+
 static void replay_close(struct port *port)
 {
     struct player *player = (struct player *)port;
@@ -283,7 +289,7 @@ static struct port *replay_open(struct ports *ports, const struct resource *reso
     static const struct register_ops registers = {replay_read_registers, replay_write_registers};
     static const struct gpio_ops gpio = {replay_set, replay_get, replay_edges};
     static const struct i2c_ops i2c = {replay_write_i2c, replay_read_i2c};
-    static const struct spi_ops spi = {replay_frame};
+    static const struct spi_ops spi = {replay_frame, replay_nine_bits};
     struct io_replay *replay = (struct io_replay *)ports;
     replay->origin = MIN(replay->origin, clock_now(replay->clock));
     struct track *track = g_hash_table_lookup(replay->tracks, resource->text);

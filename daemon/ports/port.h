@@ -65,11 +65,17 @@ struct i2c_ops {
 
 enum { SPI_MAX_FRAME = 4096 };
 
-/* One chip select on an SPI bus of the host, in mode 0 with words of eight bits. */
+/* One chip select on an SPI bus of the host, in mode 0. */
 struct spi_ops {
     /* One frame, from select to deselect, at no more than `hertz`. `in` may be NULL. */
     bool (*frame)(struct port *port, int hertz, const uint8_t *out, uint8_t *in, size_t size,
                   struct err *err);
+    /*
+     * The same for words of nine bits, of which each counts as two bytes. A controller that lacks
+     * them sends nothing, and gives ERR_INPUT; or this is NULL.
+     */
+    bool (*nine_bits)(struct port *port, int hertz, const uint16_t *words, size_t count,
+                      struct err *err);
 };
 
 /* The first member of each port's own struct. It has exactly one of the tables. */

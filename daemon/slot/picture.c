@@ -6,15 +6,22 @@ struct picture {
     const struct instrument *source, *pixel_clock; /* or NULL */
     const struct instrument *bridge;               /* in place of those, or NULL */
     struct device *running_clock;                  /* or NULL */
+    struct command_link *link;
+    const struct panel *panel;
+    const struct adapter *adapter;
 };
 
-struct picture *picture_new(struct devices *devices, const struct adapter *adapter)
+struct picture *picture_new(struct devices *devices, struct command_link *link,
+                            const struct panel *panel, const struct adapter *adapter)
 {
     struct picture *picture = g_new(struct picture, 1);
     *picture = adapter_shows_own_colours(adapter)
                    ? (struct picture){devices, &adapter->timing, .bridge = adapter->bridge}
                    : (struct picture){devices, &adapter->timing, adapter->video_source,
                                       adapter->pixel_clock};
+    picture->link = link;
+    picture->panel = panel;
+    picture->adapter = adapter;
     return picture;
 }
 
@@ -45,6 +52,18 @@ bool picture_show(struct picture *picture, struct screen screen, struct err *err
     struct device *source = devices_get(picture->devices, picture->source, err);
     return (source && source->driver->video->pattern(source, screen, err)) ||
            instrument_failed(picture->source, err);
+}
+
+bool picture_write(struct picture *picture, struct screen screen, struct pacer pacer,
+                   struct err *err)
+{
+    return !picture->adapter->frame_writer ||
+           frame_write(picture->link, picture->panel, picture->adapter, screen, pacer, err);
+}
+
+nanos picture_write_time(const struct panel *panel, const struct adapter *adapter)
+{
+    return adapter->frame_writer ? frame_write_time(panel, adapter) : 0;
 }
 
 static bool choose_own_colours(struct picture *picture, struct err *err)

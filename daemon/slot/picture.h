@@ -1,20 +1,27 @@
 /*
- * The source of the panel's video: the FPGA with its pixel clock, or the bridge with its own
- * colours. Where the slot has neither, the user's own board is the source, and every call succeeds
- * and does nothing.
+ * The source of the panel's picture: the FPGA with its pixel clock, the bridge with its own
+ * colours, or the command link, which fills a frame memory. Where the slot has none, the user's own
+ * board is the source, and every call succeeds and does nothing.
  */
 #pragma once
 
-#include "slot/devices.h"
+#include "slot/frame.h"
 
 struct picture;
 
 /* Free it with g_free. */
-struct picture *picture_new(struct devices *devices, const struct adapter *adapter);
+struct picture *picture_new(struct devices *devices, struct command_link *link,
+                            const struct panel *panel, const struct adapter *adapter);
 
 /* Sets the source up for the panel's timing, with video off. */
 MUST_CHECK bool picture_prepare(struct picture *picture, struct screen screen, struct err *err);
+/* For video; it does nothing on a frame memory. */
 MUST_CHECK bool picture_show(struct picture *picture, struct screen screen, struct err *err);
+/* For a frame memory: one whole picture. The panel must be ready for commands. */
+MUST_CHECK bool picture_write(struct picture *picture, struct screen screen, struct pacer pacer,
+                              struct err *err);
+/* The bus's own time for that at three bytes a pixel; 0 if the bench writes none. */
+nanos picture_write_time(const struct panel *panel, const struct adapter *adapter);
 /* The bridge's colours go on only while the link is up, and off as that stops carrying them. */
 MUST_CHECK bool picture_switch(struct picture *picture, bool on, struct err *err);
 /* Stops whatever picture_prepare has started. */

@@ -13,7 +13,7 @@ struct roles roles_new(struct instruments *instruments, const struct panel *pane
                                                    roles.pins, roles.meters, roles.failsafe},
                             volts);
     roles.link = command_link_new(roles.devices, roles.pins, panel, adapter, roles.clock);
-    roles.picture = picture_new(roles.devices, adapter);
+    roles.picture = picture_new(roles.devices, roles.link, panel, adapter);
     return roles;
 }
 
@@ -33,6 +33,9 @@ bool roles_open(struct roles *roles, struct err *err)
     devices_want(devices, adapter->pixel_clock);
     devices_want(devices, adapter->bridge);
     devices_want(devices, adapter->bridge ? adapter->bridge->reset.instrument : NULL);
+    devices_want(devices, adapter->spi.bus);
+    devices_want(devices, adapter->spi.dc.instrument);
+    devices_want(devices, adapter->automatic ? NULL : adapter->i2c);
     return devices_open(devices, err);
 }
 
@@ -65,6 +68,8 @@ static bool set_line(struct roles *roles, int line, bool level, nanos gap, struc
     struct pin pin = roles->adapter->lines[line].pin;
     if (roles->panel->lines[line].is_reset)
         command_link_disturbed(roles->link);
+    if (roles->panel->lines[line].is_reset && !level)
+        command_link_forget(roles->link);
     return !pin.instrument || pins_write(roles->pins, pin_change_to(pin, level), gap, err);
 }
 
@@ -72,12 +77,17 @@ bool roles_make_edge(struct roles *roles, const struct step *step, nanos gap, st
 {
     switch (step->kind) {
     case STEP_POWER:
+        if (!step->level && (step->rails & roles->panel->video.rails))
+            command_link_forget(roles->link);
         return power_switch(roles->power, step->rails, step->level, gap, err);
     case STEP_LINK:
         return step->ulps ? command_link_rest(roles->link, err)
                           : switch_link(roles, step->level, err);
     case STEP_VIDEO:
         return switch_video(roles, step->level, err);
+    case STEP_PWM:
+        return pins_pulse(roles->pins, roles->adapter->lines[step->index].pin, step->hertz,
+                          step->duty, err);
     default:
         return set_line(roles, step->index, step->level, gap, err);
     }
@@ -157,9 +167,9 @@ bool roles_close(struct roles *roles, bool pins_safe, struct err *err)
     if (!picture_finish(roles->picture, &next))
         err_keep_first(&first, &next);
 
+    command_link_free(roles->link);
     devices_free(roles->devices);
-    void *parts[] = {roles->pins,  roles->failsafe, roles->meters,
-                     roles->power, roles->link,     roles->picture};
+    void *parts[] = {roles->pins, roles->failsafe, roles->meters, roles->power, roles->picture};
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
         g_free(parts[i]);
     *err = first;

@@ -37,8 +37,8 @@ MUST_CHECK bool roles_prepare(struct roles *roles, struct screen screen, struct 
 MUST_CHECK bool roles_close(struct roles *roles, bool pins_safe, struct err *err);
 
 /*
- * A power, set, link or video step; it returns once the change has reached the connector. With a
- * `gap`, the pins change that long after the last write to them; only where roles_can_time.
+ * A power, set, pwm, link or video step; it returns once the change has reached the connector. With
+ * a `gap`, the pins change that long after the last write to them; only where roles_can_time.
  */
 MUST_CHECK bool roles_make_edge(struct roles *roles, const struct step *step, nanos gap,
                                 struct err *err);

@@ -9,6 +9,11 @@ struct host_bus {
     struct err fault;
 };
 
+struct port *host_bus_port(const struct bus *bus)
+{
+    return ((const struct host_bus *)bus)->port;
+}
+
 /* NULL once the batch has failed. */
 static struct host_bus *usable_bus(const struct chip *chip)
 {

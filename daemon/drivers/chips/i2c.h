@@ -7,7 +7,7 @@
 
 #include "drivers/chips/chip.h"
 
-enum { I2C_MAX_BYTES = 16 }; /* of one transfer */
+enum { I2C_MAX_BYTES = I2C_STEP_MAX_BYTES }; /* of one transfer */
 
 static inline void i2c_begin(const struct chip *chip)
 {

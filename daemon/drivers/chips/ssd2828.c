@@ -180,6 +180,12 @@ static bool fits(const struct instrument *bridge, const struct link *link,
     return make_plan(bridge, link, timing, &plan, err);
 }
 
+/* A byte is half of a frame of 24 clocks and its gap, and then leaves on the lanes. */
+static double byte_time(const struct link *link)
+{
+    return 13.0 / spi_hertz_for(link->rate / 2) + 8 / (link->rate * link->lanes);
+}
+
 static bool own_timing(const struct instrument *bridge, const struct link *link,
                        const struct video *video, struct timing *own, struct err *err)
 {
@@ -210,12 +216,11 @@ static const struct bridge_ops bridge_ops = {
     .rated_clock = RATED_PCLK_HERTZ,
     .start = start,
     .probe = probe,
-    .write = ssd_write_packets,
-    .read = ssd_read_packet,
     .own_colours = own_colours,
     .video = set_video,
     .ulps = set_ulps,
     .fits = fits,
+    .byte_time = byte_time,
     .own_timing = own_timing,
 };
 
@@ -225,4 +230,5 @@ const struct driver ssd2828_driver = {
     .open = open_ssd2828,
     .close = chip_close,
     .bridge = &bridge_ops,
+    .commands = &ssd_command_ops,
 };

@@ -2,12 +2,15 @@
 
 #include "drivers/chips/ssd2828_spi.h"
 
+#include <string.h>
+
 enum {
     BUFFER_BYTES = 1024,
     HEADER_BYTES = 4,    /* reckoned with in the buffer, too */
     LP_EXTRA_BYTES = 12, /* on the wire: entry, header, checksum, EoT and exit */
     GROUPS_PER_BATCH = 16,
-    CANCEL = 1 << 0, /* SSD_OPERATION */
+    PIXEL_BYTES = 42 * PIXELS_UNIT, /* of one packet */
+    CANCEL = 1 << 0,                /* SSD_OPERATION */
     RESET_LOGIC = 1 << 8,
     READ_FLAGS =
         SSD_BUS_RETURNED | SSD_ACKNOWLEDGED | SSD_NO_ERROR | SSD_HS_TIMEOUT | SSD_LP_TIMEOUT,
@@ -22,6 +25,12 @@ enum {
 static nanos lp_time(double lp_hertz, int length)
 {
     return (nanos)(2 * 8 * (length + LP_EXTRA_BYTES) / lp_hertz * SECOND);
+}
+
+/* The same at high speed, where starting and stopping the lanes takes microseconds. */
+static nanos hs_time(const struct ssd2828 *ssd, int length)
+{
+    return OPERATION_TIME + (nanos)(2 * 8 * length / (ssd->plan.rate * ssd->link.lanes) * SECOND);
 }
 
 static nanos leaving_timeout(const struct ssd2828 *ssd, int packets)
@@ -101,7 +110,20 @@ static int put_group(struct ssd2828 *ssd, const struct packet *packets, int coun
     return taken;
 }
 
+/* The lanes go back to LP after each, long before the bridge's timer would end their burst. */
+static int put_pixels(struct ssd2828 *ssd, const struct packet *packet, G_GNUC_UNUSED int count)
+{
+    ssd_write(ssd, SSD_CONFIG, ssd_config(ssd, SSD_DCS | SSD_HS | SSD_HS_CLOCK));
+    put_packet(ssd, packet);
+    spi_wait(&ssd->chip, hs_time(ssd, packet->length));
+    ssd_write(ssd, SSD_CONFIG, ssd_config(ssd, SSD_DCS));
+    return 1;
+}
+
+typedef int group_putter(struct ssd2828 *ssd, const struct packet *packets, int count);
+
 struct batch {
+    group_putter *put;
     struct ssd_report reports[GROUPS_PER_BATCH];
     int groups, packets;
 };
@@ -113,7 +135,7 @@ static bool send_batch(struct ssd2828 *ssd, const struct packet *packets, int co
     WITH_LOCK(&ssd->chip.bus->lock);
     spi_begin(&ssd->chip, ssd->spi_hertz);
     while (batch->packets < count && batch->groups < most_groups) {
-        batch->packets += put_group(ssd, packets + batch->packets, count - batch->packets);
+        batch->packets += batch->put(ssd, packets + batch->packets, count - batch->packets);
         ssd_ask(ssd, &batch->reports[batch->groups++]);
     }
     return chip_flush(&ssd->chip, err);
@@ -144,18 +166,14 @@ static bool check_length(const char *what, int length, int most, struct err *err
     return true;
 }
 
-bool ssd_write_packets(struct device *bridge, const struct packet *packets, int count,
-                       struct err *err)
+static bool send_packets(struct ssd2828 *ssd, group_putter *put, const struct packet *packets,
+                         int count, struct err *err)
 {
-    struct ssd2828 *ssd = (struct ssd2828 *)bridge;
-    for (int i = 0; i < count; i++)
-        if (!check_length("a packet", packets[i].length, PACKET_MAX_BYTES, err))
-            return false;
     WITH_LOCK(&ssd->chip.lock);
     if (!take_buffer(ssd, err))
         return false;
     for (int sent = 0; sent < count;) {
-        struct batch batch = {0};
+        struct batch batch = {put};
         if (!send_batch(ssd, packets + sent, count - sent, &batch, err) ||
             !check_batch(ssd, &batch, err))
             return false;
@@ -163,6 +181,30 @@ bool ssd_write_packets(struct device *bridge, const struct packet *packets, int 
     }
     ssd->drained = true;
     return true;
+}
+
+static bool write_packets(struct device *bridge, const struct packet *packets, int count,
+                          struct err *err)
+{
+    for (int i = 0; i < count; i++)
+        if (!check_length("a packet", packets[i].length, PACKET_MAX_BYTES, err))
+            return false;
+    return send_packets((struct ssd2828 *)bridge, put_group, packets, count, err);
+}
+
+static bool write_pixels(struct device *bridge, struct pixels pixels, struct err *err)
+{
+    size_t count = (pixels.size + PIXEL_BYTES - 1) / PIXEL_BYTES;
+    g_autofree struct packet *packets = g_new(struct packet, count);
+    g_autofree uint8_t *bytes = g_malloc(count + pixels.size);
+    for (size_t i = 0; i < count; i++) {
+        size_t size = MIN(pixels.size - i * PIXEL_BYTES, PIXEL_BYTES);
+        uint8_t *payload = bytes + i * (1 + PIXEL_BYTES);
+        *payload = pixels.first && i == 0 ? WRITE_MEMORY : WRITE_MEMORY_CONTINUE;
+        memcpy(payload + 1, pixels.bytes + i * PIXEL_BYTES, size);
+        packets[i] = (struct packet){false, 1 + (int)size, payload};
+    }
+    return send_packets((struct ssd2828 *)bridge, put_pixels, packets, (int)count, err);
 }
 
 /* ---- Reading ---- */
@@ -246,8 +288,8 @@ static struct dsi_reply reply_of(const struct answer *answer, int length, bool c
     return reply;
 }
 
-bool ssd_read_packet(struct device *bridge, const struct packet *request, struct dsi_reply *reply,
-                     int length, struct err *err)
+static bool read_packet(struct device *bridge, const struct packet *request,
+                        struct dsi_reply *reply, int length, struct err *err)
 {
     struct ssd2828 *ssd = (struct ssd2828 *)bridge;
     struct answer answer = {0};
@@ -263,3 +305,9 @@ bool ssd_read_packet(struct device *bridge, const struct packet *request, struct
     *reply = reply_of(&answer, length, !ssd->link.unchecked_replies);
     return ssd->drained || recover(ssd, err);
 }
+
+const struct command_ops ssd_command_ops = {
+    .write = write_packets,
+    .read = read_packet,
+    .pixels = write_pixels,
+};

@@ -5,13 +5,11 @@
  * buffer must be empty before the next group. With video off that takes a known time, so the FTDI
  * waits it out and a whole table is one batch; the status after each group proves the wait right.
  * During video a group leaves in the blanking, and the host polls for it.
+ *
+ * Pixels go at high speed, in packets that fit the same buffer (Solomon Systech SSD2828, 9.3.1.7).
  */
 #pragma once
 
 #include "drivers/device.h"
 
-/* Two of the driver's bridge_ops. */
-bool ssd_write_packets(struct device *bridge, const struct packet *packets, int count,
-                       struct err *err);
-bool ssd_read_packet(struct device *bridge, const struct packet *request, struct dsi_reply *reply,
-                     int length, struct err *err);
+extern const struct command_ops ssd_command_ops;

@@ -12,9 +12,10 @@
 #define ROUNDING 1e-9
 #define NS 1e-9
 
-enum { MOST_WIDTH = 2560, MOST_FIELD = 255, MOST_LP_DIVISOR = 64 };
+enum { MOST_WIDTH = 2560, MOST_FIELD = 255, MOST_LP_DIVISOR = 64, MOST_SPLIT_SIZE = 4096 };
 
 enum video_mode {
+    PACKED_16_BITS = 0,
     PACKED_18_BITS = 1,
     LOOSE_18_BITS = 2,
     FULL_24_BITS = 3,
@@ -54,7 +55,7 @@ static bool is_packed(const struct timing *timing)
 
 static int bits_on_link(const struct timing *timing)
 {
-    return is_packed(timing) ? 18 : 24;
+    return timing->bits == 16 || is_packed(timing) ? timing->bits : 24;
 }
 
 static bool check_count(const char *what, int found, int most, struct err *err)
@@ -95,9 +96,10 @@ static bool plan_video(bool falling_edge, const struct link *link, const struct 
     if (link->hs_blanking && (link->mode == LINK_BURST || link->lp_commands))
         return fail(err, ERR_INPUT, "the link has hs_blanking, and the SSD2828 blanks in LP %s",
                     link->lp_commands ? "with lp_commands" : "in burst mode");
-    unsigned format = timing->bits == 24  ? FULL_24_BITS
-                      : is_packed(timing) ? PACKED_18_BITS
-                                          : LOOSE_18_BITS;
+    unsigned format = timing->bits == 24   ? FULL_24_BITS
+                      : timing->bits == 16 ? PACKED_16_BITS
+                      : is_packed(timing)  ? PACKED_18_BITS
+                                           : LOOSE_18_BITS;
     set(plan, SSD_VIDEO_MODE,
         (v->sync_active_high ? VSYNC_HIGH : 0) | (h->sync_active_high ? HSYNC_HIGH : 0) |
             (falling_edge ? FALLING_EDGE : 0) | (link->lp_commands ? LP_COMMANDS : 0) |
@@ -106,10 +108,16 @@ static bool plan_video(bool falling_edge, const struct link *link, const struct 
     set(plan, SSD_WIDTH, h->active);
     set(plan, SSD_HEIGHT, v->active);
     set(plan, SSD_LANES, link->lanes - 1);
-    return check_count("the number of lanes", link->lanes, 4, err) &&
-           check_count("the width", h->active, MOST_WIDTH, err) &&
+    return check_count("the width", h->active, MOST_WIDTH, err) &&
            check_count("the height", v->active, UINT16_MAX, err) &&
            ssd2828_plan_blanking(link->mode, timing, plan, err);
+}
+
+/* The bridge would otherwise split pixels off at 256 bytes, which is in the middle of one. */
+static void plan_command_mode(const struct link *link, struct ssd2828_plan *plan)
+{
+    set(plan, SSD_SPLIT_SIZE, MOST_SPLIT_SIZE);
+    set(plan, SSD_LANES, link->lanes - 1);
 }
 
 /* The upper bounds of one axis; NAN where there is none. */
@@ -159,7 +167,8 @@ static bool usable_rates(const struct link *link, const struct timing *timing, s
                          struct err *err)
 {
     bool burst = link->mode == LINK_BURST;
-    double need = timing->clock * bits_on_link(timing) / link->lanes;
+    double need =
+        link->mode == LINK_COMMAND ? 0 : timing->clock * bits_on_link(timing) / link->lanes;
     double least = need * (burst ? 1 + ROUNDING : 1 - ROUNDING);
     if (!(link->rate >= LEAST_RATE && link->rate <= MOST_RATE))
         return fail(err, ERR_INPUT, "the lane rate is %s, and the SSD2828 makes %s to %s",
@@ -177,7 +186,13 @@ static bool usable_rates(const struct link *link, const struct timing *timing, s
                     rate_text(link->rate).text, rate_text(rates->min).text,
                     rate_text(rates->max).text);
     rates->min = fmax(rates->min, need * (1 + CRYSTAL_ERRORS));
-    return true;
+    return rates->min <= rates->max ||
+           fail(err, ERR_INPUT,
+                "the SSD2828 must outrun the pixels by %g ppm, for the crystals' errors, and a "
+                "lane ends at %s; lower the pixel clock to %s or less",
+                CRYSTAL_ERRORS * 1e6, rate_text(rates->max).text,
+                units_format(floor(timing->clock * rates->max / rates->min / 1e5) * 1e5, UNIT_HERTZ)
+                    .text);
 }
 
 static bool plan_clocks(double reference, double wanted, struct range rates,
@@ -302,7 +317,11 @@ bool ssd2828_plan(struct ssd2828_board board, const struct link *link, const str
     *plan = (struct ssd2828_plan){0};
     set(plan, SSD_CHANNELS, 0); /* a reset leaves it on virtual channel 1 */
     set(plan, SSD_SIZE_HIGH, 0);
-    return plan_video(board.falling_edge, link, timing, plan, err) &&
+    bool commanded = link->mode == LINK_COMMAND;
+    if (commanded)
+        plan_command_mode(link, plan);
+    return check_count("the number of lanes", link->lanes, 4, err) &&
+           (commanded || plan_video(board.falling_edge, link, timing, plan, err)) &&
            usable_rates(link, timing, &rates, err) &&
            plan_clocks(board.reference_hertz, link->rate, rates, plan, err) &&
            plan_lp_clocks(link, plan, err) && plan_dphy(link, plan, err);

@@ -18,6 +18,7 @@ enum ssd2828_register {
     SSD_LP_DIVIDER = 0xBB,
     SSD_SIZE_LOW = 0xBC,
     SSD_SIZE_HIGH = 0xBD,
+    SSD_SPLIT_SIZE = 0xBE,
     SSD_PACKET = 0xBF,
     SSD_OPERATION = 0xC0,
     SSD_RETURN_SIZE = 0xC1,
@@ -63,8 +64,9 @@ struct ssd2828_plan {
 };
 
 /*
- * Takes the PLL's nearest rate that outruns the pixels and that the panel allows. A refusal is
- * ERR_INPUT, and names the figure found and the range needed.
+ * Takes the PLL's nearest rate that outruns the pixels and that the panel allows. In command mode
+ * the timing plays no part. A refusal is ERR_INPUT, and names the figure found and the range
+ * needed.
  */
 MUST_CHECK bool ssd2828_plan(struct ssd2828_board board, const struct link *link,
                              const struct timing *timing, struct ssd2828_plan *plan,

@@ -94,8 +94,8 @@ Test(bench, the_panel_lights_and_answers_without_video_stopping)
     rig_light();
     assert_running();
     struct dsi_reply code;
-    assert_ok(DO("bridge", bridge->read, &(struct packet){true, 1, (const uint8_t[]){0xBF}}, &code,
-                 4, &err));
+    assert_ok(DO("bridge", commands->read, &(struct packet){true, 1, (const uint8_t[]){0xBF}},
+                 &code, 4, &err));
     cr_assert_arr_eq(code.bytes, "\x01\x22\x33\x11", 4);
     cr_assert_eq(count_of("video on"), 1);
     cr_assert_eq(count_of("video off"), 0);
@@ -178,7 +178,7 @@ static void assert_table_arrives(int count)
         packets[i] = (struct packet){g_rand_int_range(random, 0, 4) == 0, length, zeros};
     }
     int before = count_of("dsi");
-    assert_ok(DO("bridge", bridge->write, packets, count, &err));
+    assert_ok(DO("bridge", commands->write, packets, count, &err));
     cr_assert_eq(count_of("dsi") - before, count);
 }
 
@@ -198,11 +198,11 @@ Test(bench, a_write_during_video_fails_once_the_pixels_stop)
     rig_light();
     const struct packet nop = {false, 1, (const uint8_t[]){0}};
     assert_ok(DO("clock", pixel_clock->stop, &err));
-    assert_fails(DO("bridge", bridge->write, &nop, 1, &err), ERR_BENCH, "RGB input");
+    assert_fails(DO("bridge", commands->write, &nop, 1, &err), ERR_BENCH, "RGB input");
     assert_ok(DO("bridge", bridge->video, false, &err));
     assert_ok(DO("fpga", video->enable, false, &err));
     assert_fails(DO("fpga", video->enable, true, &err), ERR_BENCH, "pixel clock does not arrive");
-    assert_ok(DO("bridge", bridge->write, &nop, 1, &err));
+    assert_ok(DO("bridge", commands->write, &nop, 1, &err));
 }
 
 Test(bench, with_no_panel_a_write_succeeds_and_a_read_gets_nothing)
@@ -213,7 +213,7 @@ Test(bench, with_no_panel_a_write_succeeds_and_a_read_gets_nothing)
     rig_power_on();
     for (int i = 0; i < 2; i++) {
         rig_send("init");
-        assert_ok(DO("bridge", bridge->read, &power_mode, &reply, 1, &err));
+        assert_ok(DO("bridge", commands->read, &power_mode, &reply, 1, &err));
         cr_assert_eq(reply.outcome, REPLY_NONE);
     }
 }

@@ -88,7 +88,7 @@ int rig_send(const char *sequence)
     for (int i = 0; plan && i < plan->count; i++)
         if (plan->steps[i].kind == STEP_WRITE)
             packets[count++] = plan->steps[i].packet;
-    assert_ok(DO("bridge", bridge->write, packets, count, &err));
+    assert_ok(DO("bridge", commands->write, packets, count, &err));
     return count;
 }
 
@@ -101,7 +101,7 @@ void rig_light(void)
     assert_ok(DO("clock", pixel_clock->start, timing->clock, &err));
     assert_ok(DO("fpga", video->configure, timing, &err));
     assert_ok(DO("fpga", video->pattern, screen_of(PATTERN_COLORBAR), &err));
-    assert_ok(DO("bridge", bridge->write, wake, 2, &err));
+    assert_ok(DO("bridge", commands->write, wake, 2, &err));
     assert_ok(DO("fpga", video->enable, true, &err));
     assert_ok(DO("bridge", bridge->video, true, &err));
     clock_sleep(rig.clock, 150 * MILLISECOND);
@@ -120,7 +120,7 @@ void rig_power_off(void)
 int rig_read_dcs(uint8_t command)
 {
     struct dsi_reply reply;
-    assert_ok(DO("bridge", bridge->read, &(struct packet){false, 1, &command}, &reply, 1, &err));
+    assert_ok(DO("bridge", commands->read, &(struct packet){false, 1, &command}, &reply, 1, &err));
     cr_assert_eq(reply.outcome, REPLY_WHOLE);
     return reply.bytes[0];
 }

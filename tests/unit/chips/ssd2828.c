@@ -53,7 +53,7 @@ static const struct packet device_code = {true, 1, (const uint8_t *)"\xBF"};
 Test(ssd2828, writes_put_the_earlier_byte_in_the_low_half)
 {
     const struct packet packets[] = {address_mode, {true, 3, (const uint8_t *)"\xB6\x3A\xD3"}};
-    assert_ok(ops->write(bridge, packets, 2, &err));
+    assert_ok(bridge->driver->commands->write(bridge, packets, 2, &err));
     assert_contains(fake.wire->str,
                     "70 00 B7 | 72 02 40 | 70 00 BC | 72 00 02 | 70 00 BF | 72 40 36 | ");
     assert_contains(
@@ -66,7 +66,7 @@ Test(ssd2828, ulps_takes_nothing_and_its_end_is_waited_out)
     struct err refusal;
     assert_ok(ops->ulps(bridge, true, &err));
     cr_assert_eq(registers[0xB7], 0x0204);
-    cr_assert_not(ops->write(bridge, &address_mode, 1, &refusal));
+    cr_assert_not(bridge->driver->commands->write(bridge, &address_mode, 1, &refusal));
     cr_assert_not(ops->video(bridge, true, &refusal));
     nanos began = clock_now(fake.clock);
     assert_ok(ops->ulps(bridge, false, &err));
@@ -81,7 +81,7 @@ static struct dsi_reply read_code(int length)
     struct dsi_reply reply;
     static const uint16_t code[] = {0x2201, 0x1133};
     reply_words = code;
-    assert_ok(ops->read(bridge, &device_code, &reply, length, &err));
+    assert_ok(bridge->driver->commands->read(bridge, &device_code, &reply, length, &err));
     return reply;
 }
 
@@ -143,7 +143,7 @@ Test(ssd2828, a_continuous_clock_runs_from_the_first_packet_until_ulps)
     link.continuous_clock = true;
     start_with(link);
     cr_assert_eq(registers[0xB7], 0x0200);
-    assert_ok(ops->write(bridge, &address_mode, 1, &err));
+    assert_ok(bridge->driver->commands->write(bridge, &address_mode, 1, &err));
     assert_ok(ops->video(bridge, true, &err));
     assert_ok(ops->video(bridge, false, &err));
     cr_assert_eq(registers[0xB7], 0x0202);
@@ -193,22 +193,27 @@ Test(ssd2828, the_fixture_chooses_the_clock_edge)
 Test(ssd2828, a_write_fails_if_its_packets_may_not_have_left)
 {
     registers[0xC6] = IDLE & ~0x8000;
-    assert_fails(ops->write(bridge, &address_mode, 1, &err), ERR_BENCH, "did not leave");
+    assert_fails(bridge->driver->commands->write(bridge, &address_mode, 1, &err), ERR_BENCH,
+                 "did not leave");
     registers[0xC6] = IDLE;
     registers[0xC7] = 1 << 7;
-    assert_fails(ops->write(bridge, &address_mode, 1, &err), ERR_BENCH, "overflowed");
+    assert_fails(bridge->driver->commands->write(bridge, &address_mode, 1, &err), ERR_BENCH,
+                 "overflowed");
     registers[0xC6] = IDLE & ~0x80;
-    assert_fails(ops->write(bridge, &address_mode, 1, &err), ERR_BENCH, "PLL has stopped");
+    assert_fails(bridge->driver->commands->write(bridge, &address_mode, 1, &err), ERR_BENCH,
+                 "PLL has stopped");
     registers[0xB0] = 0xFFFF;
-    assert_fails(ops->write(bridge, &address_mode, 1, &err), ERR_TIMEOUT, "its ID reads FFFF");
+    assert_fails(bridge->driver->commands->write(bridge, &address_mode, 1, &err), ERR_TIMEOUT,
+                 "its ID reads FFFF");
 }
 
 Test(ssd2828, a_packet_of_an_impossible_length_is_refused_before_anything_is_sent)
 {
     struct dsi_reply reply;
     const struct packet packets[] = {address_mode, {false, PACKET_MAX_BYTES + 1, reply.bytes}};
-    assert_fails(ops->write(bridge, packets, 2, &err), ERR_INPUT, "1024 bytes");
-    assert_fails(ops->read(bridge, &address_mode, &reply, 1, &err), ERR_INPUT,
+    assert_fails(bridge->driver->commands->write(bridge, packets, 2, &err), ERR_INPUT,
+                 "1024 bytes");
+    assert_fails(bridge->driver->commands->read(bridge, &address_mode, &reply, 1, &err), ERR_INPUT,
                  "request has 2 bytes");
     cr_assert_eq(fake.round_trips, 0);
 }

@@ -1,0 +1,94 @@
+#include "slot/frame.h"
+
+#include "model/render.h"
+
+#include <string.h>
+
+#define PIECE_TIME 0.05
+
+/* The low bits of the parameter of 3A. */
+enum { FORMAT_MASK = 7, FORMAT_16_BITS = 5, FORMAT_18_BITS = 6, FORMAT_24_BITS = 7 };
+
+/* The picture, as the panel is addressed. */
+struct canvas {
+    struct screen screen;
+    int width, height;
+    bool swapped;
+    bool two_bytes; /* a pixel; else three, of which 18 bits take the top six each */
+};
+
+static bool choose_depth(int pixel_format, struct canvas *canvas, struct err *err)
+{
+    int format = pixel_format ? pixel_format & FORMAT_MASK : FORMAT_24_BITS;
+    canvas->two_bytes = format == FORMAT_16_BITS;
+    return canvas->two_bytes || format == FORMAT_18_BITS || format == FORMAT_24_BITS ||
+           fail(err, ERR_INPUT,
+                "'dcs 3A %02X' chose a pixel format that the bench cannot write; it writes 16, 18 "
+                "and 24 bits, which are 55, 66 and 77",
+                pixel_format);
+}
+
+/* An image has the panel's own size, so it takes a quarter turn where the addresses have. */
+static void draw_row(const struct canvas *canvas, int y, uint8_t *rgb)
+{
+    const struct image *image = canvas->screen.image;
+    if (!canvas->swapped || canvas->screen.pattern != PATTERN_IMAGE) {
+        render_row(canvas->screen, canvas->width, canvas->height, y, rgb);
+        return;
+    }
+    for (size_t x = 0; x < (size_t)canvas->width; x++)
+        memcpy(rgb + 3 * x, image->rgb + 3 * (x * image->width + image->width - 1 - y), 3);
+}
+
+/* Gives how many bytes the row has. There must be room for three a pixel. */
+static size_t encode_row(const struct canvas *canvas, int y, uint8_t *bytes)
+{
+    size_t width = canvas->width;
+    draw_row(canvas, y, bytes);
+    for (size_t x = 0; canvas->two_bytes && x < width; x++) {
+        const uint8_t *rgb = bytes + 3 * x;
+        unsigned pixel = (rgb[0] >> 3) << 11 | (rgb[1] >> 2) << 5 | rgb[2] >> 3;
+        bytes[2 * x] = pixel >> 8;
+        bytes[2 * x + 1] = pixel & 0xFF;
+    }
+    return (canvas->two_bytes ? 2 : 3) * width;
+}
+
+static bool send_rows(struct command_link *link, const struct canvas *canvas, size_t piece,
+                      struct pacer pacer, struct err *err)
+{
+    g_autofree uint8_t *bytes = g_malloc(piece + 3 * (size_t)canvas->width);
+    size_t have = 0;
+    int y = 0;
+    for (bool first = true; y < canvas->height || have; first = false) {
+        while (y < canvas->height && have < piece)
+            have += encode_row(canvas, y++, bytes + have);
+        struct pixels pixels = {first, bytes, MIN(have, piece)};
+        if (!pacer.goes_on(pacer.context, err) || !command_link_send_pixels(link, pixels, err))
+            return false;
+        have -= pixels.size;
+        memmove(bytes, bytes + pixels.size, have);
+    }
+    return true;
+}
+
+bool frame_write(struct command_link *link, const struct panel *panel,
+                 const struct adapter *adapter, struct screen screen, struct pacer pacer,
+                 struct err *err)
+{
+    struct memory_format format = command_link_memory_format(link);
+    struct canvas canvas = {screen, format.swapped ? panel->link.height : panel->link.width,
+                            format.swapped ? panel->link.width : panel->link.height,
+                            format.swapped};
+    double fitting = PIECE_TIME / command_link_byte_time(panel, adapter) / PIXELS_UNIT;
+    size_t piece = PIXELS_UNIT * (size_t)CLAMP(fitting, 1, 16384);
+    return choose_depth(format.pixel_format, &canvas, err) &&
+           command_link_open_window(link, canvas.width, canvas.height, err) &&
+           send_rows(link, &canvas, piece, pacer, err);
+}
+
+nanos frame_write_time(const struct panel *panel, const struct adapter *adapter)
+{
+    double bytes = 3.0 * panel->link.width * panel->link.height;
+    return (nanos)(bytes * command_link_byte_time(panel, adapter) * (double)SECOND);
+}
