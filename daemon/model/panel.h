@@ -284,6 +284,7 @@ struct lit_state {
     rail_set rails;
     uint32_t lines; /* bit n: line n is high */
     bool video;
+    int brightness; /* 0 if the startup has no `dcs 51`; else one more than its last one sets */
     bool left_asleep, left_blank; /* the startup lacks sleep out, or display on */
 };
 
