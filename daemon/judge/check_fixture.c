@@ -79,9 +79,6 @@ static void check_video(const struct check *check)
         check_range(check, (struct finding){RULE_VIDEO_TIMING, .origin = &video->origin}, what,
                     figure_value(&adapter->timing, i), video->allowed[i], figure_unit(i));
     }
-    if (link->lanes)
-        check_range(check, (struct finding){RULE_LINK_RATE, .origin = &link->origin}, "link: rate",
-                    link->rate, link->allowed_rate, UNIT_BIT_RATE);
     if (own) {
         check_own_colours(check);
         return;
@@ -108,6 +105,19 @@ static void check_resting_low(const struct check *check, const char *name, struc
             "%s: %s.%d goes high whenever the FTDI chip is plugged in; any pin but 0, 2 and 4 "
             "will do",
             name, pin.instrument->name, pin.number);
+}
+
+static void check_link(const struct check *check)
+{
+    const struct link *link = &check->panel->link;
+    const struct spi_wiring *spi = &check->adapter->spi;
+    if (link->interface == LINK_DSI)
+        check_range(check, (struct finding){RULE_LINK_RATE, .origin = &link->origin}, "link: rate",
+                    link->rate, link->allowed_rate, UNIT_BIT_RATE);
+    if (!spi->bus || spi->rail)
+        return;
+    check_resting_low(check, "SPI's select", (struct pin){spi->bus, spi->select}, true);
+    check_resting_low(check, "SPI's dc", spi->dc, true);
 }
 
 void check_gate_pins(const struct check *check)
@@ -277,6 +287,8 @@ static void check_shutdown(const struct check *check)
                          "a shutdown only turns off, sets lines, writes and waits; '%s' cannot be "
                          "part of it",
                          step->text);
+        else /* a run may end where the sequence's own shutdown would not come by this step */
+            check_means(check, step, &(struct position){0});
     }
     for (int rail = 0; rail < check->panel->rail_count; rail++)
         if (!rail_set_has(cut, rail))
@@ -291,6 +303,7 @@ void check_fixture(const struct check *check)
     struct setup usual = setup_start(panel, check->adapter);
     if (panel_has_video(panel))
         check_video(check);
+    check_link(check);
     for (int i = 0; i < panel->rail_count; i++) {
         const struct rail_wiring *wiring = &check->adapter->rails[i];
         check_volts(check, NULL, i, usual.volts[i]);

@@ -1,6 +1,7 @@
 /* Whether the slot has the means for a step: a picture, pulses, an LED current or a bus. */
 #include "judge/actor.h"
 #include "judge/check_parts.h"
+#include "judge/omissions.h"
 #include "judge/wording.h"
 
 #include <math.h>
@@ -47,13 +48,13 @@ static int pulsing_pins(const struct adapter *adapter, uint32_t lines,
 /* 0 % and 100 % are plain levels, which any pin can make and any line takes. */
 static void check_pwm(const struct check *check, const struct step *step, struct connector at)
 {
-    if (step->duty == 0 || step->duty == 1)
-        return;
     const struct line *line = &check->panel->lines[step->index];
     struct phrase found = units_format(step->hertz, UNIT_HERTZ);
     if (line->is_reset)
         findings_add(check->findings, (struct finding){RULE_SEQUENCE, .step = step},
-                     "%s is a reset, so each pulse would reset the panel", line->name);
+                     "%s is a reset, so each pulse would reset the panel; use 'set'", line->name);
+    if (step->duty == 0 || step->duty == 1)
+        return;
     if (step->hertz < line->pwm.min || step->hertz > line->pwm.max) {
         g_autofree char *needed = bounds_text(line->pwm.min, line->pwm.max, UNIT_HERTZ);
         findings_add(check->findings,
@@ -129,6 +130,10 @@ static void check_i2c(const struct check *check, const struct step *step)
 {
     int address = step->packet.bytes[0];
     const struct instrument *chip = fixture_i2c_chip(check->fixture, check->adapter->i2c, address);
+    if (!check->adapter->i2c)
+        findings_add(check->findings,
+                     (struct finding){RULE_NOT_COVERED, true, .file = check->fixture->file},
+                     "not covered: " I2C_BY_OPERATOR);
     if (chip)
         refuse(check, step,
                "%02X on %s is the bench's own %s; the panel's chip needs another bus or address",

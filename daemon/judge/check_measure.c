@@ -69,13 +69,18 @@ bool plan_arms_scope(const struct plan *plan, const struct panel *panel,
     return false;
 }
 
-void turn_ons_add(struct turn_ons *turn_ons, const struct check *check, const struct plan *plan,
-                  rail_set rising)
+rail_set rails_with_scope_armed(const struct check *check, const struct plan *plan)
+{
+    rail_set rails = 0;
+    for (int rail = 0; rail < check->panel->rail_count; rail++)
+        rails |= (rail_set)plan_arms_scope(plan, check->panel, check->adapter, rail) << rail;
+    return rails;
+}
+
+void turn_ons_add(struct turn_ons *turn_ons, const struct check *check, rail_set rising)
 {
     turn_ons->risen |= rising;
-    foreach_rail(rail, rising) {
-        if (!plan_arms_scope(plan, check->panel, check->adapter, rail))
-            continue;
+    foreach_rail(rail, rising & turn_ons->armed) {
         use_scope(turn_ons, check->adapter, rail);
         turn_ons->held |= 1U << rail;
     }
@@ -118,7 +123,7 @@ void check_measure(const struct check *check, const struct step *step, const str
                      state->name);
         return;
     }
-    check_measured_state(check, step, &at->monitor, asked);
+    check_measured_state(check, step, at, asked);
     for (const struct limit *limit = panel->limits; limit < panel->limits + panel->limit_count;
          limit++)
         if (limit->state == step->index &&

@@ -23,18 +23,19 @@ void check_levels(const struct check *check, const struct step *step, const stru
 /* The rails that have come on so far. */
 struct turn_ons {
     rail_set risen;
-    rail_set held; /* a scope still has the shot */
+    rail_set held;  /* a scope still has the shot */
+    rail_set armed; /* the plan that is being walked has a scope wait for their edges */
 };
 
-/* Notes that these rails come on in `plan`, which arms a scope for each edge that it measures. */
-void turn_ons_add(struct turn_ons *turn_ons, const struct check *check, const struct plan *plan,
-                  rail_set rising);
+/* Those for whose edge a run of the plan arms a scope. */
+rail_set rails_with_scope_armed(const struct check *check, const struct plan *plan);
+void turn_ons_add(struct turn_ons *turn_ons, const struct check *check, rail_set rising);
 /* `asked`: the operator has had a question since the last edge, and so may have done anything. */
 void check_measure(const struct check *check, const struct step *step, const struct position *at,
                    struct turn_ons *turn_ons, bool asked);
 /* The part of that which concerns the panel's state. */
 void check_measured_state(const struct check *check, const struct step *step,
-                          const struct monitor *monitor, bool asked);
+                          const struct position *at, bool asked);
 /* An edge against the state that it finds. */
 void check_edge_state(const struct check *check, const struct step *step,
                       const struct monitor *monitor);

@@ -32,7 +32,7 @@ static void check_dead_man(const struct check *check)
 /* What the operator turns off with this step. A line counts if the shutdown names it. */
 static void name_theirs(const struct check *check, const struct step *step, GString *names)
 {
-    if (edge_actor(check->adapter, step) == BY_BENCH || (step->kind == STEP_SET && !step->text))
+    if (edge_actor(check->adapter, step) == BY_BENCH || (step->kind == STEP_SET && !step->file))
         return;
     g_autofree char *rails = rails_text(check->panel, step->rails & operator_rails(check->adapter));
     g_string_append_printf(names, "%s%s", names->len ? ", " : "",
@@ -99,9 +99,14 @@ void check_left_out(const struct check *check, const struct step *step)
     if (typed && step->kind == STEP_EXPECT)
         findings_add(check->findings, finding, "%s is not wired in %s",
                      check->panel->lines[step->index].name, check->fixture->name);
-    else if (typed && step->kind == STEP_READ)
-        findings_add(check->findings, finding, "slot %d has no bridge to read through",
+    else if (typed && step->kind == STEP_READ && check->adapter->spi.bus)
+        findings_add(check->findings, finding,
+                     "the SPI of slot %d is wired only for writing; a read needs the panel's data "
+                     "pin wired back, and the adapter's 'spi' to say so",
                      check->slot->number);
+    else if (typed && step->kind == STEP_READ)
+        findings_add(check->findings, finding, "slot %d has no %s to read through",
+                     check->slot->number, link_is_spi(&check->panel->link) ? "SPI bus" : "bridge");
     else if (omission)
         warn(check, RULE_NOT_COVERED, "not covered: %s", omission);
 }

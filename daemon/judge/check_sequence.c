@@ -88,8 +88,7 @@ static void walk_edge(struct walk *w, const struct step *step)
     elapse(w, (struct span){wait, wait + latency + window.width});
     w->step = step;
     w->asked = false;
-    turn_ons_add(&w->turn_ons, w->check, w->plan,
-                 step->level ? step->rails & ~monitor->at.rails : 0);
+    turn_ons_add(&w->turn_ons, w->check, step->level ? step->rails & ~monitor->at.rails : 0);
     check_edge_state(w->check, step, monitor);
     if (!w->tentative)
         dcs_waits_step(&w->dcs_waits, w->check->findings, monitor, step);
@@ -172,32 +171,85 @@ static void walk_to_off(struct walk *w, const struct step *from)
         walk_step(w, &g_array_index(steps, struct step, i));
 }
 
+/* The lines that a cycle pulses anew before it looks at the panel, or lets time go by. */
+static uint32_t lines_pulsed_first(const struct step *loop)
+{
+    uint32_t lines = 0;
+    for (const struct step *step = loop + 1; step->kind != STEP_END && step->kind != STEP_WAIT &&
+                                             step->kind != STEP_MEASURE && step->kind != STEP_ASK;
+         step++)
+        lines |= step->kind == STEP_PWM ? 1U << step->index : 0;
+    return lines;
+}
+
+static struct position without_lines(struct position at, uint32_t lines)
+{
+    at.monitor.at.lines &= ~lines;
+    at.monitor.at.pulsing &= ~lines;
+    for (int line = 0; line < PANEL_MAX_LINES; line++)
+        if ((lines >> line) & 1)
+            at.setup.pwm[line] = (struct pulses){0};
+    return at;
+}
+
+/* What the resume sequence leaves otherwise than the loop's cycles find it; or NULL. */
+static const char *unrestored(const struct walk *resumed, const struct walk *at_head,
+                              const struct step *loop)
+{
+    struct position left = without_lines(resumed->at, lines_pulsed_first(loop));
+    struct position found = without_lines(at_head->at, lines_pulsed_first(loop));
+    if (!setup_pulses_alike(&left.setup, &found.setup))
+        return "the lines' pulses as each cycle of this loop finds them; begin the cycle with its "
+               "'pwm'";
+    if (!connector_equal(left.monitor.at, found.monitor.at))
+        return "the rails, lines, link and video as each cycle of this loop finds them";
+    if (left.monitor.controller.vendor_page != found.monitor.controller.vendor_page)
+        return "the register page as each cycle of this loop finds it";
+    return NULL;
+}
+
+/*
+ * From `from` to off. In a sweep it is only to the end of the next value, which has the same steps
+ * as all the rest, and a path of its own from off: else the time would grow with their square.
+ */
+static void walk_on(struct walk *w, const struct step *loop, const struct step *from)
+{
+    const struct step *end = w->plan->steps + w->plan->count;
+    const struct step *next = loop->point ? &w->plan->steps[loop->partner] : end;
+    while (next < end && !next->is_point)
+        next++;
+    if (next < end)
+        walk_range(w, from, &w->plan->steps[next->partner + 1]);
+    else
+        walk_to_off(w, from);
+}
+
 /* A resumed run starts from off, with the loop's voltages and climate, before any of its cycles. */
 static void walk_resumed(const struct walk *at_head, const struct step *loop)
 {
     struct walk w = *at_head;
+    struct findings *findings = w.check->findings;
+    findings->after_failure = loop->retraces;
     w.resumed = true;
     w.at.monitor = monitor_start(w.check->panel);
     memset(w.at.setup.pwm, 0, sizeof w.at.setup.pwm);
-    w.turn_ons.held = 0;
     w.plan = loop->resume;
+    w.turn_ons.held = 0;
+    w.turn_ons.armed = rails_with_scope_armed(w.check, w.plan);
     walk_range(&w, w.plan->steps, w.plan->steps + w.plan->count);
     w.plan = at_head->plan;
-    if (!connector_equal(w.at.monitor.at, at_head->at.monitor.at)) {
-        findings_add(w.check->findings, (struct finding){RULE_SEQUENCE, .step = loop},
-                     "the resume sequence does not leave the rails, lines, link and video as each "
-                     "cycle of this loop finds them");
-        return;
-    }
-    if (w.at.monitor.controller.vendor_page != at_head->at.monitor.controller.vendor_page) {
-        findings_add(w.check->findings, (struct finding){RULE_SEQUENCE, .step = loop},
-                     "the resume sequence does not leave the register page as each cycle of this "
-                     "loop finds it");
+    w.turn_ons.armed = at_head->turn_ons.armed;
+
+    const char *other = loop->retraces ? NULL : unrestored(&w, at_head, loop);
+    if (other) {
+        findings_add(findings, (struct finding){RULE_SEQUENCE, .step = loop},
+                     "the resume sequence does not leave %s", other);
         return;
     }
     struct walk finished = w;
-    walk_to_off(&w, loop);
-    walk_to_off(&finished, &w.plan->steps[loop->partner + 1]);
+    walk_on(&w, loop, loop);
+    walk_on(&finished, loop, &w.plan->steps[loop->partner + 1]);
+    findings->after_failure = false;
 }
 
 /* The cycles that were not walked add `extra`, and the whole loop takes at least `whole`. */
@@ -293,6 +345,7 @@ void check_sequence(const struct check *check, const struct plan *plan,
     struct walk w = {.check = check,
                      .plan = plan,
                      .at = *start,
+                     .turn_ons = {.armed = rails_with_scope_armed(check, plan)},
                      .uncovered = uncovered_rules(check->panel, check->adapter),
                      .visits = &visits};
     check_duration(check, plan);

@@ -34,12 +34,25 @@ static char *why_dark(const struct monitor *monitor)
 
 /* With the logic off, as for a backlight by itself, the panel's state is of no account. */
 static void check_normal(const struct check *check, const struct step *step,
-                         const struct monitor *monitor)
+                         const struct position *at)
 {
+    const struct monitor *monitor = &at->monitor;
+    const char *name = check->panel->states[step->index].name;
     g_autofree char *reason = why_dark(monitor);
     if (reason && (monitor->at.rails & state_logic_rails(check->panel)))
-        refuse(check, step, "'%s' is measured on a lit panel, but %s",
-               check->panel->states[step->index].name, reason);
+        refuse(check, step, "'%s' is measured on a lit panel, but %s", name, reason);
+    else if (at->setup.picture_unknown && monitor->controller.memory == MEMORY_OTHER)
+        warn(check, step,
+             "the sequence has written the frame memory itself, so '%s' is only recorded; a "
+             "'pattern' gives a known picture",
+             name);
+    else if (at->setup.picture_unknown)
+        refuse(check, step, "'%s' is measured on a known picture, but %s has not been written: %s",
+               name, screen_text(at->setup.screen).text,
+               monitor->controller.vendor_page
+                   ? "a vendor page is selected; put 'pattern' before that"
+               : !monitor->packet_sent ? "no packet has set the panel up"
+                                       : "a rule forbids that here");
 }
 
 /* A rail that is off may have put it into a standby, unless it sleeps by command. */
@@ -78,8 +91,8 @@ static void check_standby(const struct check *check, const struct step *step,
 {
     const struct panel *panel = check->panel;
     const char *name = panel->states[step->index].name;
-    /* With no video, what the bench does not see may be all that tells the states apart. */
-    bool unseen = !panel_has_video(panel) && (asked || !panel->lit.lines);
+    /* With no picture, what the bench does not see may be all that tells the states apart. */
+    bool unseen = !panel_has_picture(panel) && (asked || !panel->lit.lines);
     g_autofree char *reason = why_not_in(monitor, step->index);
     if (is_as_lit(monitor) && !unseen)
         refuse(check, step, "'%s' is a standby state, but the panel is lit", name);
@@ -95,13 +108,13 @@ static void check_standby(const struct check *check, const struct step *step,
 }
 
 void check_measured_state(const struct check *check, const struct step *step,
-                          const struct monitor *monitor, bool asked)
+                          const struct position *at, bool asked)
 {
     const struct state *state = &check->panel->states[step->index];
     if (state->standby)
-        check_standby(check, step, monitor, asked);
+        check_standby(check, step, &at->monitor, asked);
     else if (g_ascii_strcasecmp(state->name, "normal") == 0)
-        check_normal(check, step, monitor);
+        check_normal(check, step, at);
 }
 
 void check_edge_state(const struct check *check, const struct step *step,

@@ -87,7 +87,7 @@ void dcs_waits_step(struct dcs_waits *waits, struct findings *findings,
 {
     if (!monitor->panel->lit.by_dcs)
         return;
-    bool packet = step->kind == STEP_WRITE || step->kind == STEP_READ;
+    bool packet = state_is_packet(monitor, step);
     bool releases =
         step->kind == STEP_SET && step->level && monitor->panel->lines[step->index].is_reset;
     enum dcs_command command = command_of(monitor, step);

@@ -12,12 +12,36 @@ static const char waivable[] =
                          " " RULE_CLIMATE_RATING " " RULE_NEEDS_GATE " " RULE_NO_DEAD_MAN;
 static const char unwaivable[] = RULE_ABSOLUTE_MAXIMUM " " RULE_FIXTURE " " RULE_SEQUENCE;
 
+/* A finding that is in the list, with what it takes to word it again for one more value. */
+struct entry {
+    json_t *json; /* the list's */
+    char *head;   /* the text before the message */
+    char *claim;  /* the message, as far as it is of the first value */
+    char *advice; /* the rest of the message */
+    char *tail;   /* the text after the message */
+    char *first;  /* that value's label; NULL outside a sweep */
+    int more;     /* how many other values break it */
+};
+
+static void entry_free(void *data)
+{
+    struct entry *entry = data;
+    if (!entry)
+        return;
+    g_free(entry->head);
+    g_free(entry->claim);
+    g_free(entry->advice);
+    g_free(entry->tail);
+    g_free(entry->first);
+    g_free(entry);
+}
+
 struct findings findings_new(const json_t *waivers)
 {
     return (struct findings){
         .list = json_array(),
         .waivers = waivers,
-        .reported = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+        .reported = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, entry_free),
     };
 }
 
@@ -35,14 +59,26 @@ static bool is_waived(const struct findings *findings, const char *rule)
     return false;
 }
 
-static char *finding_text(const struct finding *finding, const char *place, const char *severity,
-                          const char *message)
+static void entry_word(const struct entry *entry, const char *last)
+{
+    g_autoptr(GString) message = g_string_new(entry->claim);
+    if (entry->more > 1)
+        g_string_append_printf(message, " (at %s, and at %d more values as far as %s)",
+                               entry->first, entry->more, last);
+    else if (entry->more)
+        g_string_append_printf(message, " (at %s, and at %s)", entry->first, last);
+    else if (entry->first)
+        g_string_append_printf(message, " (at %s)", entry->first);
+    g_string_append(message, entry->advice);
+    json_object_set_new(entry->json, "message", json_string(message->str));
+    json_object_set_new(entry->json, "text",
+                        json_sprintf("%s%s%s", entry->head, message->str, entry->tail));
+}
+
+static char *tail_text(const struct finding *finding)
 {
     GString *text = g_string_new(NULL);
-    g_string_printf(text, "%s: ", place);
-    if (strcmp(severity, "error") != 0)
-        g_string_append_printf(text, "%s: ", severity);
-    g_string_append_printf(text, "%s [%s", message, finding->rule);
+    g_string_printf(text, " [%s", finding->rule);
     if (finding->origin)
         g_string_append_printf(text, ", %s%s", finding->origin->section ? "datasheet " : "",
                                origin_text(*finding->origin));
@@ -51,6 +87,24 @@ static char *finding_text(const struct finding *finding, const char *place, cons
         g_string_append_printf(text, " (run from %s:%d)", finding->step->caller_file,
                                finding->step->caller_line);
     return g_string_free(text, false);
+}
+
+/* A loop shows one breach with another gap at each pass, and a sweep with another value. */
+static char *key_of(const struct finding *finding, const char *place, const char *format,
+                    const char *claim)
+{
+    const struct step *step = finding->step;
+    if (!step || !(finding->found || step->point))
+        return g_strdup_printf("%s %s %d %s", place, finding->rule, finding->warning, claim);
+    return g_strdup_printf("%s %s %d %s %d %s", place, finding->rule, finding->warning,
+                           step->caller_file ? step->caller_file : "", step->caller_line,
+                           finding->found ? "" : format);
+}
+
+/* Whether the key has not yet come with this value. */
+static bool is_new_value(struct findings *findings, const char *key, const char *label)
+{
+    return g_hash_table_insert(findings->reported, g_strconcat(key, "\n", label, NULL), NULL);
 }
 
 void findings_add(struct findings *findings, struct finding finding, const char *format, ...)
@@ -68,35 +122,54 @@ void findings_add(struct findings *findings, struct finding finding, const char 
 
     va_list args;
     va_start(args, format);
-    g_autofree char *found = g_strdup_vprintf(format, args);
+    g_autofree char *claim = g_strdup_vprintf(format, args);
     va_end(args);
-    g_autofree char *message =
-        advice ? g_strdup_printf("%s needs --waive %s: %s", findings->sequence, finding.rule, found)
-               : g_steal_pointer(&found);
-    const struct step *step = finding.step && finding.step->file ? finding.step : NULL;
+    const struct step *step = finding.step =
+        finding.step && finding.step->file ? finding.step : NULL;
     const char *file = step ? step->file : finding.file;
+    const char *label = step && step->point ? step->point->label : NULL;
     g_autofree char *place =
         step ? g_strdup_printf("%s:%d", file, step->line_number) : g_strdup(file);
-    /* A loop shows one breach with a different gap at each pass. */
-    const char *detail = step && finding.found ? step->caller_file : message;
-    char *key = g_strdup_printf("%s %s %s %d", place, finding.rule, detail ? detail : "",
-                                step && finding.found ? step->caller_line : 0);
-    if (!g_hash_table_add(findings->reported, key))
+    g_autofree char *preface =
+        advice ? g_strdup_printf("%s needs --waive %s: ", findings->sequence, finding.rule)
+               : g_strdup("");
+    g_autofree char *whole = g_strconcat(preface, claim, NULL);
+    g_autofree char *key = key_of(&finding, place, format, whole);
+    struct entry *entry = g_hash_table_lookup(findings->reported, key);
+    bool counts = label && is_new_value(findings, key, label);
+    if (entry) {
+        entry->more += counts && entry->first;
+        if (counts)
+            entry_word(entry, label);
         return;
+    }
 
+    bool on_purpose = label && error && word_index(finding.rule, unwaivable) < 0;
+    entry = g_new(struct entry, 1);
+    *entry = (struct entry){
+        .json =
+            json_pack("{ss ss so ss ss ss? ss? ss?}", "severity", severity, "file", file, "line",
+                      step ? json_integer(step->line_number) : json_null(), "rule", finding.rule,
+                      "message", "", "found", finding.found, "needed", finding.needed, "source",
+                      finding.origin ? origin_text(*finding.origin) : NULL),
+        .head =
+            error ? g_strconcat(place, ": ", NULL) : g_strdup_printf("%s: %s: ", place, severity),
+        .claim = g_strconcat(findings->after_failure ? "after a failed cycle, " : "", whole, NULL),
+        .advice = on_purpose
+                      ? g_strdup_printf("; to go there on purpose, add --waive %s", finding.rule)
+                      : g_strdup(""),
+        .tail = tail_text(&finding),
+        .first = g_strdup(label),
+    };
+    entry_word(entry, label);
     findings->errors += error;
-    g_autofree char *text = finding_text(&finding, place, severity, message);
-    json_array_append_new(
-        findings->list,
-        json_pack("{ss ss so ss ss ss? ss? ss? ss}", "severity", severity, "file", file, "line",
-                  step ? json_integer(step->line_number) : json_null(), "rule", finding.rule,
-                  "message", message, "found", finding.found, "needed", finding.needed, "source",
-                  finding.origin ? origin_text(*finding.origin) : NULL, "text", text));
+    json_array_append_new(findings->list, entry->json);
+    g_hash_table_insert(findings->reported, g_steal_pointer(&key), entry);
 }
 
 void findings_add_error(struct findings *findings, const struct err *err)
 {
-    if (!g_hash_table_add(findings->reported, g_strdup(err->text)))
+    if (!g_hash_table_insert(findings->reported, g_strdup(err->text), NULL))
         return;
     g_auto(GStrv) parts = g_regex_split_simple("^(.+?):(\\d+): ", err->text, 0, 0);
     bool placed = g_strv_length(parts) == 4;

@@ -30,6 +30,7 @@ struct findings {
      * only a warning.
      */
     const char *sequence, *may_need;
+    bool after_failure; /* what is checked now is the way on from a failed cycle */
 };
 
 struct finding {
@@ -44,7 +45,10 @@ struct finding {
 struct findings findings_new(const json_t *waivers);
 void findings_clear(struct findings *findings);
 
-/* One rule is reported once for one place, however often a loop comes by. */
+/*
+ * One rule is reported once for one place, however often a loop comes by. In a sweep the finding
+ * names the first value that breaks it, and counts the others.
+ */
 void findings_add(struct findings *findings, struct finding finding, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 /* An error that already names its place, such as a fault of syntax. */

@@ -40,9 +40,17 @@ static void add_signals(GPtrArray *list, const struct panel *panel, const struct
         if (!adapter->lines[i].name && !panel->lines[i].from_panel)
             add(list, "the line %s: it is not wired, so it rests low unless the operator sets it",
                 panel->lines[i].name);
-    if (panel->link.lanes && !adapter->bridge)
-        add(list, "the packets and the panel's replies: with no bridge, the operator sends the "
-                  "packets and 'read' is left out");
+    if (panel->link.interface != LINK_NONE && !adapter_link(adapter))
+        add(list,
+            "the packets and the panel's replies: with no %s, the operator sends the packets and "
+            "'read' is left out",
+            link_is_spi(&panel->link) ? "SPI bus" : "bridge");
+    else if (panel->link.interface != LINK_NONE && !adapter_reads(adapter))
+        add(list, "the panel's replies: its SPI is wired only for writing, so 'read' is left out, "
+                  "and nothing shows that a packet has arrived");
+    if (panel_has_frame_memory(panel) && !adapter->frame_writer)
+        add(list,
+            "the picture: the operator writes the frame memory, and 'pattern next' is left out");
     if (panel_has_video(panel) && !adapter->video_source)
         add(list,
             "the video's timing and patterns: %s%s, so the operator works it and 'pattern next' "
@@ -112,6 +120,12 @@ char **slot_omissions(const struct panel *panel, const struct adapter *adapter)
 char *step_omission(const struct panel *panel, const struct step *step,
                     const struct adapter *adapter)
 {
+    if (step->kind == STEP_I2C && !adapter->i2c)
+        return g_strdup(I2C_BY_OPERATOR);
+    if (step->kind == STEP_I2C)
+        return g_strdup_printf("what the I2C chip %02X makes of its writes: it is not read back, "
+                               "and no voltage that it sets is held against a rating",
+                               step->packet.bytes[0]);
     if (step->kind != STEP_EXPECT || adapter->lines[step->index].name)
         return NULL;
     return g_strdup_printf("the line %s: it is not wired, so 'expect' is left out",

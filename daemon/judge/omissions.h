@@ -5,6 +5,8 @@
 #include "model/fixture.h"
 #include "model/step.h"
 
+#define I2C_BY_OPERATOR "the I2C writes: the adapter names no 'i2c' bus, so the operator makes them"
+
 /* Each reads on from "not covered: ". Empty for a slot with every role. Free with g_strfreev. */
 char **slot_omissions(const struct panel *panel, const struct adapter *adapter);
 

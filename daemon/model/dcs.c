@@ -33,6 +33,20 @@ bool packet_selects_standard_page(const struct pages *pages, const struct packet
            memcmp(write->bytes, pages->standard, pages->length) == 0;
 }
 
+int link_rail(const struct panel *panel)
+{
+    for (const struct line *line = panel->lines; line < panel->lines + panel->line_count; line++)
+        if (line->is_reset && !line->from_panel)
+            return line->rail;
+    int lowest = -1;
+    foreach_rail(rail, panel->video.rails) {
+        double volts = panel->rails[rail].volts.typ;
+        if (volts > 0 && (lowest < 0 || volts < panel->rails[lowest].volts.typ))
+            lowest = rail;
+    }
+    return MAX(lowest, 0);
+}
+
 bool event_is_dcs(const struct event *event, enum dcs_command command)
 {
     return event->kind == EVENT_PACKET && event->packet == PACKET_DCS &&

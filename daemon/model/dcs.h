@@ -38,5 +38,8 @@ struct dcs_meaning dcs_meaning(const struct pages *pages, bool vendor_page,
 bool packet_selects_page(const struct pages *pages, const struct packet *write);
 bool packet_selects_standard_page(const struct pages *pages, const struct packet *write);
 
+/* The rail whose level SPI has: that of the reset line, or else the lowest of the logic's. */
+int link_rail(const struct panel *panel);
+
 /* Whether the event is this command, whatever follows it. */
 bool event_is_dcs(const struct event *event, enum dcs_command command);
