@@ -153,7 +153,8 @@ struct adapter {
     const struct instrument *i2c; /* the bus of `i2c` steps: an FTDI or an i2c-dev; or NULL */
 
     /* fixture_wire sets these. An instrument is NULL if the slot lacks it, or it is of no use. */
-    bool automatic; /* it was made up, not read from the file */
+    bool automatic;    /* it was made up, not read from the file */
+    bool frame_memory; /* the picture is written to one, by the bench or by the operator */
     const struct instrument *fpga;
     const struct instrument *video_source; /* the FPGA, or the bridge with its own colours */
     const struct instrument *pixel_clock;  /* only with the FPGA as the source */

@@ -315,13 +315,13 @@ bool fixture_wire(const struct fixture *fixture, const struct slot *slot, const 
         .panel = panel->name,
         .rail_count = panel->rail_count,
         .line_count = panel->line_count,
+        .frame_memory = panel_has_frame_memory(panel),
         .fpga = slot->fpga,
         .bridge = panel->link.lanes > 0 ? slot->bridge : NULL,
         .patterns = STILL_PATTERNS | 1U << PATTERN_IMAGE,
         .timing = panel->video.timing,
     };
     bool wired = find_wiring(&(struct improviser){fixture, slot, panel, adapter}, improvise, err);
-    (panel_has_frame_memory(panel) ? choose_frame_writer : choose_video_source)(slot, panel,
-                                                                                adapter);
+    (adapter->frame_memory ? choose_frame_writer : choose_video_source)(slot, panel, adapter);
     return wired;
 }

@@ -1,6 +1,7 @@
 chip_sources = files(
   'chip.c', 'chips.c',
-  'fpga.c', 'fpga_deadman.c', 'fpga_frames.c', 'fpga_load.c', 'fpga_pins.c', 'fpga_video.c',
+  'fpga.c', 'fpga_deadman.c', 'fpga_frames.c', 'fpga_load.c', 'fpga_pins.c',
+  'fpga_pulses.c', 'fpga_video.c',
   'gpiochip.c', 'host_bus.c',
   'ina.c', 'ina228.c', 'ina2xx.c',
   'mpsse.c', 'mpsse_driver.c', 'mpsse_i2c.c', 'mpsse_spi.c',
