@@ -176,12 +176,13 @@ static bool improvise_rail(struct improviser *im, int index, struct err *err)
     return true;
 }
 
-/* The highest pin that no bus, no written adapter's output and none of `taken` has; or -1. */
+/* The highest pin that is not `taken`, the bridge's reset or part of a bus; or -1. */
 static int spare_pin(const struct improviser *im, const struct instrument *pins, int taken)
 {
+    struct pin reset = im->slot->bridge ? im->slot->bridge->reset : (struct pin){0};
     int last = MIN(pins->profile->pin_count, 28) - 1; /* a Raspberry Pi's header ends there */
     for (int pin = last; pin >= 3; pin--)
-        if (pin != taken && !((pins->outputs >> pin) & 1) &&
+        if (pin != taken && !(reset.instrument == pins && reset.number == pin) &&
             !pin_belongs_to_bus(im->fixture, (struct pin){pins, pin}))
             return pin;
     return -1;

@@ -45,7 +45,8 @@ static size_t run_command(const uint8_t *command)
     case 0x31:
         return shift_bytes(command);
     case 0x20:
-        answer(*fake.i2c_data++);
+        for (int i = 0; i <= (command[1] | command[2] << 8); i++)
+            answer(*fake.i2c_data++);
         return 3;
     case 0x22:
         answer(0xFE | (--fake.nack_at == 0)); /* only the lowest bit counts */

@@ -23,7 +23,7 @@ struct fake {
     int lose_replies, lose_writes; /* how many of the next */
     int nack_at;                   /* refuses the I2C byte of this number, from 1 */
     bool sda_stuck;
-    const uint8_t *i2c_data; /* what is read next */
+    const uint8_t *i2c_data; /* what is read next, also from a panel */
     /* Sees each shift, and may fill in what comes back. */
     void (*spi)(const uint8_t *out, uint8_t *in, size_t size);
 

@@ -1,8 +1,13 @@
 test('chips', executable('test-chips', 'bench.c', 'fake.c', 'fpga.c', 'gpiochip.c', 'i2c_pins.c',
                          'ina2xx.c', 'ina2xx_registers.c', 'ina228.c', 'monitors.c',
-                         'ina228_watch.c', 'mpsse.c', 'rig.c', 'si5351.c', 'ssd2828.c', 'ssd2828_plan.c',
+                         'ina228_watch.c', 'mpsse.c', 'panel_ftdi.c', 'rig.c', 'si5351.c',
+                         'ssd2828.c', 'ssd2828_plan.c',
                          dependencies: [test_dep, drivers_dep, virtual_dep]),
      env: test_env, suite: 'unit', timeout: 180)
+
+test('panel-link', executable('test-panel-link', 'panel_host.c', 'panel_wiring.c',
+                              dependencies: [test_dep, slot_dep]),
+     env: test_env, suite: 'unit')
 
 test('host-ioctls', executable('test-host-ioctls', 'host_ioctls.c', link_args: '-Wl,--wrap=ioctl',
                                dependencies: [test_dep, drivers_dep]),

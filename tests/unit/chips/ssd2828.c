@@ -217,3 +217,36 @@ Test(ssd2828, a_packet_of_an_impossible_length_is_refused_before_anything_is_sen
                  "request has 2 bytes");
     cr_assert_eq(fake.round_trips, 0);
 }
+
+Test(ssd2828, pixels_go_at_high_speed_in_packets_that_fit_the_buffer)
+{
+    static const uint8_t bytes[1011] = {0xA1, 0xA2, 0xA3, [1008] = 0xB1, 0xB2, 0xB3};
+    assert_ok(ops->start(bridge, &(struct link){4, 840e6, {NAN, NAN, NAN}, LINK_COMMAND},
+                         &(struct timing){0}, &err));
+    cr_assert(registers[0xBE] == 4096 && registers[0xDE] == 3);
+    fake_forget();
+    assert_ok(bridge->driver->commands->pixels(bridge, (struct pixels){true, bytes, 1011}, &err));
+    assert_contains(fake.wire->str, "70 00 B7 | 72 02 43 | 70 00 BC | 72 03 F1 | "
+                                    "70 00 BF | 72 A1 2C | 72 A3 A2 | ");
+    assert_contains(fake.wire->str, "70 00 B7 | 72 02 43 | 70 00 BC | 72 00 04 | "
+                                    "70 00 BF | 72 B1 3C | 72 B3 B2 | 70 00 B7 | 72 02 40 | ");
+
+    registers[0xC7] = 0x80;
+    assert_fails(bridge->driver->commands->pixels(bridge, (struct pixels){false, bytes, 24}, &err),
+                 ERR_BENCH, "overflowed");
+}
+
+Test(ssd2828, the_longest_reply_comes_whole)
+{
+    static uint16_t words[512];
+    for (int i = 0; i < 512; i++)
+        words[i] = (uint16_t)(i * 129);
+    reply_words = words;
+    registers[0xC6] = IDLE | RETURNED | READY;
+    registers[0xC2] = READ_MAX_BYTES;
+    struct dsi_reply reply;
+    assert_ok(bridge->driver->commands->read(bridge, &device_code, &reply, READ_MAX_BYTES, &err));
+    cr_assert(reply.outcome == REPLY_WHOLE && reply.length == READ_MAX_BYTES);
+    for (int i = 0; i < READ_MAX_BYTES; i++)
+        cr_assert_eq(reply.bytes[i], (uint8_t)(words[i / 2] >> (i % 2 * 8)));
+}

@@ -44,6 +44,23 @@ Test(ssd2828_plan, burst_mode_counts_the_sync_in_the_back_porch)
     cr_assert_eq(reg(0xB6), 0x002B);
 }
 
+Test(ssd2828_plan, sixteen_bits_need_two_thirds_of_the_rate)
+{
+    struct timing timing = full_hd;
+    timing.bits = 16;
+    assert_ok(make(timing, 4, 576e6, LINK_SYNC_PULSE, &err));
+    cr_assert_eq(reg(0xB6), 0x0020);
+}
+
+Test(ssd2828_plan, pixels_that_take_all_of_the_fastest_link_are_refused_with_the_way_out)
+{
+    struct timing timing = full_hd;
+    timing.clock = 83.33e6;
+    assert_fails(make(timing, 2, 1e9, LINK_SYNC_EVENT, &err), ERR_INPUT, "clock to 83.3 MHz");
+    timing.clock = 83.3e6;
+    assert_ok(make(timing, 2, 1e9, LINK_SYNC_EVENT, &err));
+}
+
 Test(ssd2828_plan, the_pll_stays_inside_what_the_panel_allows)
 {
     struct link link = {4, 503e6, {300e6, NAN, 503e6}, LINK_BURST};
