@@ -2,7 +2,7 @@
 
 #include <stdatomic.h>
 
-enum reply { NOT_ASKED, AWAITED, NO, YES };
+enum response { NOT_ASKED, AWAITED, NO, YES };
 
 struct waiting {
     struct control *control;
@@ -12,7 +12,7 @@ struct waiting {
     struct clock *clock;
     nanos patience;
     bool deserted; /* patience has run out once */
-    _Atomic enum reply reply;
+    _Atomic enum response reply;
 };
 
 struct waiting *waiting_new(struct control *control, struct recorder *recorder,
@@ -65,9 +65,9 @@ static void open_question(struct waiting *waiting, const char *question)
 }
 
 /* Gives AWAITED if no answer has come. */
-static enum reply close_question(struct waiting *waiting)
+static enum response close_question(struct waiting *waiting)
 {
-    enum reply reply = atomic_exchange(&waiting->reply, NOT_ASKED);
+    enum response reply = atomic_exchange(&waiting->reply, NOT_ASKED);
     clock_pace(waiting->clock, false);
     progress_set_question(waiting->progress, NULL);
     return reply;
@@ -83,7 +83,7 @@ bool wait_for_answer(struct waiting *waiting, const char *question, bool powered
         goes_on = wait_until_woken(waiting, deadline, err);
     while (goes_on && waiting->reply == AWAITED);
 
-    enum reply reply = close_question(waiting);
+    enum response reply = close_question(waiting);
     if (!goes_on)
         return false;
     *yes = reply == YES;
@@ -109,7 +109,7 @@ bool wait_for_yes_in_shutdown(struct waiting *waiting, const char *question, nan
             break;
     }
 
-    enum reply reply = close_question(waiting);
+    enum response reply = close_question(waiting);
     if (reply != AWAITED)
         recorder_answer(waiting->recorder, question, reply == YES);
     return reply == YES;
@@ -117,7 +117,7 @@ bool wait_for_yes_in_shutdown(struct waiting *waiting, const char *question, nan
 
 bool waiting_answer(struct waiting *waiting, bool yes)
 {
-    enum reply awaited = AWAITED;
+    enum response awaited = AWAITED;
     if (!atomic_compare_exchange_strong(&waiting->reply, &awaited, yes ? YES : NO))
         return false;
     control_wake(waiting->control);
