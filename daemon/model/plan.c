@@ -254,6 +254,14 @@ bool plan_has(const struct plan *plan, enum step_kind kind)
     return false;
 }
 
+bool plan_continues_sweep(const struct plan *plan, int index)
+{
+    if (index < 1 || index >= plan->count || !plan->steps[index].is_point)
+        return false;
+    const struct sweep_point *before = plan->steps[index - 1].point;
+    return before && before->sweep == plan->steps[index].point->sweep;
+}
+
 void plan_free(struct plan *plan)
 {
     if (!plan)

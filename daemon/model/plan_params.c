@@ -14,6 +14,14 @@ static const char *value_in(const json_t *object, const char *name)
     return NULL;
 }
 
+/* The default of a cold test that the datasheet gives no figures for; no word if it is not rated.
+ */
+static struct phrase coldest_rating(const struct panel *panel)
+{
+    double celsius = panel->operating.temperature.min;
+    return isfinite(celsius) ? phrase("%gC", celsius) : phrase("%s", "");
+}
+
 /* --set wins over the sequences that run this one, and those over the panel's figures. */
 static const char *given_value(const struct builder *b, const struct scope *scope, const char *name)
 {
@@ -77,6 +85,9 @@ char **builder_substitute(struct builder *b, const struct scope *scope, char **w
         }
         const char *swept = builder_swept(b, *words + 1);
         const char *value = swept ? swept : given_value(b, scope, *words + 1);
+        struct phrase rating = coldest_rating(b->context->panel);
+        bool is_rating = !value && word_index(*words + 1, "operating_min") == 0;
+        value = is_rating ? rating.text : value;
         if (!value) {
             unknown_param(b, *words + 1);
             return NULL;
@@ -89,7 +100,7 @@ char **builder_substitute(struct builder *b, const struct scope *scope, char **w
                     PLAN_MAX_LINE_BYTES);
             return NULL;
         }
-        if (!swept)
+        if (!swept && !is_rating)
             record_param(b, *words + 1, value);
         g_auto(GStrv) pieces = g_strsplit(value, " ", *value == '"' ? 1 : -1);
         for (char **piece = pieces; *piece; piece++)

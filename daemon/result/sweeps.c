@@ -2,20 +2,6 @@
 
 #include <stdlib.h>
 
-void sweeps_clear(struct sweeps *sweeps)
-{
-    foreach_of(sweep, *sweeps) {
-        foreach_of(point, sweep->points) {
-            g_free(point->values.items);
-            g_free(point->texts.items);
-        }
-        g_free(sweep->points.items);
-        g_free(sweep->axes.items);
-    }
-    g_free(sweeps->items);
-    *sweeps = (struct sweeps){0};
-}
-
 static int compare_number(const void *number, const void *point)
 {
     int64_t a = *(const int64_t *)number;

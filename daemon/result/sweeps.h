@@ -38,8 +38,6 @@ struct sweeps {
     int count;
 };
 
-/* Frees the lists. The texts are the result's. */
-void sweeps_clear(struct sweeps *sweeps);
 /* The point of this number, or NULL. `sweep` may be NULL, or else gets the point's. */
 struct point_record *sweeps_find(const struct sweeps *sweeps, int64_t number,
                                  const struct sweep_record **sweep);

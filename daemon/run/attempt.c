@@ -8,6 +8,7 @@ void attempt_add_late_fault(const struct attempt_config *config, struct attempt 
                             const struct err *late)
 {
     struct stop *stop = &attempt->stop;
+    attempt->bad_ending = true;
     bool only_silent = err_is_of_panel_or_link(&stop->err) && !stop->hurry &&
                        !interpreter_has_failed(config->interpreter) && late->kind != ERR_ABORTED;
     if (stop->err.kind == ERR_NONE || only_silent) {
@@ -26,7 +27,7 @@ static bool return_to_checkpoint(const struct attempt_config *config, struct exe
     const struct run_parts *parts = config->parts;
     const struct checkpoint *checkpoint = interpreter_checkpoint(config->interpreter);
     if (!executor_check_operator(executor, err) ||
-        !climate_enter(parts->climate, checkpoint->setup.climate, err) ||
+        (!config->in_climate && !climate_enter(parts->climate, checkpoint->setup.climate, err)) ||
         !interpreter_return(config->interpreter, executor, err))
         return false;
 
@@ -65,6 +66,7 @@ static bool play_and_shut_down(const struct attempt_config *config, struct roles
     errands_heed(devices_errands(roles->devices), NULL, NULL);
     control_busy_until(parts->control, clock_now(parts->clock));
     executor_find_cause(executor, &attempt->stop);
+    interpreter_suspect(config->interpreter, &attempt->stop.err);
 
     progress_set_state(parts->progress, RUN_STOPPING);
     bool pins_safe = true;
@@ -80,6 +82,7 @@ static bool play_and_shut_down(const struct attempt_config *config, struct roles
         attempt->stop = alarm;
     const struct instrument *lost = pins_loss(roles->pins)->instrument;
     attempt->lost_gates = lost && lost != roles->adapter->fpga;
+    attempt->shorted = meters_saw_short(roles->meters);
     timeline_pause_test(parts->timeline);
     return pins_safe;
 }
@@ -121,6 +124,7 @@ struct attempt attempt_run(const struct attempt_config *config)
         return attempt;
 
     struct roles roles = roles_new(config->instruments, job->panel, &job->adapter, setup.volts);
+    power_start_at(roles.power, setup.amps);
     attempt.ready = get_ready(parts, &roles, &setup, &attempt.stop.err);
     bool pins_safe = !attempt.ready || play_and_shut_down(config, &roles, &setup, &attempt);
 

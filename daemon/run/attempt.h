@@ -9,6 +9,7 @@ struct attempt_config {
     struct instruments *instruments;
     struct interpreter *interpreter;
     struct manual *manual; /* NULL unless it is work by hand */
+    bool in_climate;       /* the last attempt has left the panel in the checkpoint's */
 };
 
 struct attempt {
@@ -16,6 +17,8 @@ struct attempt {
     bool ready;       /* the instruments were set up */
     bool steps_done;  /* it went wrong only afterwards, so there is nothing to try again */
     bool lost_gates;  /* or lines of the live panel, on an instrument with no dead-man */
+    bool shorted;     /* a rail was, or drew too much, if only for a moment */
+    bool bad_ending;  /* something more went wrong on the way down */
     enum { LEFT_AS_FOUND, LEFT_OFF, LEFT_UNSAFE } left;
 };
 

@@ -5,6 +5,7 @@
 #include "judge/setup.h"
 #include "result/result.h"
 #include "run/cursor.h"
+#include "run/job.h"
 
 struct checkpoint {
     struct cursor cursor;
@@ -16,6 +17,8 @@ struct checkpoint {
 /* The checkpoint's cursor, as if it had been taken now. */
 struct cursor checkpoint_cursor(const struct checkpoint *checkpoint, nanos now);
 
+/* PWM is not in it: like any level of a line, it comes back with the loop's `resume`. */
 void checkpoint_write(const struct checkpoint *checkpoint, struct resume_point *point);
-/* The cursor's plan must be set. False if the point does not fit that plan. */
-MUST_CHECK bool checkpoint_read(struct checkpoint *checkpoint, const struct resume_point *point);
+/* Starts from the job's first checkpoint. False if the point does not fit the job. */
+MUST_CHECK bool checkpoint_read(struct checkpoint *checkpoint, const struct resume_point *point,
+                                const struct job *job);

@@ -14,6 +14,7 @@ struct control {
     atomic_bool stopping;
     pthread_mutex_t mutex; /* guards all below, and is held to change `stopping` */
     struct stop stop;
+    struct stop next; /* the first after it that is no failure of the panel */
     int requests;
 };
 
@@ -38,6 +39,8 @@ void control_stop(struct control *control, struct stop stop)
     if (!control->stopping ||
         (instrument_is_lost(&control->stop.err) && !instrument_is_lost(&stop.err)))
         control->stop = stop;
+    else if (!control->next.err.kind && !err_is_of_panel_or_link(&stop.err))
+        control->next = stop;
     control->stop.hurry = hurry;
     control->requests += (stop.err.kind == ERR_ABORTED) + stop.alone;
     control->stopping = true;
@@ -72,8 +75,18 @@ void control_forget_loss(struct control *control)
 {
     WITH_MUTEX(&control->mutex);
     if (instrument_is_lost(&control->stop.err)) {
-        control->stop = (struct stop){0};
+        control->stop = control->next = (struct stop){0};
         control->stopping = false;
+    }
+}
+
+void control_forget_failure(struct control *control)
+{
+    WITH_MUTEX(&control->mutex);
+    if (err_is_of_panel_or_link(&control->stop.err)) {
+        control->stop = control->next;
+        control->next = (struct stop){0};
+        control->stopping = control->stop.err.kind != ERR_NONE;
     }
 }
 

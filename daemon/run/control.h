@@ -30,6 +30,9 @@ void control_calls_off(struct control *control, struct errands *errands);
 int control_requests(struct control *control);
 /* Withdraws a stop for a lost instrument, so that the run can reconnect. */
 void control_forget_loss(struct control *control);
+/* Withdraws a stop for the panel's own failure. One that was asked for since then takes its place.
+ */
+void control_forget_failure(struct control *control);
 
 /* Fails with the cause if the run is to stop. It also counts as a sign that the task is alive. */
 MUST_CHECK bool control_goes_on(struct control *control, struct err *err);

@@ -11,12 +11,24 @@ void cursor_arrive(struct cursor *cursor, nanos now)
         cursor->frames[cursor->depth++] = (struct frame){cursor->index, 0, now, now};
 }
 
+const struct step *cursor_loop(const struct cursor *cursor, int depth)
+{
+    return &cursor->plan->steps[cursor->frames[depth - 1].head];
+}
+
+bool cursor_is_done(const struct cursor *cursor, nanos now)
+{
+    const struct frame *frame = &cursor->frames[cursor->depth - 1];
+    const struct step *loop = cursor_loop(cursor, cursor->depth);
+    return loop->count ? frame->cycle >= loop->count
+                       : frame->cycle > 0 && now - frame->began >= loop->time;
+}
+
 void cursor_decide(struct cursor *cursor, nanos now)
 {
     const struct frame *frame = innermost(cursor);
     const struct step *loop = &cursor->plan->steps[frame->head];
-    bool done = loop->count ? frame->cycle >= loop->count
-                            : frame->cycle > 0 && now - frame->began >= loop->time;
+    bool done = cursor_is_done(cursor, now);
     cursor->depth -= done;
     cursor->index = (done ? loop->partner : frame->head) + 1;
 }
@@ -42,9 +54,20 @@ bool cursor_in_first_cycle(const struct cursor *cursor)
     return true;
 }
 
+bool cursor_in_later_point(const struct cursor *cursor)
+{
+    for (int i = 0; i < cursor->depth; i++)
+        if (plan_continues_sweep(cursor->plan, cursor->frames[i].head))
+            return true;
+    return plan_continues_sweep(cursor->plan, cursor->index);
+}
+
 int64_t cursor_cycle(const struct cursor *cursor)
 {
-    return cursor->depth ? cursor->frames[0].cycle + 1 : 0;
+    for (int i = 0; i < cursor->depth; i++)
+        if (!cursor_loop(cursor, i + 1)->is_point)
+            return cursor->frames[i].cycle + 1;
+    return 0;
 }
 
 struct span cursor_progress(const struct cursor *cursor, const nanos *schedule, nanos now)
@@ -66,7 +89,8 @@ struct span cursor_progress(const struct cursor *cursor, const nanos *schedule, 
 bool plan_is_long(const struct plan *plan)
 {
     for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++)
-        if (step->kind == STEP_REPEAT && (step->resume || !step->count || step->count > 1))
+        if (step->kind == STEP_REPEAT &&
+            (step->resume || step->is_point || !step->count || step->count > 1))
             return true;
     return false;
 }

@@ -1,15 +1,8 @@
-#include "run/interpreter.h"
+#include "judge/frame.h"
+#include "run/interpreter_state.h"
 
 /* A batch cannot be aborted, and during video each packet may take a frame. */
 enum { MAX_BATCH = 64 };
-
-struct interpreter {
-    struct run_parts parts;
-    struct checkpoint checkpoint;
-    struct cursor cursor;
-    enum pattern next_pattern; /* the last that `pattern next` has shown */
-    bool failed;
-};
 
 /* One walk through one plan. */
 struct walk {
@@ -17,6 +10,7 @@ struct walk {
     const struct run_parts *parts;
     struct executor *executor;
     struct cursor *cursor;
+    bool returning; /* the plan is a loop's `resume` */
     enum verdict found;
     int handed_over; /* the steps before this index have been asked of the operator */
 };
@@ -24,9 +18,29 @@ struct walk {
 struct interpreter *interpreter_new(const struct run_parts *parts, const struct checkpoint *start)
 {
     struct interpreter *interpreter = g_new(struct interpreter, 1);
-    *interpreter = (struct interpreter){*parts, *start};
+    *interpreter = (struct interpreter){*parts, scoring_new(parts), *start};
     recorder_checkpoint(parts->recorder, start);
+    const struct result *result = recorder_result(parts->recorder);
+    progress_set_cycles(parts->progress, &result->cycles);
+    struct err never; /* one plan is within the limit */
+    if (parts->job->plan && !result->sweeps.count &&
+        !scoring_list_points(interpreter->scoring, parts->job->plan, &never))
+        g_assert_not_reached();
     return interpreter;
+}
+
+void interpreter_free(struct interpreter *interpreter)
+{
+    g_free(interpreter->scoring);
+    g_free(interpreter);
+}
+
+void interpreter_mark(struct interpreter *interpreter, const struct cursor *cursor,
+                      const struct setup *setup, nanos now)
+{
+    interpreter->checkpoint =
+        (struct checkpoint){*cursor, *setup, now, timeline_tested(interpreter->parts.timeline)};
+    recorder_checkpoint(interpreter->parts.recorder, &interpreter->checkpoint);
 }
 
 static const struct step *step_at(const struct cursor *cursor)
@@ -39,11 +53,27 @@ static bool is_in_job(const struct walk *w)
     return w->cursor == &w->interpreter->cursor;
 }
 
-/* A qualification goes on after a failed reading, to fill its table; a long test does not. */
+/* With --keep-going it ends only the cycle of a `repeat`, which then starts afresh. */
+static bool failure_ends_steps(const struct walk *w)
+{
+    const struct cursor *cursor = &w->interpreter->cursor;
+    if (!w->parts->job->keep_going)
+        return !job_is_manual(w->parts->job) && !step_at(w->cursor)->point;
+    int depth = interpreter_carrying_depth(cursor);
+    const struct step *loop = depth ? cursor_loop(cursor, depth) : NULL;
+    return loop && (w->returning || (loop->counted && !loop->is_point));
+}
+
+/*
+ * A qualification goes on after a failed reading, to fill its table, and a sweep to draw its curve.
+ * A long test does not.
+ */
 static bool worth_going_on(const struct walk *w, struct err *err)
 {
-    if (!w->interpreter->failed || job_is_manual(w->parts->job))
+    if (!w->interpreter->failed || !failure_ends_steps(w))
         return true;
+    if (w->parts->job->keep_going)
+        return fail(err, ERR_PANEL, "%s", scoring_reason(w->interpreter->scoring));
     g_autofree char *text = measurement_sentence(result_worst(recorder_result(w->parts->recorder)));
     return fail(err, ERR_PANEL, "%s", text);
 }
@@ -51,22 +81,23 @@ static bool worth_going_on(const struct walk *w, struct err *err)
 static bool play_repeat(struct walk *w, struct err *err)
 {
     const struct step *loop = step_at(w->cursor);
-    if (!worth_going_on(w, err) || !executor_await(w->executor, err) ||
+    if ((!loop->carries_on && !worth_going_on(w, err)) || !executor_await(w->executor, err) ||
         !climate_check(w->parts->climate, err))
         return false;
     nanos now = clock_now(w->parts->clock);
     cursor_arrive(w->cursor, now);
     if (cursor_in_first_cycle(w->cursor))
         executor_announce(w->executor, loop);
-    if (is_in_job(w) && (loop->resume || connector_is_off(executor_monitor(w->executor)->at))) {
-        w->interpreter->checkpoint = (struct checkpoint){*w->cursor, *executor_setup(w->executor),
-                                                         now, timeline_tested(w->parts->timeline)};
-        recorder_checkpoint(w->parts->recorder, &w->interpreter->checkpoint);
-    }
+    if (is_in_job(w) && (loop->resume || connector_is_off(executor_monitor(w->executor)->at)))
+        interpreter_mark(w->interpreter, w->cursor, executor_setup(w->executor), now);
+    if (!w->returning && !cursor_is_done(w->cursor, now))
+        scoring_begin_cycle(w->interpreter->scoring, w->cursor);
+    w->interpreter->failed &= !loop->carries_on;
     cursor_decide(w->cursor, now);
     return true;
 }
 
+/* A cycle is counted together with the checkpoint after it, so that no crash comes between. */
 static bool play_end(struct walk *w, struct err *err)
 {
     if (!executor_await(w->executor, err))
@@ -80,9 +111,29 @@ static bool play_end(struct walk *w, struct err *err)
             return false;
         executor_count_from_now(w->executor);
     }
+    if (!w->returning)
+        scoring_end_cycle(w->interpreter->scoring, w->cursor);
     *w->cursor = next;
+    if (step_at(w->cursor)->carries_on) {
+        interpreter_mark(w->interpreter, w->cursor, executor_setup(w->executor),
+                         clock_now(w->parts->clock));
+        w->interpreter->failed = false;
+    }
     w->handed_over = 0;
     return true;
+}
+
+/* A resume sequence belongs to no point, but what fails in it fails the cycle that it leads to. */
+static void score(struct walk *w, enum verdict verdict, const char *reason)
+{
+    struct interpreter *interpreter = w->interpreter;
+    w->found = MAX(w->found, verdict);
+    interpreter->failed |= verdict == VERDICT_FAIL;
+    scoring_judged(interpreter->scoring, w->returning ? &(struct cursor){0} : w->cursor, verdict,
+                   reason);
+    int depth = interpreter_carrying_depth(w->cursor);
+    if (verdict == VERDICT_FAIL && depth && cursor_loop(w->cursor, depth)->counted)
+        scoring_accuse(interpreter->scoring, depth, scoring_reason(interpreter->scoring));
 }
 
 /* By hand each packet goes by itself, so that a failure names the one. */
@@ -100,29 +151,29 @@ static int batch_size(const struct walk *w)
     return count;
 }
 
-static bool play_edge(struct walk *w, struct err *err)
+static bool play_edge(struct walk *w, const struct step *step, struct err *err)
 {
     int count = batch_size(w);
-    if (!executor_edge(w->executor, w->cursor->plan, step_at(w->cursor), count, err))
+    if (!executor_edge(w->executor, w->cursor->plan, step, count, err))
         return false;
+    if (step->kind == STEP_READ && step->expected)
+        score(w, VERDICT_PASS, NULL);
     w->cursor->index += count;
     return true;
 }
 
-static bool play_action(struct walk *w, struct err *err)
+static bool play_action(struct walk *w, const struct step *step, struct err *err)
 {
-    struct interpreter *interpreter = w->interpreter;
-    struct step step = *step_at(w->cursor);
-    if (step.kind == STEP_CHAMBER && !worth_going_on(w, err))
+    if (step->kind == STEP_CHAMBER && !worth_going_on(w, err))
         return false;
-    if (step.next_pattern) {
-        interpreter->next_pattern =
-            pattern_after(w->parts->job->adapter.patterns, interpreter->next_pattern);
-        step.screen = screen_of(interpreter->next_pattern);
-    }
-    bool done = executor_action(w->executor, &step, &w->found, err);
-    interpreter->failed |= w->found == VERDICT_FAIL;
-    if (!done || (w->cursor->depth && !worth_going_on(w, err)))
+    enum verdict found = VERDICT_NONE;
+    bool done = executor_action(w->executor, step, &found, err);
+    if (done && (step->kind == STEP_EXPECT || step->kind == STEP_ASK))
+        found = MAX(found, VERDICT_PASS);
+    if (found != VERDICT_NONE)
+        score(w, found, !done && step->kind == STEP_ASK ? err->text : NULL);
+    bool in_cycle = w->cursor->depth || (w->returning && w->parts->job->keep_going);
+    if (!done || (in_cycle && !worth_going_on(w, err)))
         return false;
     w->cursor->index++;
     return true;
@@ -140,9 +191,26 @@ static bool hand_over(struct walk *w, struct err *err)
     return done;
 }
 
+/* Writes the frame memory, if it has to hold its picture before `next`. */
+static bool play_due_frame(struct walk *w, const struct step *next, struct err *err)
+{
+    struct step write;
+    if (!frame_is_due(executor_monitor(w->executor), executor_setup(w->executor), next, &write))
+        return true;
+    enum actor actor = executor_actor(w->executor, &write);
+    bool to_ask = actor_is_operator(actor) && w->cursor->index >= w->handed_over;
+    int length = 0;
+    return actor == LEFT_OUT ||
+           ((!to_ask || executor_hand_over(w->executor, &write, 1, &length, err)) &&
+            executor_edge(w->executor, w->cursor->plan, &write, 1, err));
+}
+
 static bool play_step(struct walk *w, struct err *err)
 {
+    struct interpreter *interpreter = w->interpreter;
     const struct step *step = step_at(w->cursor);
+    if (!play_due_frame(w, step, err))
+        return false;
     enum actor actor = executor_actor(w->executor, step);
     if (actor == LEFT_OUT) {
         w->cursor->index++;
@@ -150,24 +218,42 @@ static bool play_step(struct walk *w, struct err *err)
     }
     if (actor_is_operator(actor) && !hand_over(w, err))
         return false;
+    struct step chosen;
+    if (step->next_pattern) {
+        interpreter->next_pattern =
+            pattern_after(w->parts->job->adapter.patterns, interpreter->next_pattern);
+        chosen = *step;
+        chosen.screen = screen_of(interpreter->next_pattern);
+        step = &chosen;
+    }
     if (monitor_is_edge(executor_monitor(w->executor), step))
-        return play_edge(w, err);
+        return play_edge(w, step, err);
     switch (step->kind) {
     case STEP_REPEAT:
         return play_repeat(w, err);
     case STEP_END:
         return play_end(w, err);
     case STEP_WAIT:
-    case STEP_POWER: /* these four find the connector as they want it */
+    case STEP_POWER: /* these five find the connector as they want it */
     case STEP_SET:
+    case STEP_PWM:
     case STEP_LINK:
     case STEP_VIDEO:
         executor_pass(w->executor, step);
         w->cursor->index++;
         return true;
     default:
-        return play_action(w, err);
+        return play_action(w, step, err);
     }
+}
+
+/* By hand, the replies at each point of a sweep are what the engineer is waiting for. */
+static bool is_routine(const struct walk *w)
+{
+    if (w->returning && w->interpreter->recovering)
+        return true;
+    return !cursor_in_first_cycle(w->cursor) ||
+           (!job_is_manual(w->parts->job) && cursor_in_later_point(w->cursor));
 }
 
 static bool follows_wait(const struct cursor *cursor)
@@ -181,7 +267,8 @@ static bool play_to_end(struct walk *w, struct err *err)
     bool ok = true;
     recorder_follow(w->parts->recorder, w->cursor);
     while (ok && w->cursor->index < w->cursor->plan->count) {
-        notifier_set_quiet(w->parts->notifier, !cursor_in_first_cycle(w->cursor));
+        notifier_set_quiet(w->parts->notifier, is_routine(w));
+        scoring_move_to(w->interpreter->scoring, w->returning ? NULL : step_at(w->cursor)->point);
         /* A wait goes by only as the next step begins, and the progress stays with it until then.
          */
         if (is_in_job(w) && !follows_wait(w->cursor))
@@ -191,6 +278,7 @@ static bool play_to_end(struct walk *w, struct err *err)
     }
     notifier_set_quiet(w->parts->notifier, false);
     recorder_follow(w->parts->recorder, NULL);
+    scoring_move_to(w->interpreter->scoring, NULL);
     return ok && executor_await(w->executor, err);
 }
 
@@ -198,15 +286,18 @@ bool interpreter_return(struct interpreter *interpreter, struct executor *execut
 {
     const struct cursor *head = &interpreter->checkpoint.cursor;
     struct cursor cursor = {.plan = head->depth ? step_at(head)->resume : NULL};
-    struct walk walk = {interpreter, &interpreter->parts, executor, &cursor};
-    return !cursor.plan || play_to_end(&walk, err);
+    if (interpreter->parts.job->keep_going)
+        interpreter_rewind(interpreter);
+    struct walk walk = {interpreter, &interpreter->parts, executor, &cursor, .returning = true};
+    bool ok = !cursor.plan || play_to_end(&walk, err);
+    interpreter->recovering = false;
+    return ok;
 }
 
 bool interpreter_play_job(struct interpreter *interpreter, struct executor *executor,
                           struct err *err)
 {
-    interpreter->cursor =
-        checkpoint_cursor(&interpreter->checkpoint, clock_now(interpreter->parts.clock));
+    interpreter_rewind(interpreter);
     progress_set_cursor(interpreter->parts.progress, &interpreter->cursor);
     struct walk walk = {interpreter, &interpreter->parts, executor, &interpreter->cursor};
     return play_to_end(&walk, err) && executor_last_look(executor, err);
@@ -216,11 +307,27 @@ bool interpreter_play_steps(struct interpreter *interpreter, struct executor *ex
                             const struct plan *plan, enum verdict *found, struct err *err)
 {
     struct cursor cursor = {.plan = plan};
-    struct walk walk = {interpreter, &interpreter->parts, executor, &cursor, VERDICT_PASS};
+    struct walk walk = {interpreter, &interpreter->parts, executor, &cursor, .found = VERDICT_PASS};
+    if (!scoring_list_points(interpreter->scoring, plan, err))
+        return false;
     executor_count_from_now(executor);
-    bool ok = play_to_end(&walk, err) && executor_last_look(executor, err);
+    bool ok = play_to_end(&walk, err) && play_due_frame(&walk, NULL, err) &&
+              executor_last_look(executor, err);
+    if (!ok)
+        scoring_stopped(interpreter->scoring, &cursor, err);
     *found = walk.found;
     return ok;
+}
+
+void interpreter_rewind(struct interpreter *interpreter)
+{
+    interpreter->cursor =
+        checkpoint_cursor(&interpreter->checkpoint, clock_now(interpreter->parts.clock));
+}
+
+void interpreter_end(struct interpreter *interpreter, const struct err *cause)
+{
+    scoring_stopped(interpreter->scoring, &interpreter->cursor, cause);
 }
 
 const struct checkpoint *interpreter_checkpoint(const struct interpreter *interpreter)

@@ -6,6 +6,7 @@
 #include "judge/monitor.h"
 #include "judge/tuning.h"
 #include "model/panel_reader.h"
+#include "run/restart.h"
 
 #include <string.h>
 
@@ -19,6 +20,20 @@ struct plan_context job_context(const struct job *job)
     return (struct plan_context){job->panel, &job->folder, job->settings};
 }
 
+static bool can_pulse(const struct instrument *pins, double hertz, double duty, int count,
+                      struct err *err)
+{
+    const struct driver *driver = driver_for(pins, err);
+    if (!driver)
+        return false;
+    const struct pin_ops *ops = driver->pins;
+    if (!ops->pwm)
+        return fail(err, ERR_INPUT, "it cannot pulse a pin; that needs the FPGA");
+    if (count > ops->pwm_pins)
+        return fail(err, ERR_INPUT, "it pulses at most %d pins at once", ops->pwm_pins);
+    return ops->pwm_fits(hertz, duty, err);
+}
+
 struct check job_check(const struct job *job, struct findings *findings)
 {
     return (struct check){.panel = job->panel,
@@ -27,7 +42,8 @@ struct check job_check(const struct job *job, struct findings *findings)
                           .slot = job->slot,
                           .adapter = &job->adapter,
                           .waived = job->waived,
-                          .findings = findings};
+                          .findings = findings,
+                          .can_pulse = can_pulse};
 }
 
 static json_t *lower_keys(const json_t *settings)
@@ -109,6 +125,14 @@ void job_free(struct job *job)
     g_free(job);
 }
 
+/* Takes over the plan, and accepts NULL. */
+static struct plan *with_restarts(const struct job *job, struct plan *plan, struct err *err)
+{
+    if (plan && !restart_prepare(plan, job->panel, &job->adapter, job->keep_going, err))
+        g_clear_pointer(&plan, plan_free);
+    return plan;
+}
+
 struct plan *job_plan_named(const struct job *job, const char *name, struct err *err)
 {
     struct plan_context context = job_context(job);
@@ -119,10 +143,10 @@ struct plan *job_plan_named(const struct job *job, const char *name, struct err 
         for (int i = 0; i < flows[flow]->count; i++) {
             names[count++] = flows[flow]->names[i];
             if (g_ascii_strcasecmp(names[count - 1], name) == 0)
-                return plan_from_names(&context, names, count, err);
+                return with_restarts(job, plan_from_names(&context, names, count, err), err);
         }
     }
-    return plan_from_names(&context, &name, 1, err);
+    return with_restarts(job, plan_from_names(&context, &name, 1, err), err);
 }
 
 static bool setting_is_used(const struct job *job, const char *name, struct err *err)
@@ -147,7 +171,7 @@ static bool setting_is_used(const struct job *job, const char *name, struct err 
 bool job_plan(struct job *job, struct err *err)
 {
     struct plan_context context = job_context(job);
-    job->plan = job->file ? plan_from_source(&context, job->file, err)
+    job->plan = job->file ? with_restarts(job, plan_from_source(&context, job->file, err), err)
                           : job_plan_named(job, job->sequence, err);
     if (!job->plan)
         return false;
@@ -191,6 +215,14 @@ static void review_drivers(const struct job *job, struct findings *findings)
                      units_format(rated, UNIT_HERTZ).text, bridge->profile->model);
 }
 
+static bool counts_cycles(const struct plan *plan)
+{
+    for (int i = 0; i < plan->count; i++)
+        if (plan->steps[i].counted)
+            return true;
+    return false;
+}
+
 void job_review(const struct job *job, struct findings *findings)
 {
     struct check check = job_check(job, findings);
@@ -199,6 +231,10 @@ void job_review(const struct job *job, struct findings *findings)
     struct position off = job_start(job);
     if (job->plan)
         check_sequence(&check, job->plan, &off);
+    if (job->plan && job->keep_going && !counts_cycles(job->plan))
+        findings_add(findings, (struct finding){RULE_SEQUENCE, true, .file = job->sequence},
+                     "--keep-going has no cycles to count: no loop has a 'measure', 'read', "
+                     "'expect' or 'ask' in it");
 }
 
 static json_t *files_json(const GPtrArray *sources)

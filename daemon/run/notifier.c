@@ -70,6 +70,16 @@ void notify_note(struct notifier *notifier, const char *format, ...)
     notify(notifier, "note", json_pack("{ss}", "text", text));
 }
 
+void notify_failed_cycle(struct notifier *notifier, int64_t cycle, const char *label,
+                         const char *reason)
+{
+    bool to_label = label && !strstr(reason, label);
+    g_autofree char *text = g_strdup_printf("cycle %" G_GINT64_FORMAT " failed%s%s: %s", cycle,
+                                            to_label ? " at " : "", to_label ? label : "", reason);
+    log_run(LOG_NOTICE, notifier->run, notifier->slot, "%s", text);
+    notify(notifier, "note", json_pack("{ss sI}", "text", text, "cycle", (json_int_t)cycle));
+}
+
 void notify_question(struct notifier *notifier, const char *question)
 {
     notify(notifier, "ask", json_pack("{ss}", "question", question));

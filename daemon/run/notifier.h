@@ -27,6 +27,9 @@ void notify_reading(struct notifier *notifier, const struct measurement *measure
                     struct reading reading, nanos time, bool news);
 /* Also goes into the log. */
 void notify_note(struct notifier *notifier, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* A note too, with the cycle's number. `label` is its sweep values, or NULL. */
+void notify_failed_cycle(struct notifier *notifier, int64_t cycle, const char *label,
+                         const char *reason);
 void notify_question(struct notifier *notifier, const char *question);
 /* Takes over `slot`. Any of the run's tasks may call. */
 void notify_progress(struct notifier *notifier, json_t *slot);

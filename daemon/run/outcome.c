@@ -5,6 +5,8 @@
 #include "run/coverage.h"
 #include "run/departures.h"
 
+#define UNJUDGED_WARNING "Nothing was judged at "
+
 static const char unsafe_warning[] =
     "Not every output is known to be off. Check the bench, and run 'panelbench off'.";
 
@@ -48,6 +50,14 @@ void outcome_reopen(struct result *result)
     foreach_of(m, result->measurements)
         if (m->verdict == VERDICT_ERROR)
             m->verdict = m->count ? measurement_showing(m, m->worst).verdict : VERDICT_NONE;
+    foreach_of(sweep, result->sweeps)
+        foreach_of(point, sweep->points)
+            if (point->verdict == VERDICT_ERROR || point->verdict == VERDICT_ABORTED) {
+                point->verdict = VERDICT_NONE;
+                point->reason = "";
+                point->reached = false;
+            }
+    texts_drop(&result->warnings, UNJUDGED_WARNING);
     texts_drop(&result->warnings, unsafe_warning);
     texts_drop(&result->warnings, LEFT_WARNING);
     coverage_reopen(result);
@@ -108,10 +118,55 @@ static const char *why_reads_are_in_doubt(const struct result *result)
                : "";
 }
 
+struct point_counts {
+    int all, failed, unjudged;
+};
+
+/* Of the innermost sweeps. */
+static struct point_counts count_points(const struct result *result)
+{
+    struct point_counts counts = {0};
+    foreach_of(sweep, result->sweeps) {
+        for (int i = 0; !sweep->has_inner && i < sweep->points.count; i++) {
+            const struct point_record *point = &sweep->points.items[i];
+            counts.all++;
+            counts.failed += point->verdict == VERDICT_FAIL;
+            counts.unjudged += point->reached && point->verdict == VERDICT_NONE;
+        }
+    }
+    return counts;
+}
+
+static void append_label(GString *reason, const char *label)
+{
+    if (*label && !strstr(reason->str, label))
+        g_string_append_printf(reason, " (at %s)", label);
+}
+
+static void tell_of_failed_cycles(const struct cycles *cycles, const struct err *cause,
+                                  GString *reason)
+{
+    g_string_assign(reason, cycles_sentence(cycles).text);
+    const struct failed_cycle *first = cycles->failures.items;
+    if (cycles->failures.count) {
+        g_string_append_printf(reason, "; first, in cycle %" G_GINT64_FORMAT ", %s", first->cycle,
+                               first->reason);
+        append_label(reason, first->label);
+    }
+    if (cause->kind && cycles->failed == 1 && first && strcmp(first->reason, cause->text) == 0)
+        g_string_append(reason, "; that ended the run");
+    else if (cause->kind)
+        g_string_append_printf(reason, "; the run ended early: %s", cause->text);
+}
+
 /* A failed reading outranks whatever stopped the run later: it stays true of the panel. */
 static enum verdict decide(const struct result *result, struct limit_tally limits,
                            const struct ending *ending, GString *reason)
 {
+    if (result->cycles.failed) {
+        tell_of_failed_cycles(&result->cycles, &ending->cause, reason);
+        return VERDICT_FAIL;
+    }
     const struct measurement *worst = result_worst(result);
     enum verdict readings = worst ? worst->verdict : VERDICT_NONE;
     enum verdict stopped = outcome_of_stop(&ending->cause);
@@ -122,7 +177,10 @@ static enum verdict decide(const struct result *result, struct limit_tally limit
     const char *doubt = result->checkpoint.doubt;
     if (readings > VERDICT_INCONCLUSIVE || (readings == VERDICT_INCONCLUSIVE && !*doubt)) {
         g_autofree char *text = measurement_sentence(worst);
-        g_string_assign(reason, text);
+        struct point_counts points = count_points(result);
+        if (points.failed)
+            g_string_printf(reason, "%d of %d points failed; ", points.failed, points.all);
+        g_string_append(reason, text);
         return readings;
     }
     doubt = *doubt ? doubt : *ending->doubt ? ending->doubt : why_reads_are_in_doubt(result);
@@ -130,16 +188,26 @@ static enum verdict decide(const struct result *result, struct limit_tally limit
     return reason->len ? VERDICT_INCONCLUSIVE : VERDICT_PASS;
 }
 
-static void note_stopping_place(struct result *result, const struct cursor *cursor, GString *reason)
+static void note_stopping_place(struct result *result, const struct ending *ending, GString *reason)
 {
+    const struct cursor *cursor = ending->cursor;
     if (!cursor || !cursor->plan || cursor->index >= cursor->plan->count)
         return;
     const struct step *step = &cursor->plan->steps[cursor->index];
     result->stopped_at =
         (struct stopping_place){result_keep(result, step->file), result_keep(result, step->text),
                                 step->line_number, cursor_cycle(cursor)};
-    if (cursor->depth)
+    if (step->point && strstr(reason->str, ending->cause.text))
+        append_label(reason, step->point->label);
+    if (cursor_cycle(cursor) && !result->cycles.failed)
         g_string_append_printf(reason, " (cycle %" G_GINT64_FORMAT ")", cursor_cycle(cursor));
+
+    if (!err_is_of_panel_or_link(&ending->cause))
+        return;
+    if (result->keep_going && ending->shorted)
+        g_string_append(reason, "; not even --keep-going goes on after a short or an overload");
+    else if (!result->keep_going && step->point && !ending->shorted)
+        g_string_append(reason, "; with --keep-going the sweep would go on");
 }
 
 void outcome_decide(struct result *result, const struct job *job, const struct ending *ending)
@@ -153,13 +221,23 @@ void outcome_decide(struct result *result, const struct job *job, const struct e
     g_autoptr(GString) reason = g_string_new(NULL);
     result->verdict = decide(result, limits, ending, reason);
     if (ending->cause.kind)
-        note_stopping_place(result, ending->cursor, reason);
+        note_stopping_place(result, ending, reason);
     result->reason = result_keep(result, reason->str);
 
-    /* Going on cannot undo a rule that the bench has broken. */
-    result->resumable = (result->verdict == VERDICT_ERROR || result->verdict == VERDICT_ABORTED) &&
-                        !job_is_manual(job) && !ending->missed_a_rule;
+    /* Going on cannot undo a rule that the bench has broken. A count of failures can go on. */
+    enum verdict end =
+        job->keep_going && !ending->shorted ? outcome_of_stop(&ending->cause) : result->verdict;
+    result->resumable = (end == VERDICT_ERROR || end == VERDICT_ABORTED) && !job_is_manual(job) &&
+                        !ending->missed_a_rule;
     result->interrupted = result->resumable && ending->interrupted;
+}
+
+static bool measures_in_sweep(const struct plan *plan)
+{
+    for (int i = 0; plan && i < plan->count; i++)
+        if (plan->steps[i].kind == STEP_MEASURE && plan->steps[i].point)
+            return true;
+    return false;
 }
 
 void outcome_close(struct result *result, const struct job *job)
@@ -171,6 +249,13 @@ void outcome_close(struct result *result, const struct job *job)
     if (result->verdict == VERDICT_PASS && worst && worst->verdict == VERDICT_NONE)
         result_note(result, &result->warnings,
                     "No reading was judged: none had a limit for its conditions.");
+    struct point_counts points = count_points(result);
+    if (points.unjudged && measures_in_sweep(job->plan))
+        result_note(result, &result->warnings,
+                    phrase(UNJUDGED_WARNING "%d of %d points: no limit holds under their "
+                                            "conditions. The verdict says nothing of those.",
+                           points.unjudged, points.all)
+                        .text);
     coverage_advise(result, job);
     result->ended = date_now(result);
 }

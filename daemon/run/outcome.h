@@ -16,6 +16,7 @@ struct ending {
     bool interrupted;            /* by the daemon's own end */
     const char *doubt;           /* the evidence that a pass would lack; or "" */
     bool missed_a_rule;
+    bool shorted; /* a rail was, or drew too much */
 };
 
 /* Notes how far the run came; sets the verdict, the reason, and whether it can be resumed. */

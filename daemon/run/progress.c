@@ -21,9 +21,11 @@ struct progress {
     enum run_state state;
     const char *question;
     char step[96];
+    const char *sweep;
     int64_t cycle;
-    struct span done; /* see cursor_progress */
-    nanos done_at;    /* when that was so */
+    struct cycles cycles; /* less its failures */
+    struct span done;     /* see cursor_progress */
+    nanos done_at;        /* when that was so */
     rail_set rails;
     struct latest_current currents[PANEL_MAX_RAILS];
     enum verdict verdict;
@@ -96,6 +98,19 @@ void progress_set_cursor(struct progress *progress, const struct cursor *cursor)
     progress->done = cursor_progress(cursor, progress->schedule, progress->done_at);
 }
 
+void progress_set_sweep(struct progress *progress, const char *label)
+{
+    WITH_MUTEX(&progress->mutex);
+    progress->sweep = label;
+}
+
+void progress_set_cycles(struct progress *progress, const struct cycles *cycles)
+{
+    WITH_MUTEX(&progress->mutex);
+    progress->cycles = (struct cycles){cycles->tried, cycles->failed, cycles->inconclusive,
+                                       cycles->rate, cycles->interval};
+}
+
 void progress_set_rails(struct progress *progress, rail_set rails)
 {
     WITH_MUTEX(&progress->mutex);
@@ -113,8 +128,9 @@ void progress_set_current(struct progress *progress, const struct limit *limit, 
 /* What qualifies a verdict; all null with no result. */
 static json_t *standing_json(const struct result *result)
 {
-    static const char *const keys[] = {"virtual",    "reason", "waivers",          "skipped_limits",
-                                       "departures", "upsets", "reads_with_errors"};
+    static const char *const keys[] = {
+        "virtual",           "reason",   "waivers", "skipped_limits", "departures", "upsets",
+        "reads_with_errors", "operator", "note",    "lot_name",       "keep_going"};
     json_auto_t *summary = result ? result_summary_to_json(result) : NULL;
     json_t *standing = json_object();
     for (size_t i = 0; i < G_N_ELEMENTS(keys); i++)
@@ -160,6 +176,14 @@ static json_t *currents_json(const struct progress *progress)
     return readings;
 }
 
+static json_t *cycles_json(const struct cycles *cycles)
+{
+    OWNED(result) bare = result_new();
+    bare->cycles = *cycles;
+    json_auto_t *summary = result_summary_to_json(bare);
+    return json_incref(json_object_get(summary, "cycles"));
+}
+
 static json_t *run_json(struct progress *progress, const char *idle)
 {
     static const char *const states[] = {
@@ -186,16 +210,19 @@ static json_t *run_json(struct progress *progress, const char *idle)
         currents_json(progress), "question", progress->question, "verdict",
         text_json(verdict_name(progress->verdict)));
     json_object_update_new(json, json_deep_copy(progress->standing));
+    json_object_set_new(json, "sweep", text_json(progress->sweep));
+    if (job->keep_going)
+        json_object_set_new(json, "cycles", cycles_json(&progress->cycles));
     return json;
 }
 
 json_t *progress_to_json(struct progress *progress, int slot, bool unsafe)
 {
     const char *idle = unsafe ? "unsafe" : "idle";
-    json_t *json =
-        json_pack("{si ss sn sn sn sn sn sn sn sn sn s[] s[] sn sn}", "slot", slot, "state", idle,
-                  "run", "panel", "sequence", "serial", "step", "cycle", "elapsed", "progress",
-                  "remaining", "rails", "readings", "question", "verdict");
+    json_t *json = json_pack("{si ss sn sn sn sn sn sn sn sn sn s[] s[] sn sn sn sn}", "slot", slot,
+                             "state", idle, "run", "panel", "sequence", "serial", "step", "cycle",
+                             "elapsed", "progress", "remaining", "rails", "readings", "question",
+                             "verdict", "sweep", "cycles");
     json_object_update_new(json, standing_json(NULL));
     if (progress)
         json_object_update_new(json, run_json(progress, idle));

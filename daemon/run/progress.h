@@ -29,6 +29,9 @@ void progress_set_question(struct progress *progress, const char *question);
 void progress_set_step(struct progress *progress, const char *text);
 /* In the job's own plan. */
 void progress_set_cursor(struct progress *progress, const struct cursor *cursor);
+/* The label of a sweep's point, which must last until the next; or NULL. */
+void progress_set_sweep(struct progress *progress, const char *label);
+void progress_set_cycles(struct progress *progress, const struct cycles *cycles);
 void progress_set_rails(struct progress *progress, rail_set rails);
 void progress_set_current(struct progress *progress, const struct limit *limit, double amps,
                           enum verdict verdict);

@@ -15,6 +15,7 @@ struct run {
     struct run_parts parts;
     struct attempt_config attempts;
     struct attempt last_attempt;
+    bool was_ready; /* the bench, at any attempt */
 };
 
 static struct run *assemble(const struct run_services *services, struct job *job,
@@ -74,8 +75,8 @@ struct run *run_restore(const struct run_services *services, struct job *job, st
     const struct resume_point *point = &result->checkpoint;
     struct checkpoint start = first_checkpoint(job);
     nanos interrupted = 0;
-    bool fits = checkpoint_read(&start, point) && result->rules.count == job->panel->rule_count &&
-                pattern_set_has(job->adapter.patterns, start.setup.screen.pattern);
+    bool fits =
+        checkpoint_read(&start, point, job) && result->rules.count == job->panel->rule_count;
     if (!fits)
         err_set(err, ERR_INPUT, "its checkpoint does not fit its sequence and its slot");
     if (!fits || !find_interruption(services->store, result, &interrupted, err)) {
@@ -103,8 +104,8 @@ void run_free(struct run *run)
     struct run_parts *p = &run->parts;
     manual_free(run->attempts.manual);
     climate_free(p->climate);
-    void *plain[] = {
-        run->attempts.interpreter, p->handover, p->waiting, p->notifier, p->presence, p->timeline};
+    interpreter_free(run->attempts.interpreter);
+    void *plain[] = {p->handover, p->waiting, p->notifier, p->presence, p->timeline};
     for (size_t i = 0; i < G_N_ELEMENTS(plain); i++)
         g_free(plain[i]);
     recorder_free(p->recorder);
@@ -156,6 +157,7 @@ static void raise_priority(void)
 void run_begin(struct run *run)
 {
     timeline_start(run->parts.timeline);
+    interpreter_settle_stored(run->attempts.interpreter);
     recorder_save(run->parts.recorder);
     if (run->parts.clock == clock_real())
         raise_priority();
@@ -163,11 +165,45 @@ void run_begin(struct run *run)
             run->job->panel->name, run->job->sequence);
 }
 
-static void try_once(struct run *run)
+/* Only a failure of the panel alone, after which all is off and as it should be. */
+static bool may_start_afresh(const struct run *run, struct recovery recovery)
 {
-    run->last_attempt = attempt_run(&run->attempts);
-    if (run->last_attempt.left != LEFT_AS_FOUND)
-        recorder_unsafe(run->parts.recorder, run->last_attempt.left == LEFT_UNSAFE);
+    const struct run_parts *p = &run->parts;
+    const struct attempt *last = &run->last_attempt;
+    return recovery.counted && err_is_of_panel_or_link(&last->stop.err) && !last->shorted &&
+           !last->bad_ending && last->left == LEFT_OFF && !last->lost_gates &&
+           !recorder_missed_rule(p->recorder) && !handover_is_deserted(p->handover) &&
+           !(recovery.skips_climates && climate_is_shared(p->climate));
+}
+
+/* With --keep-going: counts the cycle that failed, and keeps the panel off until the next. */
+static bool recover(struct run *run)
+{
+    const struct run_parts *p = &run->parts;
+    struct err *cause = &run->last_attempt.stop.err;
+    struct recovery recovery = interpreter_settle(run->attempts.interpreter, cause);
+    run->attempts.in_climate = false;
+    if (!may_start_afresh(run, recovery))
+        return false;
+    interpreter_rewind(run->attempts.interpreter);
+    control_forget_failure(p->control);
+    presence_forget(p->presence);
+    progress_set_state(p->progress, RUN_RUNNING);
+    progress_set_step(p->progress, "off after a failed cycle");
+    bool rested =
+        control_goes_on(p->control, cause) && climate_keep_until(p->climate, recovery.due, cause);
+    run->attempts.in_climate = rested && !recovery.skips_climates;
+    return rested;
+}
+
+static void try_cycles(struct run *run)
+{
+    do {
+        run->last_attempt = attempt_run(&run->attempts);
+        run->was_ready |= run->last_attempt.ready;
+        if (run->last_attempt.left != LEFT_AS_FOUND)
+            recorder_unsafe(run->parts.recorder, run->last_attempt.left == LEFT_UNSAFE);
+    } while (recover(run));
 }
 
 /* False if somebody has asked for the run's end meanwhile. */
@@ -201,9 +237,9 @@ static bool worth_reconnecting(const struct run *run)
 
 static void try_until_done(struct run *run)
 {
-    try_once(run);
+    try_cycles(run);
     /* A bench that was never there is not waited for, and a short run is quicker done again. */
-    if (!run->last_attempt.ready || job_is_manual(run->job) || !plan_is_long(run->job->plan))
+    if (!run->was_ready || job_is_manual(run->job) || !plan_is_long(run->job->plan))
         return;
     size_t tries = 0;
     for (int interruptions = 0; worth_reconnecting(run); tries++) {
@@ -214,7 +250,7 @@ static void try_until_done(struct run *run)
         if (interruptions > MAX_INTERRUPTIONS || tries == G_N_ELEMENTS(reconnect_delays) ||
             !wait_to_reconnect(run, reconnect_delays[tries]))
             return;
-        try_once(run);
+        try_cycles(run);
     }
 }
 
@@ -244,6 +280,8 @@ void run_end(struct run *run)
                          ending.cause.kind == ERR_ABORTED;
     if (manual && ending.cause.kind == ERR_NONE)
         ending.cause = manual_wrong_reply(manual);
+    ending.shorted = run->last_attempt.shorted;
+    interpreter_end(run->attempts.interpreter, &ending.cause);
     control_busy_until(p->control, FOREVER);
     recorder_end(p->recorder, ending);
 

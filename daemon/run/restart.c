@@ -1,0 +1,269 @@
+#include "run/restart.h"
+
+#define LEAST_TIME_OFF SECOND
+
+enum { MAX_STEPS = 2 * PLAN_MAX_STEPS };
+
+/* Where the plan has brought the panel. A copy of it goes back to that place. */
+struct place {
+    struct position at;
+    guint length;              /* of the trail */
+    guint since_off;           /* where in the trail the panel was last off */
+    struct setup setup_at_off; /* and what was set then */
+};
+
+struct tracer {
+    struct plan *plan;
+    const struct panel *panel;
+    const struct adapter *adapter;
+    bool keep_going;
+    GArray *trail; /* the steps that lead to `place`, with no loop and none that judges */
+    struct place place;
+    size_t work; /* the steps followed and copied so far */
+
+    /* A step of the plan that changes each setting, or NULL. */
+    const struct step *volt[PANEL_MAX_RAILS], *current[PANEL_MAX_RAILS], *pattern;
+};
+
+static bool judges(const struct plan *plan, const struct step *loop)
+{
+    for (const struct step *step = loop; step < plan->steps + loop->partner; step++)
+        if (step_judges(step))
+            return true;
+    return false;
+}
+
+/* Whether it has a sweep inside that judges the panel; or with `any`, a `repeat` that does. */
+static bool has_inner(const struct plan *plan, const struct step *loop, bool any)
+{
+    for (const struct step *step = loop + 1; step < plan->steps + loop->partner; step++)
+        if (step->kind == STEP_REPEAT && (any || step->is_point) && judges(plan, step))
+            return true;
+    return false;
+}
+
+/* The cycles that count are those of the outermost `repeat` with no sweep in it, or else points. */
+static void mark_loops(struct plan *plan)
+{
+    for (struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
+        if (step->kind != STEP_REPEAT)
+            continue;
+        step->carries_on = judges(plan, step);
+        step->counted = step->carries_on && !has_inner(plan, step, step->is_point);
+        if (step->counted || !step->carries_on)
+            step = &plan->steps[step->partner];
+    }
+}
+
+static void follow(struct tracer *t, const struct step *step)
+{
+    struct place *place = &t->place;
+    struct monitor *monitor = &place->at.monitor;
+    struct step implied;
+    t->work++;
+    if (step_judges(step) || step->kind == STEP_CHAMBER || step->next_pattern)
+        return;
+    if (monitor_is_edge(monitor, step) && monitor_implies(monitor, step, &implied))
+        monitor_step(monitor, &implied, (struct edge_window){0}, NULL, NULL);
+    monitor_step(monitor, step, (struct edge_window){0}, NULL, NULL);
+    setup_follow(&place->at.setup, monitor, t->adapter, step);
+    g_array_set_size(t->trail, place->length++);
+    g_array_append_val(t->trail, *step);
+    if (connector_is_off(monitor->at)) {
+        place->since_off = place->length;
+        place->setup_at_off = place->at.setup;
+    }
+}
+
+static void add_made(struct tracer *t, GArray *steps, struct step step)
+{
+    step.corner = CORNER_NONE;
+    step.next_pattern = false;
+    step.image_name = NULL;
+    step.point = NULL;
+    char *text = step_format(t->panel, &step);
+    g_ptr_array_add(t->plan->owned, text);
+    step.text = text;
+    g_array_append_val(steps, step);
+}
+
+/* A failed cycle may have left any of the plan's settings behind. */
+static void add_settings(struct tracer *t, GArray *steps, const struct setup *setup)
+{
+    for (int rail = 0; rail < t->panel->rail_count; rail++) {
+        const struct step *models[] = {t->volt[rail], t->current[rail]};
+        for (size_t i = 0; i < G_N_ELEMENTS(models); i++) {
+            if (!models[i])
+                continue;
+            struct step step = *models[i];
+            step.volts = setup->volts[rail];
+            step.amps = setup->amps[rail];
+            add_made(t, steps, step);
+        }
+    }
+    if (t->pattern) {
+        struct step step = *t->pattern;
+        step.screen = setup->screen;
+        add_made(t, steps, step);
+    }
+}
+
+static bool drives(const struct step *step, int line)
+{
+    return (step->kind == STEP_SET || step->kind == STEP_PWM) && step->index == line;
+}
+
+static const struct step *last_to_drive(const struct step *steps, guint count, int line)
+{
+    while (count-- > 0)
+        if (drives(&steps[count], line))
+            return &steps[count];
+    return NULL;
+}
+
+static void add_pulses(struct tracer *t, GArray *steps)
+{
+    for (int line = 0; line < t->panel->line_count; line++) {
+        struct pulses wanted = t->place.at.setup.pwm[line];
+        const struct step *last = last_to_drive((struct step *)steps->data, steps->len, line);
+        if (wanted.hertz == 0 || (last && last->hertz == wanted.hertz && last->duty == wanted.duty))
+            continue;
+        struct step pwm = *last_to_drive((struct step *)t->trail->data, t->place.length, line);
+        pwm.kind = STEP_PWM;
+        pwm.hertz = wanted.hertz;
+        pwm.duty = wanted.duty;
+        pwm.level = wanted.duty > 0;
+        add_made(t, steps, pwm);
+    }
+}
+
+static void add_named_resume(GArray *steps, const struct plan *named)
+{
+    int shift = (int)steps->len;
+    for (int i = 0; i < named->count; i++) {
+        struct step step = named->steps[i];
+        step.partner += shift;
+        g_array_append_val(steps, step);
+    }
+}
+
+static struct plan *make_resume(struct tracer *t, const struct step *loop)
+{
+    const struct place *place = &t->place;
+    GArray *steps = g_array_new(true, false, sizeof(struct step));
+    if (loop->carries_on)
+        add_settings(t, steps, loop->resume ? &place->at.setup : &place->setup_at_off);
+    if (loop->resume) {
+        add_named_resume(steps, loop->resume);
+        add_pulses(t, steps);
+    } else if (place->length > place->since_off) {
+        g_array_append_vals(steps, &g_array_index(t->trail, struct step, place->since_off),
+                            place->length - place->since_off);
+    }
+    t->work += steps->len;
+    struct plan *resume = g_new0(struct plan, 1);
+    resume->count = (int)steps->len;
+    resume->steps = (struct step *)g_array_free(steps, false);
+    g_ptr_array_add(t->plan->owned, resume);
+    g_ptr_array_add(t->plan->owned, resume->steps);
+    return resume;
+}
+
+static void trace(struct tracer *t, int from, int to, bool first_pass);
+
+/*
+ * A loop that only acts, such as a ramp, is followed through all its cycles. Of one that judges,
+ * it is the first cycle or the last value that the steps after it are taken to find.
+ */
+static int trace_loop(struct tracer *t, int head, bool first_pass)
+{
+    struct step *loop = &t->plan->steps[head];
+    bool named = loop->resume != NULL;
+    bool needs_resume = first_pass && (named || loop->carries_on);
+    struct plan *resume = needs_resume ? make_resume(t, loop) : loop->resume;
+    bool only_acts = !judges(t->plan, loop);
+    const struct place entry = t->place;
+    for (;; loop = &t->plan->steps[head]) {
+        loop->resume = resume;
+        loop->retraces |= needs_resume && !named;
+        trace(t, head + 1, loop->partner, first_pass);
+        head = loop->partner + 1;
+        if (!plan_continues_sweep(t->plan, head))
+            break;
+        if (!only_acts)
+            t->place = entry;
+    }
+
+    bool acts = only_acts && t->keep_going && !connector_is_off(t->place.at.monitor.at);
+    for (int64_t turn = 1; acts && turn < loop->count && t->work <= MAX_STEPS; turn++)
+        trace(t, t->plan->steps[loop->partner].partner + 1, loop->partner, false);
+    if (acts && loop->time)
+        follow(t, &(struct step){STEP_WAIT, loop->file, loop->line_number, .text = loop->text,
+                                 .time = loop->time});
+    return head;
+}
+
+static void trace(struct tracer *t, int from, int to, bool first_pass)
+{
+    t->work++;
+    while (from < to && t->work <= MAX_STEPS) {
+        if (t->plan->steps[from].kind == STEP_REPEAT)
+            from = trace_loop(t, from, first_pass);
+        else
+            follow(t, &t->plan->steps[from++]);
+    }
+}
+
+bool restart_prepare(struct plan *plan, const struct panel *panel, const struct adapter *adapter,
+                     bool keep_going, struct err *err)
+{
+    if (!keep_going && !plan_has(plan, STEP_PWM))
+        return true;
+    if (keep_going)
+        mark_loops(plan);
+    g_autoptr(GArray) trail = g_array_new(false, false, sizeof(struct step));
+    struct position start = {monitor_start(panel), setup_start(panel, adapter)};
+    struct tracer t = {plan, panel, adapter, keep_going, trail, {start, 0, 0, start.setup}};
+    int needed = 0; /* nothing starts afresh after this index */
+    for (int i = 0; i < plan->count; i++) {
+        const struct step *step = &plan->steps[i];
+        if (step->kind == STEP_VOLT)
+            t.volt[step->index] = step;
+        else if (step->kind == STEP_CURRENT)
+            t.current[step->index] = step;
+        else if (step->kind == STEP_PATTERN && !step->next_pattern)
+            t.pattern = step;
+        else if (step->resume || step->carries_on)
+            needed = i + 1;
+    }
+    trace(&t, 0, needed, true);
+    return t.work <= MAX_STEPS ||
+           fail(err, ERR_INPUT,
+                "%s:%d: starting its loops afresh takes more than the limit of %d steps",
+                plan->steps[needed - 1].file, plan->steps[needed - 1].line_number, MAX_STEPS);
+}
+
+/* The waits that follow a cycle's last rail, which a failed cycle does not get to. */
+static nanos trailing_waits(const struct plan *plan, const struct step *loop)
+{
+    nanos time = 0;
+    for (const struct step *step = &plan->steps[loop->partner]; step > loop; step--) {
+        if (step->kind == STEP_POWER)
+            return step->level ? 0 : time;
+        if (step_judges(step))
+            return 0;
+        if (step->kind == STEP_WAIT || step->kind == STEP_REPEAT)
+            time = time_add(time, step->time);
+    }
+    return 0;
+}
+
+nanos restart_time_off(const struct plan *plan, const struct step *loop, const struct panel *panel)
+{
+    nanos time = MAX(LEAST_TIME_OFF, trailing_waits(plan, loop));
+    /* The fresh start has a new monitor, which knows none of the edges on the way down. */
+    for (const struct rule *rule = panel->rules; rule < panel->rules + panel->rule_count; rule++)
+        if (rule->kind == RULE_GAP && !rule->from.level)
+            time = MAX(time, rule->min);
+    return time;
+}

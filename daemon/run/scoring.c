@@ -1,0 +1,239 @@
+#include "run/scoring.h"
+
+#include <inttypes.h>
+
+struct scoring {
+    struct run_parts parts;
+    int64_t offset; /* by hand, the points of earlier steps */
+    const struct sweep_point *point;
+    enum verdict found[PLAN_MAX_LOOPS]; /* in the present cycle of each loop */
+    struct err reason, accusation;
+};
+
+struct scoring *scoring_new(const struct run_parts *parts)
+{
+    struct scoring *scoring = g_new0(struct scoring, 1);
+    scoring->parts = *parts;
+    return scoring;
+}
+
+static void list_axes(struct result *result, struct sweep_record *sweep,
+                      const struct sweep_point *point)
+{
+    if (point->outer)
+        list_axes(result, sweep, point->outer);
+    list_append(sweep->axes, (struct sweep_axis){result_keep(result, point->name), point->unit});
+}
+
+static void list_values(struct result *result, struct point_record *record,
+                        const struct sweep_point *point)
+{
+    if (point->outer)
+        list_values(result, record, point->outer);
+    list_append(record->values, point->value);
+    list_append(record->texts, result_keep(result, point->text));
+}
+
+static int count_points(const struct plan *plan)
+{
+    int count = 0;
+    for (int i = 0; i < plan->count; i++)
+        count += plan->steps[i].is_point;
+    return count;
+}
+
+bool scoring_list_points(struct scoring *scoring, const struct plan *plan, struct err *err)
+{
+    if (count_points(plan) == 0)
+        return true;
+    struct result *result = recorder_edit(scoring->parts.recorder);
+    int earlier = result->sweeps.count;
+    scoring->offset = 0;
+    foreach_of(sweep, result->sweeps)
+        scoring->offset += sweep->points.count;
+    if (scoring->offset + count_points(plan) > 4L * SWEEP_MAX_POINTS)
+        return fail(err, ERR_INPUT, "work by hand has swept more than the limit of %d values",
+                    4 * SWEEP_MAX_POINTS);
+
+    for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
+        const struct sweep_point *point = step->point;
+        if (!step->is_point)
+            continue;
+        if (earlier + point->sweep == result->sweeps.count) {
+            struct sweep_record sweep = {result_keep(result, step->file), step->line_number};
+            list_axes(result, &sweep, point);
+            list_append(result->sweeps, sweep);
+        }
+        if (point->outer)
+            result->sweeps.items[earlier + point->outer->sweep].has_inner = true;
+        struct point_record record = {scoring->offset + point->number,
+                                      .label = result_keep(result, point->label), .reason = ""};
+        list_values(result, &record, point);
+        list_append(result->sweeps.items[earlier + point->sweep].points, record);
+    }
+    return true;
+}
+
+/* NULL only if a stored result does not have it. */
+static struct point_record *record_of(struct scoring *scoring, const struct sweep_point *point)
+{
+    return sweeps_find(&recorder_edit(scoring->parts.recorder)->sweeps,
+                       scoring->offset + point->number, NULL);
+}
+
+void scoring_move_to(struct scoring *scoring, const struct sweep_point *point)
+{
+    if (point == scoring->point)
+        return;
+    scoring->point = point;
+    const struct point_record *record = point ? record_of(scoring, point) : NULL;
+    recorder_point(scoring->parts.recorder, record ? record->number : 0,
+                   record ? record->label : "");
+    progress_set_sweep(scoring->parts.progress, record ? record->label : NULL);
+}
+
+static void worsen(struct scoring *scoring, const struct sweep_point *point, enum verdict verdict)
+{
+    struct point_record *record = record_of(scoring, point);
+    if (!record)
+        return;
+    if (verdict > record->verdict && verdict > VERDICT_PASS)
+        record->reason = result_keep(recorder_edit(scoring->parts.recorder), scoring->reason.text);
+    record->verdict = MAX(record->verdict, verdict);
+    record->reached = true;
+}
+
+/* At its own `sweep` line, a point has not begun, or is over. */
+static const struct sweep_point *point_at(const struct cursor *cursor)
+{
+    if (!cursor->plan || cursor->index >= cursor->plan->count)
+        return NULL;
+    const struct step *step = &cursor->plan->steps[cursor->index];
+    return step->is_point ? step->point->outer : step->point;
+}
+
+/* A pass waits for the end of its point; anything worse holds at once. */
+static void take_in(struct scoring *scoring, const struct cursor *cursor,
+                    const struct sweep_point *point, enum verdict verdict)
+{
+    for (int i = 0; i < cursor->depth; i++)
+        scoring->found[i] = MAX(scoring->found[i], verdict);
+    for (; point && verdict > VERDICT_PASS; point = point->outer)
+        worsen(scoring, point, verdict);
+}
+
+static void blame_reading(struct scoring *scoring, enum verdict verdict)
+{
+    const struct result *result = recorder_result(scoring->parts.recorder);
+    int64_t point = scoring->point ? scoring->offset + scoring->point->number : 0;
+    const struct measurement *latest = NULL;
+    foreach_of(m, result->measurements)
+        if (!latest && m->point == point && m->verdict == verdict)
+            latest = m;
+    g_autofree char *sentence = latest ? measurement_sentence(latest) : NULL;
+    err_set(&scoring->reason, ERR_PANEL, "%s", sentence ? sentence : result->checkpoint.doubt);
+}
+
+void scoring_begin_cycle(struct scoring *scoring, const struct cursor *cursor)
+{
+    scoring->found[cursor->depth - 1] = VERDICT_NONE;
+}
+
+void scoring_judged(struct scoring *scoring, const struct cursor *cursor, enum verdict verdict,
+                    const char *reason)
+{
+    if (verdict > VERDICT_PASS && reason)
+        err_set(&scoring->reason, ERR_PANEL, "%s", reason);
+    else if (verdict > VERDICT_PASS)
+        blame_reading(scoring, verdict);
+    take_in(scoring, cursor, scoring->point ? point_at(cursor) : NULL, verdict);
+}
+
+/* A result never lets go of a text, so past its list of failures it is given no more. */
+void scoring_accuse(struct scoring *scoring, int depth, const char *reason)
+{
+    struct result *result = recorder_edit(scoring->parts.recorder);
+    if (*result->checkpoint.failing)
+        return;
+    bool listed = result->cycles.failures.count < CYCLES_MAX_FAILURES;
+    err_set(&scoring->accusation, ERR_PANEL, "%s", reason);
+    result->checkpoint.failing = result_keep(result, listed ? reason : "the cycle failed");
+    result->checkpoint.failing_depth = depth;
+    if (result->cycles.failed == 0)
+        recorder_sync(scoring->parts.recorder);
+    else if (scoring->parts.clock == clock_real())
+        recorder_save(scoring->parts.recorder);
+}
+
+void scoring_acquit(struct scoring *scoring)
+{
+    struct resume_point *point = &recorder_edit(scoring->parts.recorder)->checkpoint;
+    point->failing = "";
+    point->failing_depth = 0;
+    scoring->accusation = (struct err){0};
+}
+
+static void count_cycle(struct scoring *scoring, const struct sweep_point *point,
+                        enum verdict verdict)
+{
+    struct result *result = recorder_edit(scoring->parts.recorder);
+    struct cycles *cycles = &result->cycles;
+    cycles_count(cycles, verdict);
+    for (const struct sweep_point *at = point; at; at = at->outer) {
+        struct point_record *record = record_of(scoring, at);
+        if (record) {
+            record->tried++;
+            record->failed += verdict == VERDICT_FAIL;
+        }
+    }
+    const char *reason = scoring->accusation.kind ? scoring->accusation.text : scoring->reason.text;
+    if (verdict == VERDICT_FAIL && cycles->failures.count < CYCLES_MAX_FAILURES)
+        list_append(cycles->failures,
+                    (struct failed_cycle){cycles->tried,
+                                          to_seconds(timeline_now(scoring->parts.timeline)),
+                                          result_keep(result, point ? point->label : ""),
+                                          result_keep(result, reason)});
+    progress_set_cycles(scoring->parts.progress, cycles);
+    if (verdict == VERDICT_FAIL)
+        notify_failed_cycle(scoring->parts.notifier, cycles->tried, point ? point->label : NULL,
+                            reason);
+    scoring_acquit(scoring);
+}
+
+void scoring_end_cycle(struct scoring *scoring, const struct cursor *cursor)
+{
+    const struct step *loop = cursor_loop(cursor, cursor->depth);
+    enum verdict verdict = scoring->found[cursor->depth - 1];
+    if (loop->is_point)
+        worsen(scoring, loop->point, verdict);
+    if (loop->counted)
+        count_cycle(scoring, loop->point, verdict);
+}
+
+void scoring_cut_cycle(struct scoring *scoring, const struct cursor *cursor, enum verdict verdict,
+                       const char *reason)
+{
+    const struct step *loop = cursor_loop(cursor, cursor->depth);
+    err_set(&scoring->reason, ERR_PANEL, "%s", reason);
+    take_in(scoring, cursor, loop->point, verdict);
+    if (verdict == VERDICT_INCONCLUSIVE)
+        recorder_doubt(scoring->parts.recorder, reason);
+    count_cycle(scoring, loop->point, verdict);
+}
+
+/* What is no fault of the panel takes nothing from what earlier visits found. */
+void scoring_stopped(struct scoring *scoring, const struct cursor *cursor, const struct err *cause)
+{
+    scoring->reason = *cause;
+    for (const struct sweep_point *point = point_at(cursor); point && cause->kind;
+         point = point->outer) {
+        const struct point_record *record = record_of(scoring, point);
+        if (record && (!record->reached || err_is_of_panel_or_link(cause)))
+            worsen(scoring, point, outcome_of_stop(cause));
+    }
+}
+
+const char *scoring_reason(const struct scoring *scoring)
+{
+    return scoring->reason.text;
+}
