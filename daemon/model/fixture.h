@@ -151,6 +151,8 @@ struct adapter {
     int lvds_links;     /* that its serializer splits the pixels over */
     struct spi_wiring spi;
     const struct instrument *i2c; /* the bus of `i2c` steps: an FTDI or an i2c-dev; or NULL */
+    double i2c_volts;     /* its high level; NAN if that follows a rail, or the bus is made up */
+    const char *i2c_rail; /* that rail, or NULL */
 
     /* fixture_wire sets these. An instrument is NULL if the slot lacks it, or it is of no use. */
     bool automatic;    /* it was made up, not read from the file */

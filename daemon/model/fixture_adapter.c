@@ -126,6 +126,18 @@ static void read_spi_wiring(struct node node, struct fixture_scope scope, struct
     }
 }
 
+static void read_i2c_wiring(struct node node, struct fixture_scope scope, struct adapter *adapter)
+{
+    if (!node.json)
+        return;
+    node_keys(node, "bus level");
+    adapter->i2c = read_instrument_name(node_need(node, "bus"), scope,
+                                        KIND_BIT(KIND_FTDI) | KIND_BIT(KIND_I2C));
+    read_level(node_get(node, "level"), &adapter->i2c_volts, &adapter->i2c_rail);
+    if (adapter->i2c)
+        scope.fixture->instruments[adapter->i2c->index].panel_i2c = true;
+}
+
 /* The pins and channels in use, to refuse a second use. The number -1 is a whole instrument. */
 struct claims {
     struct pin pins[3 * PANEL_MAX_RAILS + PANEL_MAX_LINES + 6];
@@ -220,10 +232,7 @@ void read_adapter(struct node node, struct fixture_scope scope, struct adapter *
     for (int i = 0; i < adapter->line_count; i++)
         read_line_wiring(node_at(lines, i), scope, &adapter->lines[i]);
     read_spi_wiring(node_get(node, "spi"), scope, &adapter->spi);
-    adapter->i2c = read_instrument_name(node_get(node, "i2c"), scope,
-                                        KIND_BIT(KIND_FTDI) | KIND_BIT(KIND_I2C));
-    if (adapter->i2c)
-        scope.fixture->instruments[adapter->i2c->index].panel_i2c = true;
+    read_i2c_wiring(node_get(node, "i2c"), scope, adapter);
 
     struct claims claims = claims_of(&scope.fixture->slots[scope.slot - 1], adapter);
     for (int i = 0; i < claims.count; i++) {

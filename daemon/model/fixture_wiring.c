@@ -1,5 +1,6 @@
 /* Matches a slot's adapter to a panel, or improvises one for the virtual bench. */
 #include "base/suggest.h"
+#include "model/dcs.h"
 #include "model/fixture_reader.h"
 
 #include <math.h>
@@ -31,6 +32,10 @@ static bool arrange(const struct adapter *written, const struct panel *panel,
     adapter->lvds_links = written->lvds_links;
     adapter->spi = written->spi;
     adapter->i2c = written->i2c;
+    adapter->i2c_volts = written->i2c_volts;
+    adapter->i2c_rail = written->i2c_rail;
+    if (written->i2c_rail && panel_find_rail(panel, written->i2c_rail, err) < 0)
+        return false;
     if (written->spi.bus && !arrange_spi(&written->spi, panel, err))
         return false;
     for (int i = 0; i < written->rail_count; i++) {
@@ -200,7 +205,7 @@ static bool improvise_spi_on(struct improviser *im, const struct instrument *bus
         .replies = four_wire ? SPI_REPLIES_MISO : SPI_REPLIES_SHARED,
         .clock = INFINITY,
         .volts = NAN,
-        .rail = panel->rails[panel->video.rails ? rail_set_first(panel->video.rails) : 0].name,
+        .rail = panel->rails[link_rail(panel)].name,
     };
     if (four_wire) {
         const struct instrument *pins = ftdi ? bus : free_instrument(im, KIND_GPIO, NULL);
@@ -218,6 +223,7 @@ static void improvise_buses(struct improviser *im)
 {
     const struct fixture *fixture = im->fixture;
     struct adapter *adapter = im->adapter;
+    adapter->i2c_volts = NAN;
     /* The bridge's bus comes first, as it is idle with such a panel, and the FPGA's is not. */
     bool needs_spi = link_is_spi(&im->panel->link) &&
                      !(im->slot->bridge && improvise_spi_on(im, im->slot->bridge->bus));

@@ -86,9 +86,3 @@ bool frame_write(struct command_link *link, const struct panel *panel,
            command_link_open_window(link, canvas.width, canvas.height, err) &&
            send_rows(link, &canvas, piece, pacer, err);
 }
-
-nanos frame_write_time(const struct panel *panel, const struct adapter *adapter)
-{
-    double bytes = 3.0 * panel->link.width * panel->link.height;
-    return (nanos)(bytes * command_link_byte_time(panel, adapter) * (double)SECOND);
-}

@@ -13,6 +13,3 @@ struct pacer {
 MUST_CHECK bool frame_write(struct command_link *link, const struct panel *panel,
                             const struct adapter *adapter, struct screen screen, struct pacer pacer,
                             struct err *err);
-
-/* The bus's own time for a frame of three bytes a pixel. One of two bytes takes less. */
-nanos frame_write_time(const struct panel *panel, const struct adapter *adapter);

@@ -61,11 +61,6 @@ bool picture_write(struct picture *picture, struct screen screen, struct pacer p
            frame_write(picture->link, picture->panel, picture->adapter, screen, pacer, err);
 }
 
-nanos picture_write_time(const struct panel *panel, const struct adapter *adapter)
-{
-    return adapter->frame_writer ? frame_write_time(panel, adapter) : 0;
-}
-
 static bool choose_own_colours(struct picture *picture, struct err *err)
 {
     struct device *bridge = devices_get(picture->devices, picture->bridge, err);

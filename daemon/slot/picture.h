@@ -20,8 +20,6 @@ MUST_CHECK bool picture_show(struct picture *picture, struct screen screen, stru
 /* For a frame memory: one whole picture. The panel must be ready for commands. */
 MUST_CHECK bool picture_write(struct picture *picture, struct screen screen, struct pacer pacer,
                               struct err *err);
-/* The bus's own time for that at three bytes a pixel; 0 if the bench writes none. */
-nanos picture_write_time(const struct panel *panel, const struct adapter *adapter);
 /* The bridge's colours go on only while the link is up, and off as that stops carrying them. */
 MUST_CHECK bool picture_switch(struct picture *picture, bool on, struct err *err);
 /* Stops whatever picture_prepare has started. */

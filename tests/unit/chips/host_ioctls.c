@@ -47,8 +47,8 @@ int fake_ioctl(G_GNUC_UNUSED int descriptor, unsigned long request, void *argume
     if (request != SPI_IOC_MESSAGE(1))
         return request == I2C_RDWR ? transfer_i2c(argument) : 0;
     const struct spi_ioc_transfer *frame = argument;
-    note("%u words of %u at %u Hz in mode %u", frame->len, frame->bits_per_word, frame->speed_hz,
-         kernel.mode);
+    note("%u bytes in words of %u at %u Hz in mode %u", frame->len, frame->bits_per_word,
+         frame->speed_hz, kernel.mode);
     return (int)frame->len;
 }
 
@@ -105,7 +105,7 @@ Test(host_ioctls, a_frame_is_in_mode_0_and_whole)
     const uint8_t bytes[3] = {0};
     assert_ok(port = open_port("SPI::/dev/null", &err));
     assert_ok(port->spi->frame(port, 3000000, bytes, NULL, 3, &err));
-    cr_assert_str_eq(kernel.log, "3 words of 8 at 3000000 Hz in mode 0");
+    cr_assert_str_eq(kernel.log, "3 bytes in words of 8 at 3000000 Hz in mode 0");
     kernel.refused = SPI_IOC_MESSAGE(1);
     assert_fails(port->spi->frame(port, 3000000, bytes, NULL, 3, &err), ERR_BENCH, "only 1 of 3");
     port->close(port);
@@ -123,4 +123,17 @@ Test(host_ioctls, a_device_that_will_not_do_is_named)
     assert_fails(open_port("SPI::/dev/null", &err), ERR_BENCH, "/dev/null: it is no SPI device");
     kernel.error = EACCES;
     assert_fails(open_port("SPI::/dev/null", &err), ERR_BENCH, "no permission; join the group");
+}
+
+Test(host_ioctls, words_of_nine_bits_take_two_bytes_and_a_controller_may_lack_them)
+{
+    struct port *port = NULL;
+    const uint16_t words[] = {0x036, 0x148};
+    assert_ok(port = open_port("SPI::/dev/null", &err));
+    assert_ok(port->spi->nine_bits(port, 1000000, words, 2, &err));
+    cr_assert_str_eq(kernel.log, "4 bytes in words of 9 at 1000000 Hz in mode 0");
+    kernel.refused = SPI_IOC_MESSAGE(1);
+    kernel.error = EINVAL;
+    assert_fails(port->spi->nine_bits(port, 1000000, words, 2, &err), ERR_INPUT, "no words of 9");
+    port->close(port);
 }

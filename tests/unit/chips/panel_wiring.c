@@ -45,7 +45,7 @@ Test(panel_wiring, whatever_could_feed_an_unpowered_panel_needs_a_shifter)
     } cases[] = {
         {"", "'spi': {'bus': 'spi', 'dc': 'gpio.5'", "holds its chip select high"},
         {BRIDGE_ON("'bus': 'usb', 'select': 4"), "'spi': {" ON_USB, "has others on its clock"},
-        {"", "'i2c': 'both', 'spi': {" ON_BOTH, "times its I2C on the SPI clock"},
+        {"", "'i2c': {'bus': 'both'}, 'spi': {" ON_BOTH, "times its I2C on the SPI clock"},
     };
     assert_ok(wire("", "'spi': {" ON_USB "}", &err));
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
@@ -70,7 +70,7 @@ Test(panel_wiring, each_mistake_is_named)
         {"", "'spi': {" ON_USB ", 'level': 'VDD'}", "VDD"},
         {"", "'spi': {" ON_USB ", 'clock': '0Hz'}", "at least 1 kHz"},
         {"", "'spi': {" ON_USB "}, 'lines': {'RESET': {'pin': 'usb.3'}}", "more than one wire"},
-        {"", "'spi': {" ON_USB "}, 'i2c': 'usb'", "SPI and I2C cannot share usb"},
+        {"", "'spi': {" ON_USB "}, 'i2c': {'bus': 'usb'}", "SPI and I2C cannot share usb"},
         {MONITOR, "'spi': {" ON_USB "}", "SPI and I2C cannot share usb"},
         {BRIDGE_ON("'bus': 'usb', 'select': 3"), "'spi': {" ON_USB "}", "a bus already uses usb.3"},
         {BRIDGE_ON("'bus': 'spi'"), "'spi': {'bus': 'spi'}", "a chip has it"},
