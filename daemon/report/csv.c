@@ -1,5 +1,7 @@
 #include "report/csv.h"
 
+#include "result/map.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -11,15 +13,24 @@ struct table {
     enum verdict worst;
 };
 
+/*
+ * A spreadsheet runs a cell that starts like a formula, quoted or not. Where it takes semicolons or
+ * tabs for separators it does not see our quotes, so a cell may start after one, or a line's end.
+ */
 static void append_text(GString *row, const char *text)
 {
-    g_autoptr(GString) cell = g_string_new(text);
-    /* A spreadsheet would run such a cell as a formula, quoted or not. */
-    char first = text[strspn(text, " \n")];
-    if (first && strchr("=+-@\t\r", first))
-        g_string_prepend_c(cell, '\'');
-    g_string_replace(cell, "\"", "\"\"", 0);
-    g_string_append_printf(row, strpbrk(text, ",;\"\t\r\n") ? "\"%s\"," : "%s,", cell->str);
+    bool quoted = strpbrk(text, ",;\"\t\r\n") != NULL;
+    g_string_append(row, quoted ? "\"" : "");
+    for (const char *p = text; *p; p++) {
+        bool starts = p == text || strchr(";\t\r\n", p[-1]);
+        const char *first = starts ? p + strspn(p, p == text ? " \n" : " \"") : "";
+        if (*first && strchr(p == text ? "=+-@\t\r" : "=+-@", *first))
+            g_string_append_c(row, '\'');
+        if (*p == '"')
+            g_string_append_c(row, '"');
+        g_string_append_c(row, *p);
+    }
+    g_string_append(row, quoted ? "\"," : ",");
 }
 
 struct number_cell {
@@ -52,6 +63,26 @@ static char *describe(const struct result *result, const struct measurement *mea
     return g_string_free(row, false);
 }
 
+/* The name and the value of the measurement's own sweep, and of the one around that. */
+static void append_sweep(GString *row, const struct result *result, int64_t number)
+{
+    const struct sweep_record *sweep = NULL;
+    const struct point_record *point = sweeps_find(&result->sweeps, number, &sweep);
+    for (int out = 0; out < 2; out++) {
+        bool has = point && out < sweep->axes.count;
+        append_text(row, has ? sweep->axes.items[sweep->axes.count - 1 - out].name : "");
+        g_string_append_printf(row, "%s,", number_cell(has ? point_value(point, out) : NAN).text);
+    }
+}
+
+static void append_cycles(GString *row, int64_t tried, int64_t failed)
+{
+    if (tried)
+        g_string_append_printf(row, "%lld,%lld", (long long)tried, (long long)failed);
+    else
+        g_string_append_c(row, ',');
+}
+
 static char *describe_ending(const struct result *result, const struct measurement *measurement)
 {
     g_autofree char *waivers = texts_join(result->waivers, " ");
@@ -67,11 +98,20 @@ static char *describe_ending(const struct result *result, const struct measureme
                                  skipped.text,
                                  departures,
                                  upsets,
-                                 reads.text};
+                                 reads.text,
+                                 result->labels.operator_name,
+                                 result->labels.note,
+                                 result->labels.lot,
+                                 measurement->label};
     GString *row = g_string_new(NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cells); i++)
         append_text(row, cells[i]);
-    return g_string_free(g_string_truncate(row, row->len - 1), false);
+    append_sweep(row, result, measurement->point);
+    const struct point_record *point = sweeps_find(&result->sweeps, measurement->point, NULL);
+    append_cycles(row, result->cycles.tried, result->cycles.failed);
+    g_string_append_c(row, ',');
+    append_cycles(row, point ? point->tried : 0, point ? point->failed : 0);
+    return g_string_free(row, false);
 }
 
 static void add_measurement(struct table *table, const struct result *result,
@@ -105,6 +145,20 @@ static void write_run_row(FILE *out, const struct result *result)
     fprintf(out, "%s%.6f,,,%s,%s\n", description, end, result_verdict_name(result), ending);
 }
 
+/* A point may have failed by a reply, or have no reading at all. */
+static void write_point_rows(FILE *out, const struct result *result,
+                             const struct sweep_record *sweep)
+{
+    foreach_of(point, sweep->points) {
+        struct measurement row = measurement_new("", "", "point", UNIT_NONE);
+        row.point = point->number;
+        row.label = point->label;
+        g_autofree char *description = describe(result, &row);
+        g_autofree char *ending = describe_ending(result, &row);
+        fprintf(out, "%s,,,%s,%s\n", description, point_outcome_name(point), ending);
+    }
+}
+
 static bool write_rows(const struct report *report, const struct result *result,
                        G_GNUC_UNUSED void *context, struct err *err)
 {
@@ -117,6 +171,9 @@ static bool write_rows(const struct report *report, const struct result *result,
     add_measurement(&table, result, &unknown);
     if (!store_each_reading(report->store, result->run, write_row, &table, err))
         return false;
+    foreach_of(sweep, result->sweeps)
+        if (!sweep->has_inner)
+            write_point_rows(report->out, result, sweep);
     if (!table.rows || result->verdict > MAX(table.worst, VERDICT_PASS))
         write_run_row(report->out, result);
     return true;
@@ -126,7 +183,9 @@ bool csv_write(const struct report *report, struct err *err)
 {
     fputs("run,serial,panel,sequence,virtual,rail,state,conditions,quantity,unit,min,max,"
           "time,value,uncertainty,verdict,"
-          "link,run_verdict,reason,waivers,skipped_limits,departures,upsets,reads_with_errors\n",
+          "link,run_verdict,reason,waivers,skipped_limits,departures,upsets,reads_with_errors,"
+          "operator,note,lot,sweep,sweep_name,sweep_value,outer_name,outer_value,"
+          "cycles,failed_cycles,point_cycles,point_failed_cycles\n",
           report->out);
     return report_each_result(report, write_rows, NULL, err);
 }

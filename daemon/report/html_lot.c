@@ -26,7 +26,7 @@ struct row {
 
 struct lot {
     struct result *merged; /* the lists of all results, with no item twice; it keeps every text */
-    struct texts panels, sequences, datasheets, fixtures;
+    struct texts panels, sequences, datasheets, fixtures, names, operators, notes;
     LIST_OF(struct row) rows;
     LIST_OF(struct spread) spreads;
     int virtual_runs;
@@ -38,7 +38,8 @@ static void lot_clear(struct lot *lot)
     foreach_of(spread, lot->spreads)
         g_array_unref(spread->samples);
     void *lists[] = {lot->panels.items,   lot->sequences.items, lot->datasheets.items,
-                     lot->fixtures.items, lot->rows.items,      lot->spreads.items};
+                     lot->fixtures.items, lot->rows.items,      lot->spreads.items,
+                     lot->names.items,    lot->operators.items, lot->notes.items};
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
         g_free(lists[i]);
     result_free(lot->merged);
@@ -87,13 +88,17 @@ static bool add_run(G_GNUC_UNUSED const struct report *report, const struct resu
     result_note(merged, &lot->sequences, result->sequence);
     result_note(merged, &lot->datasheets, result->datasheet);
     result_note(merged, &lot->fixtures, result->fixture);
+    result_note(merged, &lot->names, result->labels.lot);
+    result_note(merged, &lot->operators, result->labels.operator_name);
+    result_note(merged, &lot->notes, result->labels.note);
     merge_texts(lot, &merged->waivers, result->waivers);
     merge_texts(lot, &merged->warnings, result->warnings);
     merge_texts(lot, &merged->assumptions, result->assumptions);
     merge_texts(lot, &merged->not_covered, result->not_covered);
     foreach_of(instrument, result->instruments)
         result_add_instrument(merged, *instrument);
-    foreach_of(measurement, result->measurements) {
+    OWNED(curves) curves = curves_new(result);
+    foreach_of(measurement, curves->folded) {
         struct sample sample = {measurement->worst.value, measurement->verdict};
         if (measurement_has_limit(measurement) && sample.verdict != VERDICT_NONE)
             g_array_append_val(find_spread(lot, result->panel, measurement)->samples, sample);
@@ -109,13 +114,17 @@ static int count_runs(const struct lot *lot, const char *verdict)
     return count;
 }
 
+static void write_fact(FILE *out, const char *name, struct texts texts, const char *separator)
+{
+    g_autofree char *joined = texts_join(texts, separator);
+    page_fact(out, name, joined);
+}
+
 static void write_heading(FILE *out, const struct lot *lot)
 {
     static const char *const others[] = {"fail", "inconclusive", "error", "aborted", "running"};
     g_autofree char *panels = texts_join(lot->panels, ", ");
     g_autofree char *sequences = texts_join(lot->sequences, ", ");
-    g_autofree char *datasheets = texts_join(lot->datasheets, ", ");
-    g_autofree char *fixtures = texts_join(lot->fixtures, ", ");
     g_autofree char *title = g_strdup_printf("Lot report, %s %s", panels, sequences);
     int total = lot->rows.count;
     int passed = count_runs(lot, "pass");
@@ -135,8 +144,11 @@ static void write_heading(FILE *out, const struct lot *lot)
            : count_runs(lot, "fail") ? "fail"
                                      : "inconclusive",
            100.0 * passed / total);
-    page_fact(out, "Fixture", fixtures);
-    page_fact(out, "Datasheet", datasheets);
+    write_fact(out, "Lot", lot->names, ", ");
+    write_fact(out, "Operator", lot->operators, ", ");
+    write_fact(out, "Fixture", lot->fixtures, ", ");
+    write_fact(out, "Datasheet", lot->datasheets, ", ");
+    write_fact(out, "Note", lot->notes, "\n");
     fputs("</dl>\n", out);
 }
 

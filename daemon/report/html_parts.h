@@ -3,9 +3,8 @@
 
 #include "report/html.h"
 #include "report/markup.h"
-
-/* The width of a full-page drawing, in its own units. */
-enum { FIGURE_WIDTH = 920 };
+#include "report/plot.h"
+#include "result/curves.h"
 
 /* A dash for a text that is empty. */
 struct phrase or_dash(struct phrase text);
@@ -27,7 +26,10 @@ void table_verdict(FILE *out, const char *verdict, const char *otherwise);
 /* Assumptions, waivers, warnings and what was not covered. */
 void section_remarks(FILE *out, const struct result *result);
 void section_instruments(FILE *out, const struct result *result);
-void section_measurements(FILE *out, const struct result *result);
+void section_measurements(FILE *out, const struct curves *curves);
+void section_sweeps(FILE *out, const struct result *result, const struct curves *curves);
+void section_cycles(FILE *out, const struct cycles *cycles);
+void section_replies(FILE *out, const struct result *result);
 void section_rules(FILE *out, const struct result *result);
 void section_answers(FILE *out, const struct result *result);
 void section_gaps(FILE *out, const struct result *result);
@@ -35,6 +37,9 @@ MUST_CHECK bool section_timing(const struct report *report, const struct result 
                                struct err *err);
 MUST_CHECK bool section_trend(const struct report *report, const struct result *result,
                               struct err *err);
+
+/* A sweep's pass/fail map, with its legend. */
+void figure_map(FILE *out, const struct sweep_record *sweep);
 
 /* A small drawing of a measurement's limits, which stand at the same place in every row. */
 struct gauge {

@@ -15,12 +15,16 @@ static void append_count(GString *text, int count, const char *noun)
                                count > 1 ? "s" : "");
 }
 
-static void write_heading(FILE *out, const struct result *result)
+static void write_heading(FILE *out, const struct result *result, const struct curves *curves)
 {
+    int judged = 0;
+    int met = 0;
+    foreach_of(measurement, curves->folded) {
+        judged += measurement->verdict != VERDICT_NONE;
+        met += measurement->verdict == VERDICT_PASS;
+    }
     g_autoptr(GString) summary = g_string_new(NULL);
-    append_score(summary, result_count_measurements(result, VERDICT_PASS),
-                 result->measurements.count - result_count_measurements(result, VERDICT_NONE),
-                 "limits met");
+    append_score(summary, met, judged, "limits met");
     append_score(summary, result_count_rules(result, OUTCOME_KEPT),
                  result->rules.count - result_count_rules(result, OUTCOME_NONE), "rules kept");
     append_count(summary, result_count_uncovered_rules(result), "uncovered rule");
@@ -67,6 +71,8 @@ static void write_facts(FILE *out, const struct result *result)
 
     fputs("<dl>\n", out);
     page_fact(out, "Serial", *serial ? serial : "not given");
+    page_fact(out, "Lot", result->labels.lot);
+    page_fact(out, "Operator", result->labels.operator_name);
     page_fact(out, "Started", show_date(result->started).text);
     page_fact(out, "Ended", show_date(result->ended).text);
     page_fact(out, "Under test", units_format_duration(result->duration).text);
@@ -77,6 +83,7 @@ static void write_facts(FILE *out, const struct result *result)
               phrase("%s, slot %lld", result->fixture, (long long)result->slot).text);
     page_fact(out, "Datasheet", result->datasheet);
     page_fact(out, "Settings", settings->str);
+    page_fact(out, "Note", result->labels.note);
     fputs("</dl>\n", out);
 }
 
@@ -88,10 +95,14 @@ static bool write_page(const struct report *report, const struct result *result,
         g_strdup_printf("Run %lld, %s %s: %s", (long long)result->run, result->panel,
                         result->sequence, result_verdict_name(result));
     page_begin(out, title, result->is_virtual);
-    write_heading(out, result);
+    OWNED(curves) curves = curves_new(result);
+    write_heading(out, result, curves);
     write_reason(out, result);
     write_facts(out, result);
-    section_measurements(out, result);
+    section_measurements(out, curves);
+    section_sweeps(out, result, curves);
+    section_cycles(out, &result->cycles);
+    section_replies(out, result);
     section_answers(out, result);
     section_gaps(out, result);
     /* What a long test is read for comes first. */

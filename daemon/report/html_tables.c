@@ -1,5 +1,6 @@
 /* The tables of one run. */
 #include "report/html_parts.h"
+#include "result/reply_text.h"
 
 #include <math.h>
 #include <string.h>
@@ -59,19 +60,19 @@ static void write_measurement(FILE *out, const struct measurement *measurement)
                note->str);
 }
 
-void section_measurements(FILE *out, const struct result *result)
+void section_measurements(FILE *out, const struct curves *curves)
 {
-    if (!section_begin(out, result->measurements.count, "measurements", "Readings"))
+    if (!section_begin(out, curves->folded.count, "measurements", "Readings"))
         return;
     html_table_begin(out, "judged",
                      "|>Worst|Uncertainty||>Limit|>Margin|Verdict|Meter · datasheet");
     g_autoptr(GHashTable) written = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-    foreach_of(first, result->measurements) {
+    foreach_of(first, curves->folded) {
         struct phrase situation = measurement_situation(first);
         if (!g_hash_table_add(written, g_strdup(situation.text)))
             continue;
         table_group(out, situation.text);
-        foreach_of(measurement, result->measurements)
+        foreach_of(measurement, curves->folded)
             if (strcmp(measurement_situation(measurement).text, situation.text) == 0)
                 write_measurement(out, measurement);
     }
@@ -81,6 +82,71 @@ void section_measurements(FILE *out, const struct result *result)
         "the grey bar spans all readings. Green is allowed; the white tick is the typical "
         "value.</p>\n</section>\n",
         out);
+}
+
+void section_cycles(FILE *out, const struct cycles *cycles)
+{
+    if (!section_begin(out, cycles->tried > 0, "cycles", "Failure rate"))
+        return;
+    markup(out, "<p class=\"reason %s\"><b>%s</b></p>\n",
+           cycles->failed         ? "fail"
+           : cycles->inconclusive ? "inconclusive"
+                                  : "pass",
+           cycles_sentence(cycles).text);
+    if (cycles->failures.count) {
+        html_table_begin(out, "log", ">Cycle|>At||Cause");
+        foreach_of(failure, cycles->failures)
+            markup(out,
+                   "<tr><td class=\"number\">%lld</td><td class=\"number\">%s</td><th>%s</th>"
+                   "<td>%s</td></tr>\n",
+                   (long long)failure->cycle, units_format_duration(failure->time).text,
+                   failure->label, failure->reason);
+        html_table_end(out);
+    }
+    markup(
+        out,
+        "<p class=\"caption\">%sThe interval is Clopper and Pearson's. It takes the cycles to be "
+        "alike and independent, and its upper end counts inconclusive ones as failed.</p>\n"
+        "</section>\n",
+        cycles->failed > cycles->failures.count
+            ? phrase("Only the first %d are listed. ", cycles->failures.count).text
+            : "");
+}
+
+static void write_reply(FILE *out, const struct reply *reply)
+{
+    enum { ROW_BYTES = 16 };
+    const char *verdict = verdict_name(reply->verdict);
+    markup(out, "<tr class=\"%s\"><th>%s</th><td><code>", verdict, reply_title(reply).text);
+    for (int first = 0; first == 0 || first < reply_length(reply); first += ROW_BYTES) {
+        if (reply_length(reply) > ROW_BYTES)
+            markup(out, "<i>%4d</i>  ", first);
+        markup(out, "%s\n", reply_row(reply, first, ROW_BYTES).text);
+    }
+    markup(out, "</code></td><td><code>%s</code></td><td class=\"number\">%lld</td>",
+           reply_expectation(reply), (long long)reply->count);
+    table_verdict(out, verdict, "recorded");
+    fputs("</tr>\n", out);
+}
+
+void section_replies(FILE *out, const struct result *result)
+{
+    if (!section_begin(out, result->replies.count, "replies", "Register replies"))
+        return;
+    int unlisted = 0;
+    foreach_of(reply, result->replies)
+        unlisted += !point_is_listed(result, reply->point);
+    if (unlisted < result->replies.count) {
+        html_table_begin(out, "judged replies", "Read|Reply|Expected|>Times|Verdict");
+        foreach_of(reply, result->replies)
+            if (point_is_listed(result, reply->point))
+                write_reply(out, reply);
+        html_table_end(out);
+    }
+    if (unlisted)
+        markup(out, "<p class=\"caption\">%d in a large sweep are only in the report's JSON.</p>\n",
+               unlisted);
+    fputs("</section>\n", out);
 }
 
 void section_rules(FILE *out, const struct result *result)

@@ -82,21 +82,21 @@ static struct phrase burst_label(const struct diagram *diagram, guint first, gui
     g_autoptr(GString) commands = g_string_new(NULL);
     for (guint i = first; i < end; i++)
         g_string_append_printf(commands, "%s%02X", i > first ? " " : "",
-                               transition_step(diagram->transition, i)->command);
+                               transition_step(diagram->transition, i)->transfer.first);
     if ((double)commands->len * GLYPH + 14 <= diagram->pitch || end == first + 1)
         return phrase("%s", commands->str);
     return phrase("%u ×", end - first);
 }
 
-static void draw_packets(const struct diagram *diagram, int y)
+static void draw_packets(const struct diagram *diagram, enum bus bus, int y)
 {
     const struct transition *transition = diagram->transition;
     int middle = y - SWING / 2;
-    draw_name(diagram, "packets", y);
+    draw_name(diagram, bus == BUS_I2C ? "I2C" : "packets", y);
     markup(diagram->out, "<path class=\"bus\" d=\"M%d %dH%d\"/>\n", LEFT, middle, FIGURE_WIDTH);
     for (guint i = 0, end = 0; i < transition->steps->len; i = end) {
         end = column_end(transition, i);
-        if (transition_step(transition, i)->command < 0)
+        if (transition_step(transition, i)->transfer.bus != bus)
             continue;
         struct phrase label = burst_label(diagram, i, end);
         int width = (int)g_utf8_strlen(label.text, -1) * GLYPH + 4;
@@ -149,10 +149,10 @@ static GArray *list_arrows(const struct transition *transition, const struct res
     return arrows;
 }
 
-static bool has_packets(const struct transition *transition)
+static bool uses_bus(const struct transition *transition, enum bus bus)
 {
     for (guint i = 0; i < transition->steps->len; i++)
-        if (transition_step(transition, i)->command >= 0)
+        if (transition_step(transition, i)->transfer.bus == bus)
             return true;
     return false;
 }
@@ -166,8 +166,8 @@ static void draw_transition(FILE *out, const struct signals *signals,
     struct diagram diagram = {out, signals, transition,
                               (double)(FIGURE_WIDTH - LEFT) / transition->columns};
     g_autoptr(GArray) arrows = list_arrows(transition, result);
-    bool packets = has_packets(transition);
-    int height = TOP + (signals->count + packets) * ROW + (int)arrows->len * RULE_ROW + 4;
+    int buses = uses_bus(transition, BUS_COMMANDS) + uses_bus(transition, BUS_I2C);
+    int height = TOP + (signals->count + buses) * ROW + (int)arrows->len * RULE_ROW + 4;
     markup(out,
            "<figure>\n<figcaption>%s <small>from %s into the run%s</small></figcaption>\n"
            "<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">\n",
@@ -181,8 +181,9 @@ static void draw_transition(FILE *out, const struct signals *signals,
         for (int i = 0; i < signals->count; i++)
             if (signals->all[i].kind == kind)
                 draw_signal(&diagram, i, y += ROW);
-    if (packets)
-        draw_packets(&diagram, y += ROW);
+    for (enum bus bus = BUS_COMMANDS; bus < BUS_COUNT; bus++)
+        if (uses_bus(transition, bus))
+            draw_packets(&diagram, bus, y += ROW);
     for (guint i = 0; i < arrows->len; i++)
         draw_arrow(&diagram, &g_array_index(arrows, struct arrow, i), y += RULE_ROW);
     fputs("</svg>\n</figure>\n", out);
@@ -201,7 +202,7 @@ bool section_timing(const struct report *report, const struct result *result, st
     draw_transition(out, &found->signals, &found->off, result, "Last power-off");
     fputs("<p class=\"caption\">Events are evenly spaced, not to scale. Times are those at which "
           "the bench switched, and each gap is the worst that they allow. Packets show their "
-          "command bytes, or their number.</p>\n</section>\n",
+          "command bytes and I2C writes their addresses, or else their number.</p>\n</section>\n",
           out);
     return true;
 }

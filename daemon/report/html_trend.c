@@ -6,13 +6,8 @@
 #include <string.h>
 
 enum {
-    LEFT = 66,
-    RIGHT = FIGURE_WIDTH - 14,
-    TOP = 8,
     BOTTOM = 96,
-    HEIGHT = BOTTOM + 20,
     MOST_DOTS = 40, /* more readings than this are joined by a line */
-    COLOURS = 5,
 };
 
 struct trace {
@@ -32,8 +27,7 @@ struct trend {
 struct chart {
     const struct trend *trend;
     GPtrArray *traces;
-    double low, high; /* of the scale; exponents if it is logarithmic */
-    bool logarithmic;
+    struct plot plot;
 };
 
 static bool add_reading(void *context, const struct stored_reading *reading)
@@ -47,83 +41,37 @@ static bool add_reading(void *context, const struct stored_reading *reading)
     return true;
 }
 
-static double x_of(const struct trend *trend, double time_s)
+static struct range range_of(const GPtrArray *traces)
 {
-    return LEFT + fmin(time_s / trend->end_s, 1) * (RIGHT - LEFT);
-}
-
-static double y_of(const struct chart *chart, double value)
-{
-    double place = chart->logarithmic ? log10(value) : value;
-    return BOTTOM - (place - chart->low) / (chart->high - chart->low) * (BOTTOM - TOP);
-}
-
-/* The least of 1, 2 and 5 times a power of ten that is not below `rough`. */
-static double round_step(double rough)
-{
-    double power = pow(10, floor(log10(rough)));
-    return power * (rough <= power ? 1 : rough <= 2 * power ? 2 : rough <= 5 * power ? 5 : 10);
-}
-
-static void choose_scale(struct chart *chart, enum unit unit)
-{
-    double low = NAN;
-    double high = NAN;
-    for (guint i = 0; i < chart->traces->len; i++) {
-        const struct trace *trace = chart->traces->pdata[i];
-        double min = trace->measurement->limit.min;
-        double max = trace->measurement->limit.max;
-        low = fmin(low, fmin(min, max));
-        high = fmax(high, fmax(min, max));
+    struct range range = {NAN, NAN, NAN};
+    for (guint i = 0; i < traces->len; i++) {
+        const struct trace *trace = traces->pdata[i];
+        plot_include(&range, trace->measurement->limit.min);
+        plot_include(&range, trace->measurement->limit.max);
         for (const struct span *s = trace->series->spans; s < trace->series->spans + SERIES_SPANS;
              s++)
             if (s->used) {
-                low = fmin(low, s->lowest);
-                high = fmax(high, s->highest);
+                plot_include(&range, s->lowest);
+                plot_include(&range, s->highest);
             }
     }
-    if (isnan(low))
-        low = high = 0;
-    /* A standby current would vanish beside that of a lit panel. */
-    chart->logarithmic = low > 0 && high > 30 * low && unit == UNIT_AMPERE;
-    double room = chart->logarithmic ? 0.25 : fmax(high - low, fabs(high) / 20) / 10;
-    room = room > 0 ? room : 1e-3;
-    chart->low = (chart->logarithmic ? log10(low) : low) - room;
-    chart->high = (chart->logarithmic ? log10(high) : high) + room;
+    return range;
 }
 
-static void draw_value_axis(const struct chart *chart, enum unit unit)
+static void draw_time_axis(const struct chart *chart)
 {
-    double step = round_step((chart->high - chart->low) / 5);
-    step = chart->logarithmic ? ceil(step) : step;
-    for (long i = lround(ceil(chart->low / step)); (double)i * step <= chart->high; i++) {
-        double value = chart->logarithmic ? pow(10, (double)i * step) : (double)i * step;
-        double y = y_of(chart, value);
-        markup(chart->trend->out,
-               "<path class=\"grid\" d=\"M%d %.1fH%d\"/>"
-               "<text class=\"tick\" x=\"%d\" y=\"%.1f\" text-anchor=\"end\">%s</text>\n",
-               LEFT, y, RIGHT, LEFT - 6, y + 3.5, units_format(value, unit).text);
-    }
-}
-
-static void draw_time_axis(const struct trend *trend)
-{
-    double unit_s = trend->end_s > 3 * 3600 ? 3600 : trend->end_s > 300 ? 60 : 1;
+    const struct plot *plot = &chart->plot;
+    double unit_s = plot->last > 3 * 3600 ? 3600 : plot->last > 300 ? 60 : 1;
     const char *unit = unit_s == 3600 ? "h" : unit_s == 60 ? "min" : "s";
-    double step = round_step(trend->end_s / unit_s / 12);
-    for (int i = 0; i * step * unit_s <= trend->end_s; i++) {
-        double x = x_of(trend, i * step * unit_s);
-        markup(trend->out,
-               "<path class=\"grid\" d=\"M%.1f %dV%d\"/>"
-               "<text class=\"tick\" x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%g %s</text>\n",
-               x, TOP, BOTTOM + 3, x, BOTTOM + 15, i * step, unit);
-    }
-    foreach_of(gap, trend->result->gaps) {
-        double x = x_of(trend, gap->time);
-        double width = x_of(trend, gap->time + gap->length) - x;
-        markup(trend->out,
-               "<rect class=\"gap\" x=\"%.1f\" y=\"%d\" width=\"%.1f\" height=\"%d\"/>\n", x, TOP,
-               fmax(width, 2), BOTTOM - TOP);
+    double step = plot_round_step(plot->last / unit_s / 12);
+    for (int i = 0; i * step * unit_s <= plot->last; i++)
+        plot_tick(plot, i * step * unit_s, phrase("%g %s", i * step, unit).text);
+    foreach_of(gap, chart->trend->result->gaps) {
+        double x = plot_x(plot, gap->time);
+        double width = plot_x(plot, gap->time + gap->length) - x;
+        markup(plot->out,
+               "<rect class=\"gap\" x=\"%.1f\" y=\"%d\" width=\"%.1f\" height=\"%d\"/>\n", x,
+               PLOT_TOP, fmax(width, 2), BOTTOM - PLOT_TOP);
     }
 }
 
@@ -148,10 +96,10 @@ static void draw_values(const struct chart *chart, const struct series *series)
         bool joined = !dots && last && !has_gap_between(chart->trend, last->time_s, s->time_s);
         /* In the direction of the change, so that a ramp is no saw. */
         bool falling = last && s->lowest + s->highest < last->lowest + last->highest;
-        double from = y_of(chart, falling ? s->highest : s->lowest);
-        double to = y_of(chart, falling ? s->lowest : s->highest);
+        double from = plot_y(&chart->plot, falling ? s->highest : s->lowest);
+        double to = plot_y(&chart->plot, falling ? s->lowest : s->highest);
         fprintf(out, dots ? "%c%.1f %.1fh0m0 %.1fh0" : "%c%.1f %.1fv%.1f", joined ? 'L' : 'M',
-                x_of(chart->trend, s->time_s), from, to - from);
+                plot_x(&chart->plot, s->time_s), from, to - from);
         last = s;
     }
     fputs("\"/>\n", out);
@@ -170,8 +118,8 @@ static void draw_findings(const struct chart *chart, const struct trace *trace,
             continue;
         bool low = verdict_margin(s->lowest, min, max) < verdict_margin(s->highest, min, max);
         g_string_append_printf(
-            path, "M%.1f %.1fh0", x_of(chart->trend, s->time_s),
-            verdict == VERDICT_ERROR ? BOTTOM : y_of(chart, low ? s->lowest : s->highest));
+            path, "M%.1f %.1fh0", plot_x(&chart->plot, s->time_s),
+            verdict == VERDICT_ERROR ? BOTTOM : plot_y(&chart->plot, low ? s->lowest : s->highest));
     }
     if (path->len)
         markup(chart->trend->out, "<path class=\"dots finding %s\" d=\"%s\"/>\n",
@@ -184,18 +132,14 @@ static guint colour_of(const struct trend *trend, const struct trace *trace)
     guint index = trend->states->len;
     if (!g_ptr_array_find_with_equal_func(trend->states, state, g_str_equal, &index))
         g_ptr_array_add(trend->states, (char *)state);
-    return index % COLOURS;
+    return index % PLOT_COLOURS;
 }
 
 static void draw_trace(const struct chart *chart, const struct trace *trace)
 {
     FILE *out = chart->trend->out;
     markup(out, "<g class=\"colour%u\">", colour_of(chart->trend, trace));
-    const double bounds[] = {trace->measurement->limit.min, trace->measurement->limit.max};
-    for (size_t i = 0; i < G_N_ELEMENTS(bounds); i++)
-        if (!isnan(bounds[i]))
-            markup(out, "<path class=\"limit\" d=\"M%d %.1fH%d\"/>", LEFT, y_of(chart, bounds[i]),
-                   RIGHT);
+    plot_limit(&chart->plot, trace->measurement->limit, PLOT_LEFT, chart->plot.right);
     draw_values(chart, trace->series);
     fputs("</g>\n", out);
     draw_findings(chart, trace, VERDICT_INCONCLUSIVE);
@@ -235,21 +179,21 @@ static void draw_chart(const struct trend *trend, const struct measurement *firs
     for (struct trace *trace = trend->traces; trace < trend->traces + trend->count; trace++)
         if (trace->series && strcmp(chart_key(trend, trace).text, key) == 0)
             g_ptr_array_add(traces, trace);
-    struct chart chart = {trend, traces};
-    choose_scale(&chart, first->unit);
+    struct chart chart = {
+        trend, traces, {trend->out, FIGURE_WIDTH - 14, BOTTOM, 0, trend->end_s, first->unit}};
+    /* A standby current would vanish beside that of a lit panel. */
+    plot_fit(&chart.plot, range_of(traces), first->unit == UNIT_AMPERE);
 
     markup(trend->out, "<figure>\n<figcaption>%s <small>%s</small>", subject.text,
-           chart.logarithmic ? "logarithmic" : "");
+           chart.plot.logarithmic ? "logarithmic" : "");
     write_legend(&chart);
-    markup(trend->out,
-           "</figcaption>\n<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">\n",
-           FIGURE_WIDTH, HEIGHT, subject.text);
-    draw_value_axis(&chart, first->unit);
-    draw_time_axis(trend);
-    markup(trend->out, "<path class=\"axis\" d=\"M%d %dV%dH%d\"/>\n", LEFT, TOP, BOTTOM, RIGHT);
+    fputs("</figcaption>\n", trend->out);
+    plot_begin(&chart.plot, subject.text);
+    draw_time_axis(&chart);
     for (guint i = 0; i < traces->len; i++)
         draw_trace(&chart, traces->pdata[i]);
-    fputs("</svg>\n</figure>\n", trend->out);
+    plot_end(&chart.plot);
+    fputs("</figure>\n", trend->out);
 }
 
 static bool is_climate(const struct measurement *measurement)
@@ -257,9 +201,11 @@ static bool is_climate(const struct measurement *measurement)
     return strcmp(measurement->state, "climate") == 0;
 }
 
-/* Other quantities only to show how they came to fail. */
+/* Other quantities only to show how they came to fail. What was swept has plots of its own. */
 static bool is_charted(const struct measurement *measurement)
 {
+    if (measurement->point)
+        return false;
     return is_climate(measurement) || strcmp(measurement->quantity, "current") == 0 ||
            (measurement->verdict == VERDICT_FAIL && measurement->count > 2);
 }

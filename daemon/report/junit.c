@@ -1,6 +1,8 @@
 #include "report/junit.h"
 
 #include "report/markup.h"
+#include "result/curves.h"
+#include "result/reply_text.h"
 
 #include <math.h>
 #include <string.h>
@@ -46,12 +48,28 @@ static struct test_case measurement_case(const struct measurement *measurement)
     struct phrase reading = measurement_summary(m);
     return (struct test_case){
         "measurements", verdict_name(m->verdict),
-        g_strdup_printf("%s, %s%s%s", measurement_subject(m).text, m->state,
-                        *m->conditions ? ", " : "", m->conditions),
+        g_strdup_printf("%s, %s%s%s%s%s", measurement_subject(m).text, m->state,
+                        *m->conditions ? ", " : "", m->conditions, *m->label ? ", " : "", m->label),
         g_strdup_printf("%s %s, %s%s%s%s%s%s", *reading.text ? reading.text : "none",
                         figures.uncertainty.text, *figures.limit.text ? "limit " : "no limit",
                         figures.limit.text, *m->link ? ", link " : "", m->link,
                         *m->note ? "; " : "", m->note)};
+}
+
+static struct test_case point_case(const struct point_record *point)
+{
+    struct phrase failures = point_failures(point);
+    return (struct test_case){
+        "sweeps", verdict_name(point->verdict), g_strdup(point->label),
+        g_strdup_printf("%s%s%s", failures.text, *failures.text ? " cycles failed; " : "",
+                        *point->reason ? point->reason : point_outcome_name(point))};
+}
+
+static struct test_case cycles_case(const struct cycles *cycles)
+{
+    const char *verdict = cycles->failed ? "fail" : cycles->inconclusive ? "inconclusive" : "pass";
+    return (struct test_case){"run", verdict, g_strdup("cycles"),
+                              g_strdup(cycles_sentence(cycles).text)};
 }
 
 static struct test_case waiver_case(const char *rule)
@@ -90,8 +108,14 @@ static GArray *list_cases(const struct result *result)
     GArray *cases = g_array_new(false, false, sizeof(struct test_case));
     g_array_set_clear_func(cases, clear_case);
     add_case(cases, run_case(result));
-    foreach_of(measurement, result->measurements)
+    if (result->cycles.tried)
+        add_case(cases, cycles_case(&result->cycles));
+    OWNED(curves) curves = curves_new(result);
+    foreach_of(measurement, curves->folded)
         add_case(cases, measurement_case(measurement));
+    foreach_of(sweep, result->sweeps)
+        for (int i = 0; !sweep->has_inner && i < sweep->points.count; i++)
+            add_case(cases, point_case(&sweep->points.items[i]));
     foreach_of(rule, result->rules)
         add_case(cases, rule_case(rule));
     foreach_of(waiver, result->waivers)
@@ -137,12 +161,25 @@ static void write_properties(FILE *out, const struct result *result)
         {"departures", departures},
         {"upsets", upsets},
         {"reads_with_errors", reads.text},
+        {"operator", result->labels.operator_name},
+        {"note", result->labels.note},
+        {"lot", result->labels.lot},
     };
     fputs("    <properties>\n", out);
     for (size_t i = 0; i < G_N_ELEMENTS(properties); i++)
         markup(out, "      <property name=\"%s\" value=\"%s\"/>\n", properties[i][0],
                properties[i][1]);
     fputs("    </properties>\n", out);
+}
+
+static void write_replies(FILE *out, const struct result *result)
+{
+    if (!result->replies.count)
+        return;
+    fputs("    <system-out>", out);
+    foreach_of(reply, result->replies)
+        markup(out, "%s: %s%s\n", reply_title(reply).text, reply->bytes, reply->trouble);
+    fputs("</system-out>\n", out);
 }
 
 static bool write_suite(const struct report *report, const struct result *result,
@@ -166,6 +203,7 @@ static bool write_suite(const struct report *report, const struct result *result
     write_properties(out, result);
     for (guint i = 0; i < cases->len; i++)
         write_case(out, suite, &g_array_index(cases, struct test_case, i));
+    write_replies(out, result);
     g_autofree char *warnings = texts_join(result->warnings, "\n");
     if (*warnings)
         markup(out, "    <system-err>%s</system-err>\n", warnings);

@@ -111,34 +111,52 @@ static void write_chamber(FILE *out, const json_t *chamber)
                member_number(chamber, numbers[i].key) / numbers[i].divisor, LABELS(NULL));
 }
 
+static void write_info(FILE *out, const char *prefix, const json_t *runs)
+{
+    struct phrase name = phrase("%s_info", prefix);
+    struct family family = {out, name.text, "The run's verdict, its reason and its waivers."};
+    foreach_in(json, runs) {
+        OWNED(result) run = result_from_json(json);
+        g_autofree char *waivers = texts_join(run->waivers, " ");
+        sample(&family, run->run ? 1 : NAN,
+               LABELS("slot", slot_label(json).text, "panel", run->panel, "sequence", run->sequence,
+                      "virtual", run->is_virtual ? "true" : "false", "verdict",
+                      result_verdict_name(run), "reason", run->reason, "waivers", waivers, "lot",
+                      run->labels.lot, "operator", run->labels.operator_name));
+    }
+}
+
 /* `runs` are results or slots, which name these members alike. */
 static void write_standings(FILE *out, const char *prefix, const json_t *runs)
 {
-    struct phrase names[] = {phrase("%s_info", prefix), phrase("%s_skipped_limits", prefix),
-                             phrase("%s_departures", prefix), phrase("%s_upsets", prefix),
-                             phrase("%s_reads_with_errors", prefix)};
-    struct family families[] = {
-        {out, names[0].text, "The run's verdict, its reason and its waivers."},
-        {out, names[1].text, "How many limits the run skipped."},
-        {out, names[2].text, "In how many ways the run departs from the datasheet's test."},
-        {out, names[3].text, "How many faults of the bench struck the run's live panel."},
-        {out, names[4].text, "How many of the run's reads from the panel had errors."},
+    static const char *const figures[][2] = {
+        {"skipped_limits", "How many limits the run skipped."},
+        {"departures", "In how many ways the run departs from the datasheet's test."},
+        {"upsets", "How many faults of the bench struck the run's live panel."},
+        {"reads_with_errors", "How many of the run's reads from the panel had errors."},
+        {"cycles", "How many cycles the run has tried with --keep-going."},
+        {"failed_cycles", "How many of those have failed."},
+        {"failure_low_ratio", "The lower end of the failure rate's 95 % confidence interval."},
+        {"failure_high_ratio", "The upper end of the failure rate's 95 % confidence interval."},
     };
-    for (size_t i = 0; i < G_N_ELEMENTS(families); i++) {
+    write_info(out, prefix, runs);
+    for (size_t i = 0; i < G_N_ELEMENTS(figures); i++) {
+        struct phrase name = phrase("%s_%s", prefix, figures[i][0]);
+        struct family family = {out, name.text, figures[i][1]};
         foreach_in(json, runs) {
             OWNED(result) run = result_from_json(json);
-            if (!run->run)
-                continue;
-            g_autofree char *waivers = texts_join(run->waivers, " ");
-            struct phrase slot = slot_label(json);
-            const double values[] = {1, run->skipped_limits < 0 ? NAN : (double)run->skipped_limits,
-                                     run->departures.count, run->upsets.count,
-                                     (double)run->reads_with_errors};
-            sample(&families[i], values[i],
-                   i ? LABELS("slot", slot.text)
-                     : LABELS("slot", slot.text, "panel", run->panel, "sequence", run->sequence,
-                              "virtual", run->is_virtual ? "true" : "false", "verdict",
-                              result_verdict_name(run), "reason", run->reason, "waivers", waivers));
+            const struct cycles *cycles = &run->cycles;
+            const double values[] = {
+                run->skipped_limits < 0 ? NAN : (double)run->skipped_limits,
+                run->departures.count,
+                run->upsets.count,
+                (double)run->reads_with_errors,
+                cycles->tried ? (double)cycles->tried : NAN,
+                cycles->tried ? (double)cycles->failed : NAN,
+                cycles->interval.low,
+                cycles->interval.high,
+            };
+            sample(&family, run->run ? values[i] : NAN, LABELS("slot", slot_label(json).text));
         }
     }
 }

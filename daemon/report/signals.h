@@ -6,7 +6,8 @@
 
 enum { SIGNALS_MAX = 64 };
 
-enum signal_kind { SIGNAL_RAIL, SIGNAL_LINE, SIGNAL_LINK, SIGNAL_ULPS, SIGNAL_VIDEO };
+/* A line with PWM is high, and has a second signal that is high while it pulses. */
+enum signal_kind { SIGNAL_RAIL, SIGNAL_LINE, SIGNAL_PWM, SIGNAL_LINK, SIGNAL_ULPS, SIGNAL_VIDEO };
 
 /* In the order in which they first switched. */
 struct signals {
@@ -23,7 +24,7 @@ typedef uint64_t signal_set;
 struct edge {
     signal_set signals; /* none if the step switches nothing */
     bool level;
-    signal_set ends; /* these fall whatever the level: `link on` ends ULPS */
+    signal_set ends; /* these fall whatever the level: `link on` ends ULPS, and `set` PWM */
 };
 
 static inline bool signal_is_in(signal_set set, int index)
@@ -40,7 +41,14 @@ static inline signal_set edge_apply(struct edge edge, signal_set high)
 struct edge signals_read(struct signals *signals, const char *step);
 signal_set signals_of_kind(const struct signals *signals, enum signal_kind kind);
 
-/* The first byte of the DSI write or read that the step sends; -1 if it is no packet. */
-int packet_command(const char *step);
+/* The panel's command link is DSI or SPI. */
+enum bus { BUS_NONE, BUS_COMMANDS, BUS_I2C, BUS_COUNT };
+
+struct transfer {
+    enum bus bus; /* BUS_NONE if the step sends nothing */
+    int first;    /* the command, or the chip's address */
+};
+
+struct transfer transfer_of(const char *step);
 /* Whether a step is one that a rule's `from` or `to` means. */
 bool step_matches(const char *step, const char *pattern);

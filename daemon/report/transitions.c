@@ -16,6 +16,16 @@ static void restart(struct transition *transition, signal_set high)
     transition->high_before = high;
 }
 
+/* To a rule, a `pwm` that lifts a line from low or lets it fall is a `set`. */
+static void word_as_rules_do(struct timed_step *step, const struct signals *signals,
+                             signal_set switched)
+{
+    for (int i = 0; i < signals->count; i++)
+        if (signals->all[i].kind == SIGNAL_LINE && signal_is_in(switched, i))
+            snprintf(step->text, sizeof step->text, "set %s %s", signals->all[i].name,
+                     step->edge.level ? "high" : "low");
+}
+
 /*
  * Power-on lasts until the first measurement, or until a rail or the video goes off. Power-off is
  * what follows the last measurement and the last rail to come on.
@@ -25,15 +35,15 @@ static bool scan_event(void *context, const struct stored_event *event)
     struct scan *scan = context;
     struct transitions *found = scan->found;
     struct timed_step step = {event->earliest, event->latest, "",
-                              signals_read(&found->signals, event->text),
-                              packet_command(event->text)};
+                              signals_read(&found->signals, event->text), transfer_of(event->text)};
     g_strlcpy(step.text, event->text, sizeof step.text);
     signal_set before = scan->high;
     scan->high = edge_apply(step.edge, before);
+    word_as_rules_do(&step, &found->signals, before ^ scan->high);
     signal_set rails = signals_of_kind(&found->signals, SIGNAL_RAIL);
     signal_set video = signals_of_kind(&found->signals, SIGNAL_VIDEO);
     bool measures = g_str_has_prefix(step.text, "measure ");
-    bool shows = scan->high != before || step.command >= 0;
+    bool shows = scan->high != before || step.transfer.bus != BUS_NONE;
 
     if (!scan->is_up && (measures || (before & ~scan->high & (rails | video)))) {
         scan->is_up = true;
@@ -60,8 +70,8 @@ static void assign_columns(struct transition *transition, nanos least_wait)
     for (guint i = 0; i < transition->steps->len; i++) {
         struct timed_step *step = &g_array_index(transition->steps, struct timed_step, i);
         const struct timed_step *previous = i ? step - 1 : NULL;
-        bool joins = previous && (step->command < 0) == (previous->command < 0) &&
-                     (step->command < 0
+        bool joins = previous && step->transfer.bus == previous->transfer.bus &&
+                     (step->transfer.bus == BUS_NONE
                           ? step->latest == previous->latest && !(switched & step->edge.signals)
                           : step->earliest - previous->latest < least_wait);
         switched = (joins ? switched : 0) | step->edge.signals;

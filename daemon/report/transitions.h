@@ -10,8 +10,8 @@ struct timed_step {
     nanos earliest, latest;
     char text[64];
     struct edge edge;
-    int command; /* -1 unless it is a packet */
-    int column;  /* edges at one time share a column, and so do packets with no wait between */
+    struct transfer transfer;
+    int column; /* edges at one time share a column, and so do packets with no wait between */
 };
 
 struct transition {

@@ -5,14 +5,18 @@
 #include <inttypes.h>
 #include <math.h>
 
-enum { COMMAND_BITS = 8 };
+/* A bus has a strobe, and then a wire for each bit of a transfer's first byte, from the highest. */
+static const struct {
+    const char *strobe, *byte;
+    int bits;
+} buses[BUS_COUNT] = {[BUS_COMMANDS] = {"packet", "command", 8}, [BUS_I2C] = {"i2c", "address", 7}};
 
 struct dump {
     FILE *out;
     struct signals signals;
-    bool has_packets;
+    bool uses[BUS_COUNT];
     signal_set high;
-    int command;
+    int shown[BUS_COUNT]; /* the byte on each bus */
     int64_t now_us;
     const struct result *result;
     int gaps_passed;
@@ -22,14 +26,17 @@ static bool survey(void *context, const struct stored_event *event)
 {
     struct dump *dump = context;
     signals_read(&dump->signals, event->text);
-    dump->has_packets |= packet_command(event->text) >= 0;
+    dump->uses[transfer_of(event->text).bus] = true;
     return true;
 }
 
-/* After the signals come the packet strobe, and then the command's bits from the highest. */
-static int wire_count(const struct dump *dump)
+/* The buses come after the signals. */
+static int wires_before(const struct dump *dump, enum bus end)
 {
-    return dump->signals.count + (dump->has_packets ? 1 + COMMAND_BITS : 0);
+    int count = dump->signals.count;
+    for (enum bus bus = BUS_COMMANDS; bus < end; bus++)
+        count += dump->uses[bus] ? 1 + buses[bus].bits : 0;
+    return count;
 }
 
 /* Identifiers are printable characters; these stay clear of '#' and '$'. */
@@ -41,7 +48,7 @@ static char identifier(int wire)
 static void declare(const struct dump *dump, int wire, const char *name, const char *suffix)
 {
     g_autofree char *plain =
-        g_strcanon(g_strdup(name), G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS "_+-", '_');
+        g_strcanon(g_strdup(name), G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS "_+-/", '_');
     fprintf(dump->out, "$var wire 1 %c %s%s $end\n", identifier(wire), plain, suffix);
 }
 
@@ -50,29 +57,36 @@ static void set_wire(const struct dump *dump, int wire, char value)
     fprintf(dump->out, "%c%c\n", value, identifier(wire));
 }
 
+/* A '$' in a user's text could end the comment. */
+static void write_comment(FILE *out, const char *text)
+{
+    g_autofree char *plain =
+        g_strcanon(g_strdup(text), G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS " _+-.:/()%", '_');
+    fprintf(out, "$comment %s $end\n", plain);
+}
+
 static void write_header(const struct dump *dump, const struct result *result)
 {
-    /* A '$' in a serial could end the comment. */
     g_autofree char *remark = result_remark(result);
     g_autofree char *about =
         g_strdup_printf("run %lld: %s %s %s%s: %s %s", (long long)result->run, result->panel,
                         result->sequence, result->serial, result->is_virtual ? " (virtual)" : "",
                         result_verdict_name(result), remark);
-    g_strcanon(about, G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS " _+-.:/()", '_');
-    fprintf(dump->out,
-            "$version panelbench " PANELBENCH_VERSION " $end\n$comment %s $end\n"
-            "$timescale 1 us $end\n$scope module connector $end\n",
-            about);
+    fputs("$version panelbench " PANELBENCH_VERSION " $end\n", dump->out);
+    write_comment(dump->out, about);
+    fputs("$timescale 1 us $end\n$scope module connector $end\n", dump->out);
     int wire = 0;
     for (; wire < dump->signals.count; wire++)
         declare(dump, wire, dump->signals.all[wire].name, "");
-    if (dump->has_packets) {
-        declare(dump, wire++, "packet", "");
-        for (int bit = COMMAND_BITS - 1; bit >= 0; bit--)
-            declare(dump, wire++, "command", phrase("[%d]", bit).text);
+    for (enum bus bus = BUS_COMMANDS; bus < BUS_COUNT; bus++) {
+        if (!dump->uses[bus])
+            continue;
+        declare(dump, wire++, buses[bus].strobe, "");
+        for (int bit = buses[bus].bits - 1; bit >= 0; bit--)
+            declare(dump, wire++, buses[bus].byte, phrase("[%d]", bit).text);
     }
     fputs("$upscope $end\n$enddefinitions $end\n#0\n", dump->out);
-    for (wire = 0; wire < wire_count(dump); wire++)
+    for (wire = 0; wire < wires_before(dump, BUS_COUNT); wire++)
         set_wire(dump, wire, '0');
 }
 
@@ -111,15 +125,16 @@ static void pass_gaps(struct dump *dump, nanos until)
 }
 
 /* Packets sent in one transfer share their times, so their strobes follow one another. */
-static void write_packet(struct dump *dump, const struct stored_event *event, int command)
+static void write_packet(struct dump *dump, const struct stored_event *event, struct transfer sent)
 {
-    int strobe = dump->signals.count;
+    int strobe = wires_before(dump, sent.bus);
+    int bits = buses[sent.bus].bits;
     advance(dump, MAX(event->earliest / MICROSECOND, dump->now_us + 1));
     set_wire(dump, strobe, '1');
-    for (int bit = 0; bit < COMMAND_BITS; bit++)
-        if ((command ^ dump->command) >> bit & 1)
-            set_wire(dump, strobe + COMMAND_BITS - bit, command >> bit & 1 ? '1' : '0');
-    dump->command = command;
+    for (int bit = 0; bit < bits; bit++)
+        if ((sent.first ^ dump->shown[sent.bus]) >> bit & 1)
+            set_wire(dump, strobe + bits - bit, sent.first >> bit & 1 ? '1' : '0');
+    dump->shown[sent.bus] = sent.first;
     advance(dump, dump->now_us + 1);
     set_wire(dump, strobe, '0');
 }
@@ -129,17 +144,20 @@ static bool write_event(void *context, const struct stored_event *event)
     struct dump *dump = context;
     struct signals seen = dump->signals;
     struct edge edge = signals_read(&seen, event->text);
-    int command = packet_command(event->text);
+    struct transfer sent = transfer_of(event->text);
     /* A run that is still going may have come to wires that the header lacks. */
-    if (seen.count > dump->signals.count || (command >= 0 && !dump->has_packets))
+    if (seen.count > dump->signals.count || !dump->uses[sent.bus])
         return false;
 
     pass_gaps(dump, event->latest);
     signal_set high = edge_apply(edge, dump->high);
-    if (command >= 0) {
-        write_packet(dump, event, command);
-    } else if (high != dump->high) {
+    bool dims = g_str_has_prefix(event->text, "pwm ");
+    if (sent.bus != BUS_NONE) {
+        write_packet(dump, event, sent);
+    } else if (high != dump->high || dims) {
         advance(dump, MAX(event->latest / MICROSECOND, 1));
+        if (dims)
+            write_comment(dump->out, event->text);
         set_signals(dump, dump->high & ~high, '0');
         set_signals(dump, high & ~dump->high, '1');
         dump->high = high;
@@ -154,7 +172,7 @@ static bool write_dump(const struct report *report, const struct result *result,
     struct dump dump = {.out = report->out, .result = result};
     if (!store_each_event(report->store, run, survey, &dump, err))
         return false;
-    if (!wire_count(&dump))
+    if (!wires_before(&dump, BUS_COUNT))
         return fail(err, ERR_INPUT, "run %" PRId64 " switched nothing, so it has no waveform", run);
     write_header(&dump, result);
     if (!store_each_event(report->store, run, write_event, &dump, err))
