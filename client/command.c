@@ -60,13 +60,16 @@ void print_error(const struct err *err)
         print_line(stderr, STYLE_PLAIN, "%s", *line);
 }
 
+void print_finding(FILE *stream, const char *severity, const char *text)
+{
+    const char *cause = strstr(text, ": ");
+    int place = cause ? (int)(cause + 1 - text) : 0;
+    print(stream, style_of(severity), "%.*s", place, text);
+    print_line(stream, STYLE_PLAIN, "%s", text + place);
+}
+
 void print_findings(FILE *stream, const json_t *result)
 {
-    foreach_item(finding, result, "findings") {
-        const char *text = member_text(finding, "text");
-        const char *cause = strstr(text, ": ");
-        int place = cause ? (int)(cause + 1 - text) : 0;
-        print(stream, style_of(member_text(finding, "severity")), "%.*s", place, text);
-        print_line(stream, STYLE_PLAIN, "%s", text + place);
-    }
+    foreach_item(finding, result, "findings")
+        print_finding(stream, member_text(finding, "severity"), member_text(finding, "text"));
 }

@@ -32,6 +32,7 @@ _panelbench_value() {
     -H | --host) _known_hosts_real -a -- "$cur" ;;
     --state-dir | --into) _filedir -d ;;
     -o | --output | --socket | --wire-log | --io-log | --replay) _filedir ;;
+    --panel) _panelbench_offer < <(_panelbench_panels | sed '1d; s/ .*//') ;;
     --fixture)
         _filedir json
         _panelbench_offer < <(_panelbench_fixtures)
@@ -54,7 +55,7 @@ _panelbench_argument() {
         ;;
     1:answer) _panelbench_offer <<<'yes no' ;;
     1:import) _filedir ;;
-    1:abort | *:resume | *:report) _panelbench_offer <<<'last' ;;
+    1:abort | [12]:compare | *:resume | *:report) _panelbench_offer <<<'last' ;;
     esac
 }
 

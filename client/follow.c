@@ -8,7 +8,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-enum { BAR_COLUMNS = 20 };
+enum { BAR_COLUMNS = 20, MOST_TROUBLES = 10 };
 /* In a log, where no line can be drawn over. */
 #define PROGRESS_EVERY MINUTE
 /* A script that turns the bench off must not leave it on because its input stays open. */
@@ -60,6 +60,20 @@ static void keep_result(struct follower *follower, json_t *result)
     json_array_insert(follower->results, at, result);
 }
 
+/* A sweep or --keep-going may fail thousands of times. The progress line and the result count. */
+static bool is_one_too_many(struct follower *follower, const json_t *params)
+{
+    if (!member_int(params, "point") && !member_int(params, "cycle"))
+        return false;
+    if (++follower->troubles == MOST_TROUBLES + 1)
+        print_line(stderr, STYLE_DIM, "From here on, at most one failure a minute is shown.");
+    nanos now = clock_now(clock_real());
+    if (follower->troubles > MOST_TROUBLES && now < follower->trouble_told + PROGRESS_EVERY)
+        return true;
+    follower->trouble_told = now;
+    return false;
+}
+
 /* The runs of a lot take the same steps, so the first speaks for all unless another has news. */
 static void show(struct follower *follower, const char *method, json_t *params, bool leads)
 {
@@ -67,7 +81,8 @@ static void show(struct follower *follower, const char *method, json_t *params, 
     bool routine = leads && !follower->silent && !command_option(follower->command, OPTION_QUIET) &&
                    !follower->prompted;
     enum style verdict = style_of(member_text(params, "verdict"));
-    bool is_trouble = is_data && (verdict == STYLE_BAD || (routine && verdict == STYLE_WARNING));
+    bool is_trouble = strcmp(method, "note") == 0 ||
+                      (is_data && (verdict == STYLE_BAD || (routine && verdict == STYLE_WARNING)));
 
     if (is_data && follower->data)
         json_array_append(follower->data, params);
@@ -75,9 +90,10 @@ static void show(struct follower *follower, const char *method, json_t *params, 
         narrate_data(stdout, method, params);
     else if (strcmp(method, "progress") == 0 && routine)
         show_progress(follower, params);
-    else if (is_trouble || strcmp(method, "note") == 0 ||
-             (routine && word_index(method, "step reply") >= 0) ||
-             (follower->is_lot && !follower->silent && strcmp(method, "finished") == 0))
+    else if (is_trouble
+                 ? !is_one_too_many(follower, params)
+                 : (routine && word_index(method, "step reply") >= 0) ||
+                       (follower->is_lot && !follower->silent && strcmp(method, "finished") == 0))
         narrate(stderr, method, params, follower->is_lot);
 }
 

@@ -15,6 +15,8 @@ struct follower {
     bool is_lot, prompted, aborting;
     nanos patience; /* for an answer on standard input */
     nanos prompted_at, progress_told;
+    int troubles; /* failed cycles and swept readings so far */
+    nanos trouble_told;
     GString *answer;
 };
 

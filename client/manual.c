@@ -6,7 +6,7 @@
 bool manual_start(struct manual *manual, struct command *command, struct err *err)
 {
     *manual = (struct manual){.params = params_with_panel(command, err)};
-    if (!manual->params ||
+    if (!manual->params || !params_add_labels(manual->params, command, err) ||
         !params_add_text(manual->params, "serial", command_option(command, OPTION_SERIAL), err))
         return false;
     if (command->options.values[OPTION_SERIAL]->len > 1)
@@ -109,7 +109,8 @@ static void print_objection(const char *severity, const char *text, const char *
 bool manual_take(struct manual *manual, const char *steps, enum status *status, struct err *err)
 {
     g_clear_pointer(&manual->reply, json_decref);
-    if (params_add_text(manual->params, "steps", steps, err))
+    if (params_add_text(manual->params, "steps", steps, err) &&
+        params_add_images(manual->params, steps, NULL, err))
         manual->reply = command_call(manual->follower.command, "do", manual->params, err);
     *status = STATUS_INPUT;
     if (!manual->reply) {

@@ -41,6 +41,8 @@ static void print_reading(FILE *stream, const json_t *params)
           *figures.reading.text ? figures.reading.text : "none", figures.uncertainty.text);
     if (*figures.limit.text)
         print(stream, STYLE_PLAIN, "  (%s)", figures.limit.text);
+    if (*reading.label)
+        print(stream, STYLE_PLAIN, "  at %s", reading.label);
     print_line(stream, style_of(verdict), "%s%s", *verdict ? "  " : "", verdict);
 }
 

@@ -56,6 +56,8 @@ json_t *params_new(const struct command *command, struct err *err)
         !add_settings(params, options->values[OPTION_SET], err) ||
         !params_add_list(params, "waive", options->values[OPTION_WAIVE], true, err))
         return NULL;
+    if (command_option(command, OPTION_KEEP_GOING))
+        json_object_set_new(params, "keep_going", json_true());
     if (slot)
         json_object_set_new(params, "slot", json_integer(slot));
     return json_incref(params);
@@ -63,7 +65,16 @@ json_t *params_new(const struct command *command, struct err *err)
 
 static json_t *file_content(const struct source *source)
 {
-    return json_pack("{s:s, s:s}", "name", source->name, "text", source->text);
+    return json_pack("{s:s, s:s}", "name", source->name,
+                     is_image_name(source->name) ? "base64" : "text", source->text);
+}
+
+static json_t *file_list(const GPtrArray *sources)
+{
+    json_t *files = json_array();
+    for (guint i = 0; i < sources->len; i++)
+        json_array_append_new(files, file_content(sources->pdata[i]));
+    return files;
 }
 
 static bool add_folder(json_t *params, const char *path, struct err *err)
@@ -71,10 +82,7 @@ static bool add_folder(json_t *params, const char *path, struct err *err)
     __attribute__((cleanup(folder_clear))) struct folder folder = {0};
     if (!catalog_read_folder(path, &folder, err))
         return false;
-    json_t *files = json_array();
-    for (guint i = 0; i < folder.own->len; i++)
-        json_array_append_new(files, file_content(folder.own->pdata[i]));
-    json_object_set_new(params, "panel", files);
+    json_object_set_new(params, "panel", file_list(folder.own));
     return true;
 }
 
@@ -100,16 +108,44 @@ bool params_add_file(json_t *params, const char *key, const char *path, struct e
 {
     OWNED(source) source = source_read(strcmp(path, "-") == 0 ? "/dev/stdin" : path, err);
     if (source)
-        json_object_set_new(params, key, file_content(source));
+        json_object_set_new(params, key,
+                            json_pack("{s:s, s:s}", "name", source->name, "text", source->text));
     return source != NULL;
+}
+
+bool params_add_images(json_t *params, const char *steps, const char *beside, struct err *err)
+{
+    g_autoptr(GPtrArray) images = source_list_new();
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(json_object_get(params, "set"), name, value)
+        if (!catalog_add_images(text_of(value), NULL, images, err))
+            return false;
+    if (!catalog_add_images(steps, beside, images, err))
+        return false;
+    if (images->len)
+        json_object_set_new(params, "images", file_list(images));
+    else
+        json_object_del(params, "images");
+    return true;
+}
+
+bool params_add_labels(json_t *params, const struct command *command, struct err *err)
+{
+    return params_add_text(params, "operator", command_option(command, OPTION_OPERATOR), err) &&
+           params_add_text(params, "note", command_option(command, OPTION_NOTE), err) &&
+           params_add_text(params, "lot", command_option(command, OPTION_LOT), err);
 }
 
 bool params_add_sequence(json_t *params, const char *text, struct err *err)
 {
     const char *dot = text ? strrchr(text, '.') : NULL;
-    if ((dot && g_ascii_strcasecmp(dot, ".seq") == 0) || (text && strchr(text, '/')))
-        return params_add_file(params, "sequence", text, err);
-    return params_add_text(params, "sequence", text, err);
+    bool is_file = (dot && g_ascii_strcasecmp(dot, ".seq") == 0) || (text && strchr(text, '/'));
+    if (!(is_file ? params_add_file : params_add_text)(params, "sequence", text, err))
+        return false;
+    const json_t *file = json_object_get(params, "sequence");
+    return params_add_images(params, member_text(file, "text"),
+                             is_file ? member_text(file, "name") : NULL, err);
 }
 
 static bool add_range(json_t *runs, const char *text, struct err *err)

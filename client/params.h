@@ -3,17 +3,26 @@
 
 #include "command.h"
 
-/* With `slot`, `set` and `waive` if those options were given. */
+/* With `slot`, `set`, `waive` and `keep_going` if those options were given. */
 MUST_CHECK json_t *params_new(const struct command *command, struct err *err);
 /* Likewise, and with the first argument as `panel`: a folder if there is one, or else a name. */
 MUST_CHECK json_t *params_with_panel(const struct command *command, struct err *err);
 
 /* Each of these leaves the params alone if the text is NULL. */
 MUST_CHECK bool params_add_text(json_t *params, const char *key, const char *text, struct err *err);
-/* A file, if it ends in .seq or has a slash; or else a name. */
+/* A file, if it ends in .seq or has a slash; or else a name. With its `images`. */
 MUST_CHECK bool params_add_sequence(json_t *params, const char *text, struct err *err);
 /* "-" is standard input. */
 MUST_CHECK bool params_add_file(json_t *params, const char *key, const char *path, struct err *err);
+
+/*
+ * Makes `images` the pictures that the params' `set` and these steps name. Those of the steps lie
+ * beside the file `beside`, or with NULL in the working folder.
+ */
+MUST_CHECK bool params_add_images(json_t *params, const char *steps, const char *beside,
+                                  struct err *err);
+/* `operator`, `note` and `lot`, if those options were given. */
+MUST_CHECK bool params_add_labels(json_t *params, const struct command *command, struct err *err);
 
 /* Every value of the option; where `split`, a comma separates values too. */
 MUST_CHECK bool params_add_list(json_t *params, const char *key, const GPtrArray *values,

@@ -68,6 +68,10 @@ char *phrase_slot_progress(const json_t *slot, int bar_columns)
         append(line, "  ", phrase("%s left", units_format_duration(remaining).text).text);
     if (member_int(slot, "cycle"))
         append(line, "  ", phrase("cycle %lld", member_int(slot, "cycle")).text);
+    append(line, "  ", member_text(slot, "sweep"));
+    long long failed = member_int(json_object_get(slot, "cycles"), "failed");
+    if (failed)
+        append(line, "  ", phrase("%lld failed", failed).text);
     g_autofree char *readings = phrase_readings(slot);
     append(line, "  ", readings);
     return g_string_free(line, false);

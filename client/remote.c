@@ -20,6 +20,7 @@ struct remote {
     bool abandoned; /* the user would not wait for it */
     remote_listener *listener;
     void *context;
+    json_t *error; /* the daemon's, if the latest call had one */
 };
 
 /* They are blocked except in ppoll, so that none can slip in between a check and a wait. */
@@ -59,6 +60,7 @@ void remote_close(struct remote *remote)
     if (remote->peer.child > 0 && !remote->abandoned)
         waitpid(remote->peer.child, NULL, 0);
     g_string_free(remote->input, true);
+    json_decref(remote->error);
     g_free(remote);
 }
 
@@ -175,12 +177,13 @@ static void send_request(struct remote *remote, const char *method, json_t *para
         count = send(remote->peer.fd, line + sent, size - sent, MSG_NOSIGNAL);
 }
 
-static json_t *result_of(json_t *reply, struct err *err)
+static json_t *result_of(struct remote *remote, json_t *reply, struct err *err)
 {
     json_t *result = json_object_get(reply, "result");
     if (result)
         return json_incref(result);
     json_t *error = json_object_get(reply, "error");
+    remote->error = json_incref(error);
     long long status = member_int(json_object_get(error, "data"), "status");
     const char *message = member_text(error, "message");
     /* The user typed an option, and knows of no params. */
@@ -196,6 +199,7 @@ static json_t *result_of(json_t *reply, struct err *err)
 
 json_t *remote_call(struct remote *remote, const char *method, json_t *params, struct err *err)
 {
+    g_clear_pointer(&remote->error, json_decref);
     send_request(remote, method, params);
     for (;;) {
         enum wake wake = await_line(remote, false, FOREVER, 1, err);
@@ -207,6 +211,11 @@ json_t *remote_call(struct remote *remote, const char *method, json_t *params, s
         if (!message)
             return NULL;
         if (!deliver(remote, message))
-            return result_of(message, err);
+            return result_of(remote, message, err);
     }
+}
+
+json_t *remote_error_data(const struct remote *remote)
+{
+    return remote ? json_object_get(remote->error, "data") : NULL;
 }

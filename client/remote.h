@@ -21,6 +21,8 @@ void remote_listen(struct remote *remote, remote_listener *listener, void *conte
 /* Takes over `params`, which may be NULL. The daemon's error keeps its exit status. */
 MUST_CHECK json_t *remote_call(struct remote *remote, const char *method, json_t *params,
                                struct err *err);
+/* The `data` of that error, lent until the next call; or NULL. Accepts NULL. */
+json_t *remote_error_data(const struct remote *remote);
 
 enum wake { WAKE_NOTIFIED, WAKE_INPUT, WAKE_SIGNAL, WAKE_TIMEOUT, WAKE_LOST };
 

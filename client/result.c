@@ -1,30 +1,37 @@
 #include "result.h"
 
 #include "base/member.h"
+#include "replies.h"
+#include "sweep_map.h"
+#include "sweep_table.h"
 #include "table.h"
 
-static bool has_repeats(const struct result *result)
+enum { MOST_FAILURES_SHOWN = 10 };
+
+static bool has_repeats(const struct curves *curves)
 {
-    foreach_of(measurement, result->measurements)
+    foreach_of(measurement, curves->folded)
         if (measurement->count > 2)
             return true;
     return false;
 }
 
-static void print_measurements(FILE *stream, const struct result *result)
+static void print_measurements(FILE *stream, const struct curves *curves)
 {
     OWNED(table)
     table = table_new(
-        "RAIL STATE CONDITIONS QUANTITY >COUNT >READING >UNCERTAINTY >LIMIT >MARGIN VERDICT");
-    bool counted = has_repeats(result);
-    foreach_of(measurement, result->measurements) {
+        "RAIL|STATE|CONDITIONS|QUANTITY|>COUNT|>READING|>UNCERTAINTY|>LIMIT|>MARGIN|VERDICT");
+    bool counted = has_repeats(curves);
+    foreach_of(measurement, curves->folded) {
         struct figures figures = measurement_figures(measurement);
         struct phrase reading = measurement_summary(measurement);
         const char *verdict = verdict_name(measurement->verdict);
         enum style stress = style_of(verdict) == STYLE_GOOD ? STYLE_PLAIN : style_of(verdict);
         table_add_text(table, measurement->rail);
         table_add_text(table, measurement->state);
-        table_add_text(table, measurement_conditions(measurement).text);
+        struct phrase conditions = measurement_conditions(measurement);
+        table_add(table, STYLE_PLAIN, "%s%s%s", conditions.text,
+                  *conditions.text && *measurement->label ? ", " : "", measurement->label);
         table_add_text(table, measurement->quantity);
         table_add(table, STYLE_PLAIN, "%.0lld", counted ? (long long)measurement->count : 0);
         table_add(table, stress, "%s", *reading.text ? reading.text : "none");
@@ -34,9 +41,7 @@ static void print_measurements(FILE *stream, const struct result *result)
         table_add(table, *verdict ? style_of(verdict) : STYLE_DIM, "%s",
                   *verdict ? verdict : "recorded");
     }
-    table_print(table, stream);
-    if (result->measurements.count)
-        fputc('\n', stream);
+    table_print_spaced(table, stream);
 }
 
 /* Labels the first of a kind only, so that the rest read as its list. */
@@ -47,10 +52,10 @@ static void print_entry(FILE *stream, enum style style, const char **label, cons
 }
 
 /* Measurements with the same note share one entry. */
-static void print_notes(FILE *stream, const struct result *result)
+static void print_notes(FILE *stream, const struct curves *curves)
 {
     json_auto_t *subjects = json_object();
-    foreach_of(measurement, result->measurements) {
+    foreach_of(measurement, curves->folded) {
         const char *note = measurement->note;
         if (!*note)
             continue;
@@ -71,6 +76,64 @@ static void print_notes(FILE *stream, const struct result *result)
                                        : g_strdup_printf("%s: %s", first, note);
         print_entry(stream, STYLE_BOLD, &label, text);
     }
+}
+
+static void print_sweep(FILE *stream, const struct curves *curves, const struct sweep_record *sweep)
+{
+    g_autofree char *file = g_path_get_basename(sweep->file);
+    print(stream, STYLE_BOLD, "Sweep of %s", sweep_names(sweep).text);
+    print_line(stream, STYLE_DIM, "  %s:%lld", file, (long long)sweep->line);
+    if (sweep_is_listed(sweep))
+        sweep_table_print(stream, curves, sweep);
+    if (curves_need_map(curves, sweep))
+        sweep_map_print(stream, sweep);
+}
+
+static void print_cycles(FILE *stream, const struct cycles *cycles)
+{
+    if (!cycles->tried)
+        return;
+    print_labelled(stream, cycles->failed ? STYLE_BAD : STYLE_BOLD, "Cycles",
+                   cycles_sentence(cycles).text);
+    int shown = MIN(cycles->failures.count, MOST_FAILURES_SHOWN);
+    for (int i = 0; i < shown; i++) {
+        const struct failed_cycle *failure = &cycles->failures.items[i];
+        g_autofree char *text = g_strdup_printf(
+            "cycle %lld, at %s: %s", (long long)failure->cycle,
+            *failure->label ? failure->label : units_format_duration(failure->time).text,
+            failure->reason);
+        print_labelled(stream, STYLE_PLAIN, "", text);
+    }
+    if (cycles->failed > shown)
+        print_labelled(stream, STYLE_PLAIN, "",
+                       phrase("and %lld more; the HTML report lists the first %d",
+                              (long long)cycles->failed - shown, CYCLES_MAX_FAILURES)
+                           .text);
+}
+
+/* What was measured and read, and where it failed. */
+static void print_data(FILE *stream, const struct result *result)
+{
+    OWNED(curves) curves = curves_new(result);
+    print_measurements(stream, curves);
+    foreach_of(sweep, result->sweeps)
+        if (curves_show_sweep(curves, sweep))
+            print_sweep(stream, curves, sweep);
+    replies_print(stream, result);
+    print_cycles(stream, &result->cycles);
+    print_notes(stream, curves);
+}
+
+static void print_labels(FILE *stream, struct labels labels)
+{
+    if (*labels.lot)
+        print_labelled(stream, STYLE_BOLD, "Lot", labels.lot);
+    if (*labels.operator_name)
+        print_labelled(stream, STYLE_BOLD, "Operator", labels.operator_name);
+    g_auto(GStrv) lines = g_strsplit(labels.note, "\n", -1);
+    for (char **line = lines; *line; line++)
+        print_labelled(stream, STYLE_BOLD, line == lines ? "Run's note" : "",
+                       g_strdelimit(*line, "\t\r", ' '));
 }
 
 static char *describe_gap(const struct rule_record *rule)
@@ -192,8 +255,7 @@ void result_print_verdict(FILE *stream, const struct result *result)
 
 static void print_result(FILE *stream, const struct result *result)
 {
-    print_measurements(stream, result);
-    print_notes(stream, result);
+    print_data(stream, result);
     print_rules(stream, result);
     print_circumstances(stream, result);
     print_texts(stream, STYLE_WARNING, "Waived", result->waivers);
@@ -201,6 +263,7 @@ static void print_result(FILE *stream, const struct result *result)
     print_texts(stream, STYLE_BOLD, "Assumed", result->assumptions);
     print_texts(stream, STYLE_BOLD, "Not covered", result->not_covered);
     print_history(stream, result);
+    print_labels(stream, result->labels);
     print_ending(stream, result);
     fputc('\n', stream);
     result_print_verdict(stream, result);
@@ -208,7 +271,7 @@ static void print_result(FILE *stream, const struct result *result)
 
 static void print_lot(FILE *stream, const json_t *results)
 {
-    OWNED(table) table = table_new(">RUN >SLOT SERIAL >DURATION VERDICT REASON");
+    OWNED(table) table = table_new(">RUN|>SLOT|SERIAL|LOT|OPERATOR|>DURATION|VERDICT|REASON");
     size_t passed = 0;
     size_t qualified = 0;
     bool is_virtual = false;
@@ -219,8 +282,7 @@ static void print_lot(FILE *stream, const json_t *results)
         passed += result->verdict == VERDICT_PASS;
         qualified += result->verdict == VERDICT_PASS && *remark;
         if (result->verdict == VERDICT_FAIL || result->verdict == VERDICT_INCONCLUSIVE) {
-            print_measurements(stream, result);
-            print_notes(stream, result);
+            print_data(stream, result);
             print_ending(stream, result);
             result_print_verdict(stream, result);
             fputc('\n', stream);
@@ -228,12 +290,13 @@ static void print_lot(FILE *stream, const json_t *results)
         table_add(table, STYLE_PLAIN, "%lld", (long long)result->run);
         table_add(table, STYLE_PLAIN, "%lld", (long long)result->slot);
         table_add_text(table, result->serial);
+        table_add_text(table, result->labels.lot);
+        table_add_text(table, result->labels.operator_name);
         table_add_text(table, units_format_duration(result->duration).text);
         table_add_word(table, result_verdict_name(result));
         table_add_text(table, remark);
     }
-    table_print(table, stream);
-    fputc('\n', stream);
+    table_print_spaced(table, stream);
     print(stream, passed == json_array_size(results) ? STYLE_GOOD : STYLE_BAD, "%zu of %zu passed",
           passed, json_array_size(results));
     if (qualified)

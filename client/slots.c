@@ -80,7 +80,7 @@ static void add_slot(struct table *table, const json_t *slot, int columns, bool 
 
 int slots_print(const json_t *status, bool clipped)
 {
-    OWNED(table) table = table_new(">SLOT STATE >RUN PANEL SEQUENCE SERIAL PROGRESS >LEFT LATEST");
+    OWNED(table) table = table_new(">SLOT|STATE|>RUN|PANEL|SEQUENCE|SERIAL|PROGRESS|>LEFT|LATEST");
     foreach_item(slot, status, "slots")
         add_slot(table, slot, clipped ? terminal_columns(stdout) : INT_MAX,
                  member_flag(status, "virtual"));

@@ -2,7 +2,7 @@
 
 #include <limits.h>
 
-enum { GAP = 2, MAX_COLUMNS = 16 };
+enum { GAP = 2 };
 
 struct cell {
     char *text;
@@ -15,7 +15,7 @@ struct column {
 };
 
 struct table {
-    struct column columns[MAX_COLUMNS];
+    struct column *columns;
     guint column_count;
     GArray *cells; /* the headings first */
 };
@@ -27,9 +27,10 @@ static void clear_cell(void *cell)
 
 struct table *table_new(const char *headings)
 {
-    g_auto(GStrv) names = g_strsplit(headings, " ", MAX_COLUMNS);
+    g_auto(GStrv) names = g_strsplit(headings, "|", -1);
     struct table *table = g_new0(struct table, 1);
     table->column_count = g_strv_length(names);
+    table->columns = g_new0(struct column, table->column_count);
     table->cells = g_array_new(false, false, sizeof(struct cell));
     g_array_set_clear_func(table->cells, clear_cell);
     for (guint i = 0; i < table->column_count; i++) {
@@ -44,6 +45,7 @@ struct table *table_new(const char *headings)
 void table_free(struct table *table)
 {
     g_array_unref(table->cells);
+    g_free(table->columns);
     g_free(table);
 }
 
@@ -69,6 +71,24 @@ void table_add_text(struct table *table, const char *text)
 void table_add_word(struct table *table, const char *word)
 {
     table_add(table, style_of(word), "%s", word);
+}
+
+void table_add_fitted(struct table *table, const char *text, int columns)
+{
+    g_autofree char *shown = text_shown(text);
+    text_fit(shown, columns);
+    table_add_text(table, shown);
+}
+
+void table_skip_to(struct table *table, int column)
+{
+    while (table->cells->len % table->column_count != (guint)column)
+        table_add_text(table, "");
+}
+
+void table_end_row(struct table *table)
+{
+    table_skip_to(table, 0);
 }
 
 /* Blanks are printed only on the way to a cell, so that no line ends in them. */
@@ -104,6 +124,13 @@ static void print_rows(const struct table *table, FILE *stream, int edge)
 void table_print(const struct table *table, FILE *stream)
 {
     print_rows(table, stream, INT_MAX);
+}
+
+void table_print_spaced(const struct table *table, FILE *stream)
+{
+    table_print(table, stream);
+    if (table->cells->len > table->column_count)
+        fputc('\n', stream);
 }
 
 void table_print_clipped(const struct table *table, FILE *stream)

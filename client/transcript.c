@@ -1,6 +1,7 @@
 #include "transcript.h"
 
 #include "base/units.h"
+#include "params.h"
 
 /* An entry can end several gaps, and each check tells of one more. */
 enum { MOST_TRIES = 8 };
@@ -11,9 +12,12 @@ struct shortfall {
 
 static json_t *check(struct manual *manual, const char *name, const char *text, struct err *err)
 {
+    static const char *const only_for_do[] = {"steps", "serial", "operator", "note", "lot"};
     json_auto_t *params = json_copy(manual->params);
-    json_object_del(params, "steps");
-    json_object_del(params, "serial");
+    for (size_t i = 0; i < G_N_ELEMENTS(only_for_do); i++)
+        json_object_del(params, only_for_do[i]);
+    if (!params_add_images(params, text, name, err))
+        return NULL;
     json_object_set_new(params, "sequence", json_pack("{s:s, s:s}", "name", name, "text", text));
     return command_call(manual->follower.command, "check", params, err);
 }

@@ -1,6 +1,7 @@
 #include "verbs.h"
 
 #include "base/suggest.h"
+#include "verbs/compare.h"
 #include "verbs/convert.h"
 #include "verbs/doctor.h"
 #include "verbs/panels.h"
@@ -13,25 +14,26 @@
 
 #include <limits.h>
 
+#define BY_HAND "--serial --slot --set --waive --operator --note --lot --quiet"
+
 const struct verb verbs[] = {
     {"panels", verb_panels, NEED_FILES, "[PANEL]", 0, 1, "", "list the installed panels",
      "With PANEL, shows its sequences, rails, lines and states.", "panelbench panels"},
-    {"check", verb_check, NEED_RECORDS, "PANEL [SEQUENCE]", 1, 2, "--set --waive --slot",
-     "check sequences against the datasheet and the fixture",
+    {"check", verb_check, NEED_RECORDS, "PANEL [SEQUENCE]", 1, 2,
+     "--set --waive --slot --keep-going", "check sequences against the datasheet and the fixture",
      "Needs no hardware, also with --fixture. With no SEQUENCE, checks all of the panel's.",
      "panelbench check PANEL my-test.seq"},
     {"run", verb_run, NEED_BENCH, "PANEL SEQUENCE", 2, 2,
-     "--serial --slot --set --waive --detach --quiet", "check a sequence, run it, and judge it",
+     "--serial --slot --set --waive --keep-going --operator --note --lot --detach --quiet",
+     "check a sequence, run it, and judge it",
      "Several serials, repeated or with commas, start a lot with a slot for each.\n"
      "Ctrl-C aborts, and waits until the panel is off.",
      "panelbench --virtual run PANEL qualify --serial A17"},
-    {"do", verb_do, NEED_BENCH, "PANEL STEP...", 2, INT_MAX,
-     "--serial --slot --set --waive --quiet", "take steps by hand",
+    {"do", verb_do, NEED_BENCH, "PANEL STEP...", 2, INT_MAX, BY_HAND, "take steps by hand",
      "A step that would break a rule is refused, and a least gap is waited out.\n"
      "On a station the panel stays on until `off`; a private daemon turns it off at the end.",
      "panelbench --virtual do PANEL 'run startup' 'pattern red' 'read dcs 0A'"},
-    {"shell", verb_shell, NEED_BENCH, "PANEL", 1, 1, "--serial --slot --set --waive --quiet",
-     "take steps at a prompt",
+    {"shell", verb_shell, NEED_BENCH, "PANEL", 1, 1, BY_HAND, "take steps at a prompt",
      "Like `do`, with history and completion. Type `help` there; `save FILE.seq` keeps the steps.",
      "panelbench --virtual shell PANEL"},
     {"status", verb_status, NEED_BENCH, "", 0, 0, "", "show what each slot is doing", NULL,
@@ -52,8 +54,14 @@ const struct verb verbs[] = {
      "go on with interrupted runs",
      "A loop goes on where it stopped, and the result shows the gap.",
      "panelbench resume 3-12 --detach"},
-    {"runs", verb_runs, NEED_RECORDS, "", 0, 0, "--last", "list the stored runs", NULL,
-     "panelbench runs --last 10"},
+    {"runs", verb_runs, NEED_RECORDS, "", 0, 0, "--serial --lot --panel --last",
+     "list the stored runs", "With --serial, --lot or --panel, only those that match them all.",
+     "panelbench runs --lot W14 --last 10"},
+    {"compare", verb_compare, NEED_RECORDS, "RUN RUN", 2, 2, "--quiet",
+     "set two runs' readings and replies side by side",
+     "Readings differ if they are further apart than their two uncertainties. --quiet shows only\n"
+     "what differs. Exits with 1 if anything does, or with 4 if the runs have nothing to compare.",
+     "panelbench compare 1 last"},
     {"report", verb_report, NEED_RECORDS, "RUN...", 1, INT_MAX, "--format --output",
      "write a run's report, or a lot's",
      "With no --format, the ending of the output file decides; or else it is text.",

@@ -11,21 +11,26 @@ static const struct keyword {
     {"on", "@rails", "@rails", "on RAIL...", "switch these rails on together"},
     {"off", "@rails", "@rails", "off RAIL...", "and off; alone, plays the panel's shutdown"},
     {"volt", "@rails", "min typ max", "volt RAIL 1.65V", "set a rail's voltage"},
+    {"current", "@rails", "", "current RAIL 20mA", "set the current of LEDs"},
     {"set", "@lines", "high low", "set LINE high|low", "drive a line"},
+    {"pwm", "@lines", "", "pwm LINE 1kHz 50%", "pulse a line, to dim a backlight"},
     {"expect", "@lines", "high low", "expect LINE high|low", "check a line"},
     {"wait", "", "", "wait 100ms", "at least this long: us, ms, s, min, h, frames"},
     {"dcs", "", "", "dcs 51 FF", "a DCS write, in hex, command first"},
     {"generic", "", "", "generic B0 04", "a generic write"},
-    {"read", "dcs generic", "expect mask length", "read dcs 0A [expect 9C]", "a DSI read"},
+    {"read", "dcs generic", "expect mask length", "read dcs 0A [expect 9C]", "read a register"},
+    {"i2c", "", "", "i2c 3E 00 0F", "write to a chip, in hex, address first"},
     {"link", "on off ulps", "", "link on|off|ulps", "LP-11, or the lowest-power state"},
     {"video", "on off", "", "video on|off", "the video source"},
-    {"pattern", "@patterns", "", "pattern NAME", "its picture"},
+    {"pattern", "@patterns gray image", "", "pattern NAME",
+     "its picture; also `gray 127` and `image FILE.png`"},
     {"measure", "@states", "", "measure STATE", "take and judge that state's readings"},
     {"chamber", "room", "", "chamber 60C [90%]", "set the climate, and wait for it"},
     {"ask", "", "", "ask \"QUESTION\"", "record a yes or no"},
     {"run", "startup shutdown @sequences @common", "", "run SEQUENCE",
      "`run startup` goes from off to a picture"},
     {"repeat", "for", "", "repeat 100|for 1min", "a loop, taken once its `end` is typed"},
+    {"sweep", "", "to step", "sweep v 00 to FF step 10", "a loop over bytes or a quantity, as $v"},
     {"end", "", ""},
     {"param", "", ""},
     /* The shell's own. */
@@ -48,11 +53,19 @@ static bool continues(const char *step, bool loose, const char *argument)
 {
     if (!loose || g_ascii_strcasecmp(step, "end") == 0)
         return false;
-    if (!strchr(step, ' '))
+    if (!strchr(step, ' ') || g_ascii_strcasecmp(step, "pattern image") == 0)
         return true;
     g_autofree char *first = g_strndup(argument, strcspn(argument, " \t\n"));
     bool in_read = g_ascii_strncasecmp(step, "read ", 5) == 0 && !strcasestr(step, "expect");
     return !find_keyword(first) || (in_read && g_ascii_strcasecmp(argument, "expect") == 0);
+}
+
+/* The user's shell has eaten the quotes of a question, or of a file's name. */
+static bool needs_quotes(const char *step, const char *argument)
+{
+    bool names_file = g_ascii_strcasecmp(step, "pattern image") == 0;
+    return *argument != '"' &&
+           (g_ascii_strcasecmp(step, "ask") == 0 || (names_file && strpbrk(argument, " #")));
 }
 
 char *vocabulary_join_steps(const char *const *arguments)
@@ -63,9 +76,7 @@ char *vocabulary_join_steps(const char *const *arguments)
     for (; *arguments; arguments++) {
         const char *step = steps->str + start;
         if (continues(step, loose, *arguments)) {
-            /* The user's shell has eaten the quotes of a question. */
-            const char *quote =
-                g_ascii_strcasecmp(step, "ask") == 0 && **arguments != '"' ? "\"" : "";
+            const char *quote = needs_quotes(step, *arguments) ? "\"" : "";
             g_string_append_printf(steps, " %s%s%s", quote, *arguments, quote);
             continue;
         }

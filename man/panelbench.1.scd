@@ -26,7 +26,7 @@ _RUN_ is a number or *last*, and where several may stand, a range such as 3-12.
 
 *check* _PANEL_ [_SEQUENCE_]
 	Check one sequence, or all, against the datasheet and the fixture. Needs no
-	hardware.
+	hardware. It lists all the faults of a _panel.json_ at once.
 
 *run* _PANEL_ _SEQUENCE_
 	Check a sequence, run it, and judge it. Ctrl-C aborts it.
@@ -57,7 +57,13 @@ _RUN_ is a number or *last*, and where several may stand, a range such as 3-12.
 	Go on with interrupted runs.
 
 *runs*
-	List the stored runs.
+	List the stored runs; with *--serial*, *--lot* or *--panel*, those that
+	match.
+
+*compare* _RUN_ _RUN_
+	Set two runs' readings and register replies side by side, and mark what
+	differs. Readings differ if they are further apart than their two
+	uncertainties.
 
 *report* _RUN_...
 	Write a run's report, or a lot's.
@@ -131,11 +137,23 @@ With none of these, the command goes to this machine's station.
 *--waive* _RULE_
 	Let this rule be broken, on record. Repeatable.
 
+*--keep-going*
+	After a failed cycle of a loop or point of a sweep, shut the panel down,
+	start it afresh and go on. The result gives the failure rate with its
+	confidence interval. A short still ends the run.
+
+*--operator* _NAME_, *--note* _TEXT_, *--lot* _NAME_
+	Who does the test, a remark, and the lot that the panel is from. They are
+	stored with the run, and shown in its reports.
+
+*--panel* _P_
+	List only the runs of the panel of this name.
+
 *--detach*
 	Print the run's number, and leave it running on the station.
 
 *-q*, *--quiet*
-	Do not show each step.
+	Do not show each step. With *compare*, show only what differs.
 
 *-n*, *--last* _N_
 	How many runs to list; 50 by default.
@@ -164,10 +182,10 @@ With none of these, the command goes to this machine's station.
 # EXIT STATUS
 
 *0*
-	Pass.
+	Pass. For *compare*, nothing differs.
 
 *1*
-	The panel failed.
+	The panel failed. For *compare*, a reading or a reply differs.
 
 *2*
 	Bad usage or input, or a refused sequence.
@@ -177,6 +195,7 @@ With none of these, the command goes to this machine's station.
 
 *4*
 	Inconclusive: a reading is nearer to its limit than the meter can tell.
+	For *compare*, nothing is seen to differ, but not all could be compared.
 
 # ENVIRONMENT
 
@@ -200,6 +219,13 @@ Qualify a panel with no hardware, and write the report:
 ```
 panelbench --virtual run lh500wf1-sd02 qualify
 panelbench --virtual report last -o report.html
+```
+
+Count the power-ups that fail, and set a panel beside a golden sample:
+
+```
+panelbench run my-panel power-cycle --keep-going --serial A17 --lot W14
+panelbench compare 1 last
 ```
 
 # SEE ALSO

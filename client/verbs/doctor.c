@@ -9,7 +9,7 @@ struct tally {
 
 static struct tally print_checks(const json_t *result)
 {
-    OWNED(table) table = table_new("INSTRUMENT CHECK RESULT DETAIL");
+    OWNED(table) table = table_new("INSTRUMENT|CHECK|RESULT|DETAIL");
     struct tally tally = {0};
     foreach_item(check, result, "checks") {
         bool skipped = member_flag(check, "skipped");

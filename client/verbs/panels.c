@@ -36,7 +36,7 @@ bool verb_panels(struct command *command, struct err *err)
         print_panel(json_array_get(panels, 0));
         return true;
     }
-    OWNED(table) table = table_new("PANEL MAKER DESCRIPTION");
+    OWNED(table) table = table_new("PANEL|MAKER|DESCRIPTION");
     foreach_in(panel, panels) {
         bool broken = !member_is(panel, "error", "");
         table_add_text(table, member_text(panel, "name"));
@@ -56,6 +56,18 @@ static size_t count_findings(const json_t *result, const char *severity)
     return count;
 }
 
+/* `err` has the first fault of a panel.json, which is enough if it is the only one. */
+static bool list_faults(const struct command *command, struct err *err)
+{
+    json_t *faults = json_object_get(remote_error_data(command->remote), "faults");
+    json_auto_t *refusal = json_pack("{s:b, s:O?}", "ok", false, "faults", faults);
+    if (!faults || command_print_json(command, refusal) || json_array_size(faults) == 1)
+        return false;
+    foreach_in(fault, faults)
+        print_finding(stdout, "error", text_of(fault));
+    return fail(err, ERR_INPUT, "refused: panel.json has %zu faults", json_array_size(faults));
+}
+
 bool verb_check(struct command *command, struct err *err)
 {
     json_auto_t *params = params_with_panel(command, err);
@@ -63,7 +75,7 @@ bool verb_check(struct command *command, struct err *err)
         return false;
     json_auto_t *result = command_call(command, "check", params, err);
     if (!result)
-        return false;
+        return list_faults(command, err);
 
     size_t count = member_count(result, "sequences");
     g_autofree char *names = phrase_list(json_object_get(result, "sequences"), "");

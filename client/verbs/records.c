@@ -5,6 +5,7 @@
 #include "params.h"
 #include "phrase.h"
 #include "result.h"
+#include "stored.h"
 
 /* "virtual, resumable; 2 limits skipped: the daemon died during the run" */
 static char *describe_run(const struct result *run)
@@ -16,18 +17,30 @@ static char *describe_run(const struct result *run)
                        (run->is_virtual || run->resumable) && *remark ? "; " : "", remark, NULL);
 }
 
+static bool add_filters(json_t *params, const struct command *command, struct err *err)
+{
+    if (command->options.values[OPTION_SERIAL]->len > 1)
+        return fail(err, ERR_INPUT, "runs takes one --serial");
+    return params_add_text(params, "serial", command_option(command, OPTION_SERIAL), err) &&
+           params_add_text(params, "panel", command_option(command, OPTION_PANEL), err) &&
+           params_add_text(params, "lot", command_option(command, OPTION_LOT), err);
+}
+
 bool verb_runs(struct command *command, struct err *err)
 {
     int64_t most = 0;
-    if (!option_number(&command->options, OPTION_LAST, 1, 10000, &most, err))
+    json_auto_t *params = json_object();
+    if (!option_number(&command->options, OPTION_LAST, 1, 10000, &most, err) ||
+        !add_filters(params, command, err))
         return false;
-    json_auto_t *params = most ? json_pack("{s:I}", "most", (json_int_t)most) : NULL;
+    if (most)
+        json_object_set_new(params, "most", json_integer(most));
     json_auto_t *runs = command_call(command, "runs", params, err);
     if (!runs || command_print_json(command, runs))
         return runs != NULL;
 
     OWNED(table)
-    table = table_new(">RUN STARTED PANEL SEQUENCE SERIAL >SLOT >DURATION VERDICT NOTE");
+    table = table_new(">RUN|STARTED|PANEL|SEQUENCE|SERIAL|LOT|>SLOT|>DURATION|VERDICT|NOTE");
     foreach_in(json, runs) {
         OWNED(result) run = result_from_json(json);
         table_add(table, STYLE_PLAIN, "%lld", (long long)run->run);
@@ -35,6 +48,7 @@ bool verb_runs(struct command *command, struct err *err)
         table_add_text(table, run->panel);
         table_add_text(table, run->sequence);
         table_add_text(table, run->serial);
+        table_add_text(table, run->labels.lot);
         table_add(table, STYLE_PLAIN, "%lld", (long long)run->slot);
         table_add_text(table, units_format_duration(run->duration).text);
         table_add_word(table, result_verdict_name(run));
@@ -43,7 +57,9 @@ bool verb_runs(struct command *command, struct err *err)
     }
     table_print(table, stdout);
     if (json_array_size(runs) == 0)
-        print_line(stderr, STYLE_PLAIN, "No run is stored yet.");
+        print_line(stderr, STYLE_PLAIN, "%s",
+                   json_object_size(params) > (most != 0) ? "No stored run matches."
+                                                          : "No run is stored yet.");
     return true;
 }
 
@@ -65,32 +81,13 @@ static void write_chunk(void *output, const char *method, json_t *params)
         output_write(output, member_text(params, "text"));
 }
 
-static void gather_chunk(void *text, const char *method, json_t *params)
-{
-    if (strcmp(method, "chunk") == 0)
-        g_string_append(text, member_text(params, "text"));
-}
-
-static bool fetch(struct command *command, json_t *params, remote_listener *listener, void *context,
-                  struct err *err)
-{
-    remote_listen(command->remote, listener, context);
-    json_auto_t *result = command_call(command, "report", params, err);
-    remote_listen(command->remote, NULL, NULL);
-    return result != NULL;
-}
-
 /* What `run` printed at its end. */
 static bool report_text(struct command *command, json_t *params, FILE *stream, struct err *err)
 {
-    json_object_set_new(params, "format", json_string("json"));
-    g_autoptr(GString) text = g_string_new(NULL);
-    if (!fetch(command, params, gather_chunk, text, err))
-        return false;
-    json_auto_t *results = json_loads(text->str, 0, NULL);
+    json_auto_t *results = stored_results(command, params, err);
     if (results)
         results_print(stream, results);
-    return results || fail(err, ERR_BENCH, "the daemon's report is no JSON");
+    return results != NULL;
 }
 
 bool verb_report(struct command *command, struct err *err)
@@ -102,8 +99,9 @@ bool verb_report(struct command *command, struct err *err)
         !params_add_text(params, "format", format, err) || !command_connect(command, err) ||
         !output_open(&output, command_option(command, OPTION_OUTPUT), err))
         return false;
-    bool whole = strcmp(format, "text") == 0 ? report_text(command, params, output.file, err)
-                                             : fetch(command, params, write_chunk, &output, err);
+    bool whole = strcmp(format, "text") == 0
+                     ? report_text(command, params, output.file, err)
+                     : stored_report(command, params, write_chunk, &output, err);
     return whole && output_commit(&output, err);
 }
 

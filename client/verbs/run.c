@@ -59,6 +59,7 @@ bool verb_run(struct command *command, struct err *err)
 {
     json_auto_t *params = params_with_panel(command, err);
     return params && params_add_sequence(params, command->arguments[1], err) &&
+           params_add_labels(params, command, err) &&
            params_add_list(params, "serials", command->options.values[OPTION_SERIAL], true, err) &&
            start(command, "run", params, err);
 }

@@ -20,7 +20,7 @@ static void print_lines_to_paste(const json_t *result)
 
 static void print_table(const json_t *result)
 {
-    OWNED(table) table = table_new("NAME MODEL RESOURCE IDENTITY");
+    OWNED(table) table = table_new("NAME|MODEL|RESOURCE|IDENTITY");
     foreach_item(instrument, result, "instruments") {
         const char *model = member_text(instrument, "model");
         table_add_text(table, member_text(instrument, "name"));

@@ -97,7 +97,7 @@ static bool obey(struct shell *shell, const char *line, struct err *err)
     }
     shell->depth -= shell->depth && word_index(word, "end") == 0;
     g_string_append_printf(shell->block, "%*s%s\n", 4 * MIN(shell->depth, 8), "", line);
-    shell->depth += word_index(word, "repeat") == 0;
+    shell->depth += word_index(word, "repeat sweep") >= 0;
     /* A comment waits for the step that it stands above. */
     return shell->depth || !*word || take_block(shell, err);
 }
@@ -124,7 +124,7 @@ static bool converse(struct shell *shell, struct prompt *prompt, const char *nam
             print_error(err);
         }
     }
-    return !shell->depth || fail(err, ERR_INPUT, "'repeat' has no 'end', and was not taken");
+    return !shell->depth || fail(err, ERR_INPUT, "a loop has no 'end', and was not taken");
 }
 
 static json_t *describe_panel(struct shell *shell, struct err *err)

@@ -89,7 +89,7 @@ static void draw(const json_t *status, const struct view *view)
 {
     fputs("\033[H\033[J", stdout);
     int room = terminal_rows(stdout) - slots_print(status, true) - 3;
-    OWNED(table) table = table_new("TIME >SLOT >RUN EVENT DETAIL");
+    OWNED(table) table = table_new("TIME|>SLOT|>RUN|EVENT|DETAIL");
     foreach_in(event, view->events) {
         if ((int)(json_array_size(view->events) - event_at) > room)
             continue;
