@@ -1,37 +1,47 @@
 #include "measure/life.h"
 
 #include "measure/blame.h"
+#include "measure/dimming.h"
 
-static bool judge_leds(struct roles *roles, int rail, struct reading amps, struct err *err)
+static bool judge_leds(struct roles *roles, const struct setup *setup, int rail,
+                       struct reading amps, struct err *err)
 {
     const struct rail *leds = &roles->panel->rails[rail];
-    struct range allowed = led_amps(leds, &roles->adapter->rails[rail]);
+    const struct rail_wiring *wiring = &roles->adapter->rails[rail];
+    struct range allowed = led_amps_at(setup, rail, wiring);
     struct phrase found = units_format_reading(amps, UNIT_AMPERE);
-    struct phrase drive = units_format(leds->current_limit, UNIT_AMPERE);
+    struct phrase drive = units_format(setup->amps[rail], UNIT_AMPERE);
     struct reading given;
     if (amps.value - amps.uncertainty > allowed.max)
         return power_vouch(roles->power, rail, &given, err) &&
                fail(err, ERR_BENCH, "%s is driven with %s, not %s; check what limits its current",
                     leds->name, found.text, drive.text);
-    if (amps.value + amps.uncertainty >= allowed.min)
+    /* A drive may be smaller than the supply's error. Open LEDs then show only by their voltage. */
+    bool enough = amps.value + amps.uncertainty >= allowed.min;
+    if (enough && (allowed.min > amps.uncertainty || !wiring->supply || dimming_hides(setup, rail)))
         return true;
     struct inspection seen;
     if (!power_inspect(roles->power, rail, true, true, &seen, err))
         return false;
     double open = OPEN_LEDS * power_band(roles->power, rail).typ;
-    if (roles->adapter->rails[rail].supply && seen.volts.value + seen.volts.uncertainty < open)
+    if (enough && seen.volts.value - seen.volts.uncertainty < open)
+        return true;
+    if (wiring->supply && seen.volts.value + seen.volts.uncertainty < open)
         return blame_starved(roles, rail, allowed.min, err);
     g_autofree char *text = g_strdup_printf(
         "takes only %s of its %s: the LEDs are open or not fitted", found.text, drive.text);
     return blame_low(roles, rail, amps, text, err);
 }
 
-bool life_judge(struct roles *roles, int rail, struct reading amps, bool gently, struct err *err)
+bool life_judge(struct roles *roles, const struct setup *setup, int rail, struct reading amps,
+                bool gently, struct err *err)
 {
     const struct panel *panel = roles->panel;
     if (panel->rails[rail].constant_current)
-        return judge_leds(roles, rail, amps, err);
-    if (gently ? !rail_draws_nothing(&panel->rails[rail], amps) : !rail_is_dead(panel, rail, amps))
+        return judge_leds(roles, setup, rail, amps, err);
+    bool dead =
+        gently ? rail_draws_nothing(&panel->rails[rail], amps) : rail_is_dead_at(setup, rail, amps);
+    if (!dead || (gently && dimming_hides(setup, rail)))
         return true;
     double usual = rail_usual_amps(panel, rail);
     g_autoptr(GString) text = g_string_new("draws no current");
@@ -39,6 +49,8 @@ bool life_judge(struct roles *roles, int rail, struct reading amps, bool gently,
         g_string_printf(text, "draws only %s where %s is usual",
                         units_format_reading(amps, UNIT_AMPERE).text,
                         units_format(usual, UNIT_AMPERE).text);
+    if (!isnan(usual) && dimming_pulses(setup, rail))
+        g_string_append(text, " at full drive");
     g_string_append(text, ": the panel is dead or not fitted");
     return blame_low(roles, rail, amps, text->str, err);
 }

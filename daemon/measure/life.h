@@ -5,8 +5,8 @@
 #include "slot/roles.h"
 
 /*
- * Fails if the rail is dead, or is LEDs that are off their drive. With `gently`, as for a panel
- * that may be dimmed or resting, any current at all will do.
+ * Fails if the rail is dead, or is LEDs that are off their drive, allowing for the setup's dimming.
+ * With `gently`, as for a panel that may have dimmed itself, any current at all will do.
  */
-MUST_CHECK bool life_judge(struct roles *roles, int rail, struct reading amps, bool gently,
-                           struct err *err);
+MUST_CHECK bool life_judge(struct roles *roles, const struct setup *setup, int rail,
+                           struct reading amps, bool gently, struct err *err);

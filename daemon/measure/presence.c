@@ -1,13 +1,16 @@
 #include "measure/presence.h"
 
+#include "measure/dimming.h"
 #include "measure/life.h"
 
 /* A meter that reads a typical current this many times over its error should see some of it. */
 #define CLEARLY 10
 
 struct presence {
-    bool shown;
+    bool shown, answered;
     rail_set alive;
+    rail_set working;         /* seen with a current that no dead rail has */
+    rail_set dimmed, unheard; /* hidden at some look: by dimming, or for want of an answer */
 };
 
 struct presence *presence_new(void)
@@ -25,20 +28,40 @@ void presence_shown(struct presence *presence)
     presence->shown = true;
 }
 
+void presence_answered(struct presence *presence)
+{
+    presence->shown = presence->answered = true;
+}
+
 bool presence_is_shown(const struct presence *presence)
 {
     return presence->shown;
 }
 
-static bool judge_rail(struct presence *presence, struct roles *roles, int rail,
-                       struct reading amps, bool gently, struct err *doubt, struct err *err)
+static void note_working(struct presence *presence, const struct panel *panel, int rail,
+                         struct reading amps)
+{
+    struct reading least = {amps.value - amps.uncertainty, 0};
+    bool clear = !rail_is_dead(panel, rail, least) && !rail_is_faint(panel, rail, least);
+    presence->working |= (rail_set)(current_flows(amps) && clear) << rail;
+}
+
+static bool judge_rail(struct presence *presence, struct roles *roles, const struct setup *setup,
+                       int rail, struct reading amps, bool gently, struct err *doubt,
+                       struct err *err)
 {
     if (!rail_takes_current(&roles->panel->rails[rail]))
         return true;
-    if (!life_judge(roles, rail, amps, gently, err))
+    if (!life_judge(roles, setup, rail, amps, gently, err))
         return false;
     presence->shown |= current_flows(amps);
+    note_working(presence, roles->panel, rail, amps);
+    if (dimming_hides(setup, rail))
+        return true;
     presence->alive |= (rail_set)current_flows(amps) << rail;
+    /* LEDs that take their drive work, however small that is. */
+    if (roles->panel->rails[rail].constant_current)
+        presence->working |= presence->alive & 1U << rail;
     if (!current_flows(amps))
         err_set(doubt, ERR_PANEL, "%s showed no life: %s reads it only to %s",
                 roles->panel->rails[rail].name, wiring_ammeter(&roles->adapter->rails[rail])->name,
@@ -51,14 +74,23 @@ static bool judge_rail(struct presence *presence, struct roles *roles, int rail,
     return true;
 }
 
+static bool is_dimmed(const struct setup *setup, const struct limit *limit)
+{
+    foreach_rail(rail, setup->panel->states[limit->state].standby ? 0 : limit->rails)
+        if (setup_is_dimmed(setup, rail) || dimming_hides(setup, rail))
+            return true;
+    return false;
+}
+
 /* A panel may sleep on far less than is typical, so none at all is only a doubt. */
-static bool judge_limit(struct presence *presence, const struct panel *panel,
+static bool judge_limit(struct presence *presence, const struct setup *setup,
                         const struct limit *limit, struct reading reading, struct err *doubt,
                         struct err *err)
 {
+    const struct panel *panel = setup->panel;
     if (limit->quantity == QUANTITY_FREQUENCY && reading.value == 0)
         return fail(err, ERR_PANEL, "%s does not toggle", limit->name);
-    if (limit->quantity > QUANTITY_POWER)
+    if (limit->quantity > QUANTITY_POWER || is_dimmed(setup, limit))
         return true;
     const struct state *state = &panel->states[limit->state];
     enum unit unit = quantity_unit(limit->quantity);
@@ -79,18 +111,19 @@ bool presence_judge(struct presence *presence, struct roles *roles, const struct
                     struct err *doubt, struct err *err)
 {
     foreach_rail(rail, readings->at_work)
-        if (!judge_rail(presence, roles, rail, readings->amps[rail], false, doubt, err))
+        if (!judge_rail(presence, roles, &readings->setup, rail, readings->amps[rail], false, doubt,
+                        err))
             return false;
     for (int i = 0; i < readings->count; i++)
-        if (!judge_limit(presence, roles->panel, readings->limits[i], readings->values[i], doubt,
-                         err))
+        if (!judge_limit(presence, &readings->setup, readings->limits[i], readings->values[i],
+                         doubt, err))
             return false;
     return true;
 }
 
 static bool is_lit(const struct monitor *monitor)
 {
-    return monitor_is_lit(monitor) && panel_has_video(monitor->panel);
+    return monitor_is_lit(monitor) && panel_has_picture(monitor->panel);
 }
 
 rail_set presence_awaited(const struct presence *presence, const struct roles *roles,
@@ -105,10 +138,10 @@ rail_set presence_awaited(const struct presence *presence, const struct roles *r
     return awaited;
 }
 
-bool presence_by_current(struct presence *presence, struct roles *roles,
-                         const struct monitor *monitor, bool steady, struct err *doubt,
-                         struct err *err)
+bool presence_by_current(struct presence *presence, struct roles *roles, const struct position *at,
+                         bool steady, struct err *doubt, struct err *err)
 {
+    const struct monitor *monitor = &at->monitor;
     const struct panel *panel = roles->panel;
     bool lit = is_lit(monitor);
     bool gently = !steady || !state_is_as_started(monitor) || monitor->at.rails != panel->lit.rails;
@@ -118,11 +151,76 @@ bool presence_by_current(struct presence *presence, struct roles *roles,
         if (presence->shown && !lit)
             break;
         if (!meters_amps(roles->meters, rail, !lit, &amps, &ohms, err) ||
-            (lit && !judge_rail(presence, roles, rail, amps, gently, doubt, err)))
+            (lit && !judge_rail(presence, roles, &at->setup, rail,
+                                dimming_widen(&at->setup, rail, amps), gently, doubt, err)))
             return false;
         presence->shown |= amps.value > 2 * amps.uncertainty;
     }
     return true;
+}
+
+static rail_set readable_rails(const struct roles *roles, const struct monitor *monitor)
+{
+    rail_set rails = 0;
+    foreach_rail(rail, monitor_is_lit(monitor) ? monitor->at.rails : 0)
+        if (wiring_ammeter(&roles->adapter->rails[rail]) &&
+            rail_takes_current(&roles->panel->rails[rail]))
+            rails |= 1U << rail;
+    return rails;
+}
+
+static rail_set dimmed_rails(const struct setup *setup)
+{
+    rail_set rails = 0;
+    for (int rail = 0; rail < setup->panel->rail_count; rail++)
+        rails |= (rail_set)dimming_hides(setup, rail) << rail;
+    return rails;
+}
+
+void presence_note_hidden(struct presence *presence, const struct roles *roles,
+                          const struct position *at)
+{
+    rail_set rails = readable_rails(roles, &at->monitor);
+    presence->dimmed |= rails & dimmed_rails(&at->setup);
+    if (link_is_spi(&roles->panel->link))
+        presence->unheard |= rails & state_logic_rails(roles->panel);
+}
+
+rail_set presence_to_be_hidden(const struct presence *presence, const struct roles *roles,
+                               const struct position *at, const struct setup *next)
+{
+    return readable_rails(roles, &at->monitor) & dimmed_rails(next) & ~dimmed_rails(&at->setup) &
+           ~state_disabled_rails(&at->monitor) & ~presence->working;
+}
+
+bool presence_glimpse(struct presence *presence, struct roles *roles, rail_set rails,
+                      struct err *err)
+{
+    foreach_rail(rail, rails) {
+        struct reading amps;
+        double ohms = 0;
+        if (!meters_amps(roles->meters, rail, false, &amps, &ohms, err))
+            return false;
+        note_working(presence, roles->panel, rail, amps);
+    }
+    return true;
+}
+
+void presence_doubt_hidden(const struct presence *presence, const struct panel *panel,
+                           struct err *doubt)
+{
+    rail_set dimmed = presence->dimmed & ~presence->working;
+    rail_set unheard = presence->answered ? 0 : presence->unheard & ~presence->working;
+    if (dimmed)
+        err_set(doubt, ERR_PANEL,
+                "%s never drew enough to tell a dimmed panel from a dead one; measure it once at "
+                "full drive, with the test pattern",
+                panel->rails[rail_set_first(dimmed)].name);
+    else if (unheard)
+        err_set(doubt, ERR_PANEL,
+                "nothing showed that the panel takes its commands: it answered no read, and %s "
+                "never drew a working current",
+                panel->rails[rail_set_first(unheard)].name);
 }
 
 bool presence_by_line(struct presence *presence, struct roles *roles, bool powered, struct err *err)
@@ -143,7 +241,8 @@ bool presence_by_line(struct presence *presence, struct roles *roles, bool power
 }
 
 /* Asleep, a panel may draw on only one of its logic rails. */
-static bool logic_draws_anything(struct roles *roles, rail_set rails, struct err *err)
+static bool logic_draws_anything(struct roles *roles, const struct setup *setup, rail_set rails,
+                                 struct err *err)
 {
     struct reading amps = {0};
     int last = -1;
@@ -157,16 +256,17 @@ static bool logic_draws_anything(struct roles *roles, rail_set rails, struct err
             return true;
         last = rail;
     }
-    return last < 0 || life_judge(roles, last, amps, true, err);
+    return last < 0 || life_judge(roles, setup, last, amps, true, err);
 }
 
-bool presence_look_for_absence(struct roles *roles, const struct monitor *monitor, struct err *err)
+bool presence_rule_out_absence(struct roles *roles, const struct position *at, struct err *err)
 {
+    const struct monitor *monitor = &at->monitor;
     struct presence anew = {0};
     struct err doubt;
     rail_set logic = monitor->at.rails & roles->panel->video.rails;
     return presence_by_line(&anew, roles, monitor->at.rails != 0, err) &&
            (!monitor_is_lit(monitor) ||
-            presence_by_current(&anew, roles, monitor, false, &doubt, err)) &&
-           logic_draws_anything(roles, logic, err);
+            presence_by_current(&anew, roles, at, false, &doubt, err)) &&
+           logic_draws_anything(roles, &at->setup, logic, err);
 }

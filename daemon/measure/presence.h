@@ -14,8 +14,10 @@ struct presence *presence_new(void);
 /* Before a fresh start: the panel and its rails have to show themselves again. */
 void presence_forget(struct presence *presence);
 
-/* It has answered, or has pulled a line down. */
+/* It has pulled a line down, or an earlier part of the run has seen it. */
 void presence_shown(struct presence *presence);
+/* It has answered a read, so it takes commands too. */
+void presence_answered(struct presence *presence);
 bool presence_is_shown(const struct presence *presence);
 
 /*
@@ -32,15 +34,39 @@ rail_set presence_awaited(const struct presence *presence, const struct roles *r
  * is `steady` and has not dimmed it.
  */
 MUST_CHECK bool presence_by_current(struct presence *presence, struct roles *roles,
-                                    const struct monitor *monitor, bool steady, struct err *doubt,
+                                    const struct position *at, bool steady, struct err *doubt,
                                     struct err *err);
+
+/*
+ * Dimming hides a dead rail, and so does an SPI link that has not answered. Such a rail has to be
+ * seen with a working current at some time of the run.
+ */
+
+/* At a look for life: notes the rails that are hidden now. */
+void presence_note_hidden(struct presence *presence, const struct roles *roles,
+                          const struct position *at);
+/* The rails that the `next` setup would hide, and that could still show their current now. */
+rail_set presence_to_be_hidden(const struct presence *presence, const struct roles *roles,
+                               const struct position *at, const struct setup *next);
+/* Reads them. It fails only if a meter does, or for a short. */
+MUST_CHECK bool presence_glimpse(struct presence *presence, struct roles *roles, rail_set rails,
+                                 struct err *err);
+/* Says in `doubt` if a hidden rail has not been seen so. */
+void presence_doubt_hidden(const struct presence *presence, const struct panel *panel,
+                           struct err *doubt);
 
 /*
  * After a read has failed: fails with ERR_PANEL if its lines or its currents show the panel to be
  * dead or not fitted, whatever it has shown before.
  */
-MUST_CHECK bool presence_look_for_absence(struct roles *roles, const struct monitor *monitor,
+MUST_CHECK bool presence_rule_out_absence(struct roles *roles, const struct position *at,
                                           struct err *err);
+static inline bool presence_look_for_absence(struct roles *roles, const struct monitor *monitor,
+                                             struct err *err)
+{
+    return presence_rule_out_absence(
+        roles, &(struct position){*monitor, setup_start(roles->panel, roles->adapter)}, err);
+}
 
 /* By the line that the panel ties low, if one is wired. A shifter may hide it unless `powered`. */
 MUST_CHECK bool presence_by_line(struct presence *presence, struct roles *roles, bool powered,

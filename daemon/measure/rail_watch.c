@@ -29,6 +29,8 @@ struct rail_watch {
     _Atomic nanos edge;    /* when the last one ended; FOREVER during one */
     atomic_bool vital;
     _Atomic nanos volts_seen, amps_seen, blind;
+    pthread_mutex_t mutex; /* guards the setup */
+    struct setup setup;
 
     struct lock lock; /* guards all below */
     nanos armed_rose; /* the rise that the latch was set after */
@@ -55,7 +57,13 @@ static const struct rail_wiring *wiring_of(const struct rail_watch *w)
     return &w->roles->adapter->rails[w->rail];
 }
 
-struct rail_watch *rail_watch_new(struct roles *roles, int rail)
+static struct setup setup_of(struct rail_watch *w)
+{
+    WITH_MUTEX(&w->mutex);
+    return w->setup;
+}
+
+struct rail_watch *rail_watch_new(struct roles *roles, const struct setup *setup, int rail)
 {
     struct rail_watch *w = g_new(struct rail_watch, 1);
     *w = (struct rail_watch){roles,
@@ -64,6 +72,8 @@ struct rail_watch *rail_watch_new(struct roles *roles, int rail)
                              meters_watch_all(roles->meters, rail),
                              .rose = FOREVER,
                              .on_duty = FOREVER,
+                             .mutex = PTHREAD_MUTEX_INITIALIZER,
+                             .setup = *setup,
                              .armed_rose = -1,
                              .armed_work = FOREVER};
     lock_init(&w->lock, roles->clock);
@@ -154,11 +164,20 @@ void rail_watch_before_edge(struct rail_watch *watch)
     watch->edge = FOREVER;
 }
 
-void rail_watch_after_edge(struct rail_watch *watch, enum duty duty)
+void rail_watch_rest(struct rail_watch *watch)
 {
+    end_amps_gap(watch);
+    watch->on_duty = FOREVER;
+}
+
+void rail_watch_after_edge(struct rail_watch *watch, enum duty duty, const struct setup *setup)
+{
+    WITH_MUTEX(&watch->mutex);
+    watch->setup = *setup;
     if (duty == DUTY_NONE)
-        end_amps_gap(watch);
-    watch->on_duty = duty == DUTY_NONE ? FOREVER : MIN(watch->on_duty, now(watch));
+        rail_watch_rest(watch);
+    else
+        watch->on_duty = MIN(watch->on_duty, now(watch));
     watch->vital = duty == DUTY_VITAL;
     watch->edge = now(watch);
 }
@@ -219,7 +238,7 @@ bool rail_watch_look(struct rail_watch *watch, bool precisely, struct reading *v
     return look(watch, precisely, volts, err);
 }
 
-static struct meter_bounds bounds_for(const struct rail_watch *w)
+static struct meter_bounds bounds_for(struct rail_watch *w)
 {
     const struct rail *rail = rail_of(w);
     struct range band = power_band(w->roles->power, w->rail);
@@ -228,8 +247,10 @@ static struct meter_bounds bounds_for(const struct rail_watch *w)
     struct meter_bounds bounds = {band.min - error, band.max + error, NAN,
                                   AT_LIMIT * rail->current_limit};
     if (rail->constant_current) {
-        bounds.least_amps = led_amps(rail, wiring_of(w)).min;
-        bounds.most_amps = led_amps(rail, wiring_of(w)).max;
+        struct setup setup = setup_of(w);
+        struct range amps = led_amps_at(&setup, w->rail, wiring_of(w));
+        bounds.least_amps = amps.min > 0 ? amps.min : NAN;
+        bounds.most_amps = amps.max;
         bounds.most_volts = tells_open_leds(w) ? OPEN_LEDS * band.typ : bounds.most_volts;
     } else if (w->armed_work != FOREVER) {
         bool clear = w->baseline.value / GONE > 2 * w->baseline.uncertainty;
@@ -249,8 +270,9 @@ static bool read_amps(struct rail_watch *w, struct reading *amps, struct err *er
     if (!meters_amps(w->roles->meters, w->rail, false, amps, &ohms, err))
         return false;
     bool vital = w->vital && edge != FOREVER && edge == w->edge;
+    struct setup setup = setup_of(w);
     return !holds_amps(w) || !(vital || rail_of(w)->constant_current) ||
-           life_judge(w->roles, w->rail, *amps, true, err);
+           life_judge(w->roles, &setup, w->rail, *amps, true, err);
 }
 
 /* Takes the current that is to be kept from now on, and has the latch watch for it. */

@@ -9,10 +9,10 @@
 
 struct rail_watch;
 
-struct rail_watch *rail_watch_new(struct roles *roles, int rail);
+struct rail_watch *rail_watch_new(struct roles *roles, const struct setup *setup, int rail);
 void rail_watch_free(struct rail_watch *watch);
 
-/* These four are for the one task that makes the edges, and never wait. */
+/* These five are for the one task that makes the edges, and never wait. */
 
 /* Once the rail has risen, or has been set anew. */
 void rail_watch_begin(struct rail_watch *watch);
@@ -20,7 +20,9 @@ void rail_watch_begin(struct rail_watch *watch);
 void rail_watch_end(struct rail_watch *watch);
 /* Around whatever may change its current. */
 void rail_watch_before_edge(struct rail_watch *watch);
-void rail_watch_after_edge(struct rail_watch *watch, enum duty duty);
+void rail_watch_after_edge(struct rail_watch *watch, enum duty duty, const struct setup *setup);
+/* Its current is not judged until the next rail_watch_after_edge has put it to work again. */
+void rail_watch_rest(struct rail_watch *watch);
 
 /*
  * A panel that loses one rail stops drawing on the others, so all voltages are to be checked before

@@ -1,6 +1,7 @@
 #include "measure/supervisor.h"
 
 #include "base/parallel.h"
+#include "measure/dimming.h"
 #include "measure/rail_watch.h"
 
 #include <stdatomic.h>
@@ -92,12 +93,13 @@ static void supervise(void *argument)
     }
 }
 
-struct supervisor *supervisor_start(struct roles *roles, struct supervisor_hooks hooks)
+struct supervisor *supervisor_start(struct roles *roles, const struct setup *setup,
+                                    struct supervisor_hooks hooks)
 {
     struct supervisor *supervisor = g_new(struct supervisor, 1);
     *supervisor = (struct supervisor){roles, roles->clock, hooks, .paused = FOREVER};
     for (int rail = 0; rail < roles->panel->rail_count; rail++)
-        supervisor->watches[rail] = rail_watch_new(roles, rail);
+        supervisor->watches[rail] = rail_watch_new(roles, setup, rail);
     bell_init(&supervisor->bell, roles->clock);
     supervisor->task = task_start(roles->clock, supervise, supervisor);
     return supervisor;
@@ -141,10 +143,19 @@ void supervisor_before_edge(struct supervisor *supervisor)
         rail_watch_before_edge(supervisor->watches[rail]);
 }
 
-void supervisor_after_edge(struct supervisor *supervisor, const struct monitor *monitor)
+void supervisor_after_edge(struct supervisor *supervisor, const struct monitor *monitor,
+                           const struct setup *setup)
 {
+    const struct rail_wiring *wirings = supervisor->roles->adapter->rails;
     for (int rail = 0; rail < supervisor->roles->panel->rail_count; rail++)
-        rail_watch_after_edge(supervisor->watches[rail], rail_duty(monitor, rail));
+        rail_watch_after_edge(supervisor->watches[rail],
+                              dimming_duty(monitor, setup, &wirings[rail], rail), setup);
+}
+
+void supervisor_before_dimming(struct supervisor *supervisor, rail_set rails)
+{
+    foreach_rail(rail, rails)
+        rail_watch_rest(supervisor->watches[rail]);
 }
 
 void supervisor_pause(struct supervisor *supervisor, bool paused)

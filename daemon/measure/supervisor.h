@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "judge/monitor.h"
+#include "judge/setup.h"
 #include "slot/roles.h"
 
 struct supervisor;
@@ -18,7 +18,8 @@ struct supervisor_hooks {
 };
 
 /* Watches no rail yet. */
-struct supervisor *supervisor_start(struct roles *roles, struct supervisor_hooks hooks);
+struct supervisor *supervisor_start(struct roles *roles, const struct setup *setup,
+                                    struct supervisor_hooks hooks);
 /* Ends the task, and frees it. Gives the longest that a fault could have lasted unseen. */
 nanos supervisor_stop(struct supervisor *supervisor);
 
@@ -28,7 +29,10 @@ void supervisor_unwatch(struct supervisor *supervisor, rail_set rails);
 
 /* Around whatever may change the panel's currents. The monitor tells which rails now work. */
 void supervisor_before_edge(struct supervisor *supervisor);
-void supervisor_after_edge(struct supervisor *supervisor, const struct monitor *monitor);
+void supervisor_after_edge(struct supervisor *supervisor, const struct monitor *monitor,
+                           const struct setup *setup);
+/* Before an edge that may dim them: LEDs are otherwise held to their drive across any edge. */
+void supervisor_before_dimming(struct supervisor *supervisor, rail_set rails);
 
 /* While the caller takes readings, which have the instruments to themselves at first. */
 void supervisor_pause(struct supervisor *supervisor, bool paused);

@@ -63,9 +63,23 @@ static unsigned measured_states(const struct result *result, const struct job *j
     return states;
 }
 
-/* ": no reading was taken at VINB 5 V, 25 C". The caller frees it. */
-static char *unmet_conditions(const struct panel *panel, const struct limit *limit)
+/* By hand there is no plan. */
+static bool may_dim(const struct plan *plan)
 {
+    for (int i = 0; plan && i < plan->count; i++) {
+        const struct step *step = &plan->steps[i];
+        if (step->kind == STEP_CURRENT || (step->kind == STEP_PWM && step->duty < 1) ||
+            (step->kind == STEP_PATTERN && !step->next_pattern &&
+             (step->screen.image || !screen_is(step->screen, step->screen.pattern))))
+            return true;
+    }
+    return false;
+}
+
+/* ": no reading was taken at VINB 5 V, 25 C". The caller frees it. */
+static char *unmet_conditions(const struct job *job, const struct limit *limit)
+{
+    const struct panel *panel = job->panel;
     g_autoptr(GString) text = g_string_new(NULL);
     for (int rail = 0; rail < panel->rail_count; rail++)
         if (!isnan(limit->at_volts[rail]))
@@ -80,6 +94,8 @@ static char *unmet_conditions(const struct panel *panel, const struct limit *lim
         g_string_append_printf(text, ", %s", units_format(limit->at_frame_rate, UNIT_HERTZ).text);
     if (limit->at_pattern >= 0)
         g_string_append_printf(text, ", %s", pattern_name(limit->at_pattern));
+    if (!panel->states[limit->state].standby && may_dim(job->plan))
+        g_string_append(text, ", full drive with a standard pattern");
     return text->len ? g_strconcat(": no reading was taken at", text->str + 1, NULL)
                      : g_strdup(": its rail was off or disabled");
 }
@@ -102,7 +118,7 @@ struct limit_tally coverage_tally_limits(struct result *result, const struct job
         tally.unread += unread;
         tally.unmatched += !unread;
         g_autofree char *omission = limit_omission(panel, limit, &job->adapter);
-        g_autofree char *why = unread ? g_strdup("") : unmet_conditions(panel, limit);
+        g_autofree char *why = unread ? g_strdup("") : unmet_conditions(job, limit);
         g_autofree char *warning = g_strconcat(SKIPPED_WARNING, omission, why, ".", NULL);
         result_note(result, &result->warnings, warning);
     }

@@ -1,5 +1,6 @@
 /* The executor's life, and the steps that make an edge. */
 #include "judge/check.h"
+#include "judge/function.h"
 #include "run/executor_state.h"
 
 #define PROGRESS_INTERVAL (250 * MILLISECOND)
@@ -36,6 +37,36 @@ static bool on_wait(void *context, nanos time, bool shutting_down, struct err *e
     return true;
 }
 
+/* Like edge_actor, which cannot tell a `pattern` that is written from one that is only chosen. */
+static enum actor maker_of(const struct executor *e, const struct step *step)
+{
+    const struct adapter *adapter = &e->parts.job->adapter;
+    if (step->kind != STEP_PATTERN)
+        return edge_actor(adapter, step);
+    return adapter->frame_writer || !state_takes_frame(executor_monitor(e)) ? BY_BENCH
+                                                                            : BY_OPERATOR;
+}
+
+void executor_before_change(struct executor *executor, const struct step *steps, int count)
+{
+    const struct panel *panel = executor->parts.job->panel;
+    struct monitor next = *executor_monitor(executor);
+    supervisor_before_edge(executor->supervisor);
+    for (const struct step *step = steps; step < steps + count; step++) {
+        if (step->kind != STEP_PWM && step->kind != STEP_SET)
+            continue;
+        monitor_step(&next, step, (struct edge_window){0}, NULL, NULL);
+        for (int rail = 0; rail < panel->rail_count; rail++)
+            if (panel->rails[rail].constant_current && rail_duty(&next, rail) == DUTY_NONE)
+                supervisor_before_dimming(executor->supervisor, 1U << rail);
+    }
+}
+
+void executor_after_change(struct executor *executor)
+{
+    supervisor_after_edge(executor->supervisor, executor_monitor(executor), &executor->setup);
+}
+
 /* With nobody there, the shutdown goes past the operator's edges, and they have not happened. */
 static bool is_undone(const struct executor *e, const struct step *step)
 {
@@ -49,9 +80,8 @@ static void on_step(void *context, const struct step *step, nanos time, bool shu
     if (is_undone(e, step))
         return;
     if (step->kind != STEP_READ && monitor_is_edge(executor_monitor(e), step))
-        supervisor_before_edge(e->supervisor);
-    if (edge_actor(&e->parts.job->adapter, step) != BY_BENCH &&
-        !handover_is_deserted(e->parts.handover))
+        executor_before_change(e, step, 1);
+    if (maker_of(e, step) != BY_BENCH && !handover_is_deserted(e->parts.handover))
         handover_done(e->parts.handover, step, &e->setup);
     if (step->kind == STEP_POWER && !step->level)
         supervisor_unwatch(e->supervisor, step->rails);
@@ -71,15 +101,19 @@ static void on_edge(void *context, const struct step *step, nanos earliest, nano
     ours.rails &= ~operator_rails(&job->adapter);
     if (handover_is_deserted(e->parts.handover))
         step = &ours;
-    if (edge_actor(&job->adapter, step) != BY_BENCH)
+    if (maker_of(e, step) != BY_BENCH)
         earliest = handover_asked_at(e->parts.handover);
     /* A power step's own text may name rails that were there already. */
-    g_autofree char *made =
-        step->text && step->kind != STEP_POWER ? NULL : step_format(e->parts.job->panel, step);
+    struct step done = *step;
+    done.next_pattern = false;
+    bool as_written = step->text && step->kind != STEP_POWER && !step->next_pattern;
+    g_autofree char *made = as_written ? NULL : step_format(job->panel, &done);
     recorder_step(e->parts.recorder, made ? made : step->text, earliest, latest);
+    setup_follow(&e->setup, executor_monitor(e), &job->adapter, step);
     if (step->kind != STEP_READ)
-        supervisor_after_edge(e->supervisor, executor_monitor(e));
-    if (step->kind == STEP_VIDEO || step->kind == STEP_POWER)
+        executor_after_change(e);
+    if (step->kind == STEP_VIDEO || step->kind == STEP_POWER || step->kind == STEP_PATTERN ||
+        step->kind == STEP_PWM)
         e->picture_changed = latest;
     if (step->kind == STEP_POWER)
         progress_set_rails(e->parts.progress, executor_monitor(e)->at.rails);
@@ -102,8 +136,12 @@ struct executor *executor_start(const struct run_parts *parts, struct roles *rol
     e->sequencer = sequencer_new(parts->job, roles, monitor_start_fresh(parts->job->panel),
                                  (struct sequencer_hooks){on_wait, on_step, on_edge, on_rule,
                                                           executor_hand_over_in_shutdown, e});
+    /* Pulses and a frame memory do not outlast the power. */
+    setup_follow(&e->setup, executor_monitor(e), &parts->job->adapter,
+                 &(struct step){.kind = STEP_WAIT});
     e->heartbeat = heartbeat_start(roles->failsafe, parts->control, parts->clock);
-    e->supervisor = supervisor_start(roles, (struct supervisor_hooks){on_alarm, on_round, e});
+    e->supervisor =
+        supervisor_start(roles, &e->setup, (struct supervisor_hooks){on_alarm, on_round, e});
     return e;
 }
 
@@ -143,6 +181,13 @@ static void note_suspects(struct executor *e)
                                               .text);
 }
 
+static void note_hidden_rails(struct executor *e)
+{
+    struct err doubt = {0};
+    presence_doubt_hidden(e->parts.presence, e->parts.job->panel, &doubt);
+    recorder_doubt(e->parts.recorder, doubt.text);
+}
+
 bool executor_finish(struct executor *executor, const struct stop *stop, bool *pins_safe,
                      struct err *err)
 {
@@ -170,6 +215,8 @@ bool executor_finish(struct executor *executor, const struct stop *stop, bool *p
         ok = false;
     }
     note_suspects(executor);
+    if (stop->err.kind == ERR_NONE)
+        note_hidden_rails(executor);
     note_lost_pins(executor, *pins_safe);
     heartbeat_stop(executor->heartbeat);
     g_free(executor->sequencer);
@@ -186,6 +233,11 @@ const struct monitor *executor_monitor(const struct executor *executor)
 const struct setup *executor_setup(const struct executor *executor)
 {
     return &executor->setup;
+}
+
+struct position executor_last_position(const struct executor *executor)
+{
+    return (struct position){*executor_monitor(executor), executor->setup};
 }
 
 struct position executor_position(struct executor *executor)
@@ -248,7 +300,10 @@ bool executor_edge(struct executor *executor, const struct plan *plan, const str
     bool going_dark =
         (step_darkens(steps) || may_disable) && executor_actor(executor, steps) == BY_BENCH;
     rail_set rising = steps->level ? steps->rails & ~monitor->at.rails : 0;
+    bool may_dim = (steps->kind == STEP_PWM || steps->kind == STEP_PATTERN) &&
+                   executor_actor(executor, steps) == BY_BENCH;
     if ((going_dark && !executor_last_look(executor, err)) ||
+        (may_dim && !executor_look_before_dimming(executor, steps, err)) ||
         !arm_scopes(executor, plan, rising, err) ||
         (rising && !executor_prove_power(executor, steps, err)))
         return false;
@@ -256,6 +311,8 @@ bool executor_edge(struct executor *executor, const struct plan *plan, const str
                                    : sequencer_play(executor->sequencer, steps, count, err))) {
         if (sequencer_is_in_doubt(executor->sequencer))
             control_stop(executor->parts.control, (struct stop){*err, .hurry = true});
+        else if (steps->kind == STEP_I2C) /* by hand, the panel stays on without an acknowledge */
+            executor_after_change(executor);
         return false;
     }
     const struct err *missed = recorder_missed_rule(executor->parts.recorder);

@@ -3,39 +3,55 @@
 
 /* A new picture shows from the next frame, and the current follows it within a frame more. */
 enum { SETTLING_FRAMES = 3 };
+/* A panel refreshes from its frame memory at its own rate, which is taken to be at least 50 Hz. */
+#define MEMORY_FRAME_TIME (20 * MILLISECOND)
 
 static bool is_powered(const struct executor *e)
 {
     return executor_monitor(e)->at.rails || job_is_manual(e->parts.job);
 }
 
-static bool set_volts(struct executor *e, const struct step *step, struct err *err)
+static void follow(struct executor *e, const struct step *step)
 {
-    double volts = setup_volts(e->parts.job->panel, &e->parts.job->adapter, step);
+    setup_follow(&e->setup, executor_monitor(e), &e->parts.job->adapter, step);
+    executor_after_change(e);
+}
+
+/* A `volt` or `current` step. The supply is read all the way, while the supervisor stands back. */
+static bool set_supply(struct executor *e, const struct step *step, struct err *err)
+{
+    struct power *power = e->roles->power;
     rail_set live = executor_monitor(e)->at.rails & 1U << step->index;
     if (live && executor_actor(e, step) == BY_BENCH && !executor_last_look(e, err))
         return false;
     supervisor_unwatch(e->supervisor, live);
     supervisor_before_edge(e->supervisor);
-    if (!power_set_volts(e->roles->power, step->index, volts, live, err)) {
+    if (!(step->kind == STEP_CURRENT
+              ? power_set_amps(power, step->index, step->amps, live, err)
+              : power_set_volts(power, step->index,
+                                setup_volts(e->parts.job->panel, &e->parts.job->adapter, step),
+                                live, err))) {
         control_stop(e->parts.control, (struct stop){*err, .hurry = !instrument_is_lost(err)});
         return false;
     }
-    e->setup.volts[step->index] = volts;
-    supervisor_after_edge(e->supervisor, executor_monitor(e));
+    struct step done = *step;
+    done.amps = power_limit(power, step->index);
+    follow(e, &done);
     supervisor_watch(e->supervisor, live);
     return true;
 }
 
-static bool set_pattern(struct executor *e, struct screen screen, struct err *err)
+/* For video, or for a frame memory that cannot take it yet. */
+static bool set_pattern(struct executor *e, const struct step *step, struct err *err)
 {
-    if (screen_equal(screen, e->setup.screen))
+    if (screen_equal(step->screen, e->setup.screen))
         return true;
-    supervisor_before_edge(e->supervisor);
-    if (!picture_show(e->roles->picture, screen, err))
+    if (executor_actor(e, step) == BY_BENCH && !executor_look_before_dimming(e, step, err))
         return false;
-    supervisor_after_edge(e->supervisor, executor_monitor(e));
-    e->setup.screen = screen;
+    supervisor_before_edge(e->supervisor);
+    if (!picture_show(e->roles->picture, step->screen, err))
+        return false;
+    follow(e, step);
     e->picture_changed = clock_now(e->parts.clock);
     return true;
 }
@@ -69,7 +85,9 @@ static bool take_readings(struct executor *e, int state, struct readings *readin
 static bool measure(struct executor *e, int state, enum verdict *found, struct err *err)
 {
     const struct panel *panel = e->parts.job->panel;
-    nanos settled = e->picture_changed + SETTLING_FRAMES * timing_frame_time(&panel->video.timing);
+    nanos frame =
+        panel_has_frame_memory(panel) ? MEMORY_FRAME_TIME : timing_frame_time(&panel->video.timing);
+    nanos settled = e->picture_changed + SETTLING_FRAMES * frame;
     nanos lag = readings_lag(e->roles, executor_monitor(e)->at.rails);
     struct readings readings;
     return climate_keep_until(e->parts.climate, MAX(settled, clock_now(e->parts.clock)) + lag,
@@ -100,9 +118,10 @@ static bool act(struct executor *e, const struct step *step, enum verdict *found
 {
     switch (step->kind) {
     case STEP_VOLT:
-        return set_volts(e, step, err);
+    case STEP_CURRENT:
+        return set_supply(e, step, err);
     case STEP_PATTERN:
-        return set_pattern(e, step->screen, err);
+        return set_pattern(e, step, err);
     case STEP_EXPECT:
         return expect_line(e, step, err);
     case STEP_MEASURE:
@@ -114,14 +133,16 @@ static bool act(struct executor *e, const struct step *step, enum verdict *found
     }
 }
 
-/* With the voltage that a corner came to, and the pattern that was next. */
+/* With what a corner and a current came to, and the pattern that was next. */
 static void record(struct executor *e, const struct step *step, nanos began)
 {
     struct step done = *step;
     done.volts = step->kind == STEP_VOLT ? e->setup.volts[step->index] : 0;
+    done.amps = step->kind == STEP_CURRENT ? e->setup.amps[step->index] : step->amps;
     done.next_pattern = false;
-    g_autofree char *made =
-        step->next_pattern || step->corner ? step_format(e->parts.job->panel, &done) : NULL;
+    g_autofree char *made = step->next_pattern || step->corner || done.amps != step->amps
+                                ? step_format(e->parts.job->panel, &done)
+                                : NULL;
     recorder_step(e->parts.recorder, made ? made : step->text, began, clock_now(e->parts.clock));
 }
 
@@ -137,7 +158,7 @@ bool executor_action(struct executor *executor, const struct step *step, enum ve
         return false;
     if (theirs) {
         handover_done(executor->parts.handover, step, &executor->setup);
-        supervisor_after_edge(executor->supervisor, executor_monitor(executor));
+        executor_after_change(executor);
         began = handover_asked_at(executor->parts.handover);
     }
     record(executor, step, began);

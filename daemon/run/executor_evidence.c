@@ -2,6 +2,7 @@
 #include "base/parallel.h"
 #include "judge/function.h"
 #include "judge/wording.h"
+#include "measure/dimming.h"
 #include "model/dcs.h"
 #include "run/executor_state.h"
 
@@ -14,6 +15,8 @@
 /* A rail that was seen to be well this long ago still counts as well. */
 #define LOOK_HOLDS (400 * MILLISECOND)
 #define LATCHES_TIME (20 * MILLISECOND)
+/* For an LED driver's soft start. */
+#define LIGHTING_TIME (100 * MILLISECOND)
 
 static bool is_due_soon(const struct executor *e)
 {
@@ -74,33 +77,11 @@ bool executor_prove_power(struct executor *executor, const struct step *step, st
            glance(executor, rising, due, err);
 }
 
-/* SPI has no checksum and no handshake: a pin that floats or sticks answers every read. */
-static bool may_be_a_loose_pin(const struct step *read, const uint8_t *bytes)
-{
-    bool expected_high = false;
-    bool expected_low = false;
-    for (int i = 0; read->expected && i < read->reply_length; i++) {
-        if ((bytes[i] ^ read->expected[i]) & read->mask[i])
-            return true;
-        expected_high |= bytes[i] & read->mask[i];
-        expected_low |= ~bytes[i] & read->mask[i];
-    }
-    return !expected_high || !expected_low;
-}
-
-void executor_note_answer(struct executor *executor, const struct step *read, const uint8_t *bytes)
-{
-    if (link_is_spi(&executor->parts.job->panel->link) && may_be_a_loose_pin(read, bytes))
-        return;
-    executor->answered[executor_monitor(executor)->at.video] = true;
-    presence_shown(executor->parts.presence);
-}
-
 static bool read_power_mode(struct executor *e, struct err *err)
 {
     const struct monitor *monitor = executor_monitor(e);
     struct step read = dcs_power_mode_read();
-    return presence_is_shown(e->parts.presence) || !e->parts.job->adapter.bridge ||
+    return presence_is_shown(e->parts.presence) || !adapter_reads(&e->parts.job->adapter) ||
            !monitor_takes_dcs(monitor) || executor_read(e, &read, err);
 }
 
@@ -113,11 +94,35 @@ static bool prove_presence(struct executor *e, struct err *err)
         (on && !read_power_mode(e, err)))
         return false;
     nanos lag = readings_lag(e->roles, presence_awaited(e->parts.presence, e->roles, monitor));
+    struct position at = executor_last_position(e);
+    presence_note_hidden(e->parts.presence, e->roles, &at);
     if ((lag && !climate_keep_until(e->parts.climate, clock_now(e->parts.clock) + lag, err)) ||
-        !presence_by_current(e->parts.presence, e->roles, monitor, e->parts.job->steady, &doubt,
-                             err))
+        !presence_by_current(e->parts.presence, e->roles, &at, e->parts.job->steady, &doubt, err))
         return false;
     recorder_doubt(e->parts.recorder, doubt.text);
+    return true;
+}
+
+/* They may only just have been lit, so they get a second chance. */
+bool executor_look_before_dimming(struct executor *executor, const struct step *step,
+                                  struct err *err)
+{
+    const struct run_parts *parts = &executor->parts;
+    struct position at = executor_last_position(executor);
+    struct position next = at;
+    monitor_step(&next.monitor, step, (struct edge_window){0}, NULL, NULL);
+    setup_follow(&next.setup, &next.monitor, &parts->job->adapter, step);
+    nanos due = sequencer_due(executor->sequencer);
+    for (int look = 0; look < 2 && !is_due_soon(executor); look++) {
+        rail_set rails = presence_to_be_hidden(parts->presence, executor->roles, &at, &next.setup);
+        if (!rails)
+            break;
+        if (look)
+            due = clock_now(parts->clock) + LIGHTING_TIME + readings_lag(executor->roles, rails);
+        if (!climate_keep_until(parts->climate, due, err) ||
+            !presence_glimpse(parts->presence, executor->roles, rails, err))
+            return false;
+    }
     return true;
 }
 
@@ -210,11 +215,18 @@ static bool judge_life(struct executor *e, const struct readings *readings, stru
     struct presence *presence = e->parts.presence;
     if (readings->at_work)
         recorder_assume(e->parts.recorder, FUNCTION_ASSUMPTION);
+    foreach_rail(rail, readings->at_work)
+        if (dimming_pulses(&readings->setup, rail))
+            recorder_assume(e->parts.recorder, PULSES_ASSUMPTION);
+    struct position at = executor_last_position(e);
+    presence_note_hidden(presence, e->roles, &at);
     if (!presence_judge(presence, e->roles, readings, doubt, err) ||
         !presence_by_line(presence, e->roles, true, err))
         return false;
     if (job_is_manual(e->parts.job) && !presence_is_shown(presence) && !doubt->kind)
         err_set(doubt, ERR_PANEL, "nothing showed that a panel is fitted");
+    if (job_is_manual(e->parts.job) && !doubt->kind)
+        presence_doubt_hidden(presence, e->parts.job->panel, doubt);
     return true;
 }
 
@@ -244,6 +256,7 @@ static bool vouch_for_meter(void *context, int rail, struct err *err)
 {
     const struct comparison *it = context;
     return !rail_set_has(it->readings->at_work, rail) ||
+           dimming_pulses(&it->readings->setup, rail) ||
            meters_vouch(it->meters, rail, it->readings->amps[rail], err);
 }
 

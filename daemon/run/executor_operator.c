@@ -24,8 +24,12 @@ bool executor_hand_over(struct executor *executor, const struct step *steps, int
     *length = row.length;
     if ((row.darkens || row.disturbed) && !executor_last_look(executor, err))
         return false;
+    for (int i = 0; i < row.length; i++)
+        if ((steps[i].kind == STEP_PWM || steps[i].kind == STEP_PATTERN) &&
+            !executor_look_before_dimming(executor, &steps[i], err))
+            return false;
     supervisor_unwatch(executor->supervisor, row.disturbed);
-    supervisor_before_edge(executor->supervisor);
+    executor_before_change(executor, steps, row.length);
     bool done = handover_ask(executor->parts.handover, &row, executor_position(executor), err);
     executor_count_from_now(executor);
     return done;
@@ -68,7 +72,7 @@ int executor_hand_over_in_shutdown(void *executor, const struct step *steps, int
         !sequencer_await(e->sequencer, steps, &never))
         return 0;
     ROW row = find_row(e, steps, count);
-    supervisor_before_edge(e->supervisor);
+    executor_before_change(e, steps, row.length);
     /* The wait may be long, so the rails that are to stay on until then are watched again. */
     supervisor_unwatch(e->supervisor, row.disturbed);
     supervisor_watch(e->supervisor, hurried ? 0 : executor_monitor(e)->at.rails & ~row.disturbed);

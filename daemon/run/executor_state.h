@@ -26,6 +26,12 @@ struct executor {
     struct stop alarm; /* the first; to be read once the supervisor has stopped */
 };
 
+/* Around `count` steps that may change the panel's currents; the second also after a failure. */
+void executor_before_change(struct executor *executor, const struct step *steps, int count);
+void executor_after_change(struct executor *executor);
+/* As of the last edge, unlike executor_position. */
+struct position executor_last_position(const struct executor *executor);
+
 /* Puts the instruments that are open into the result. */
 void executor_identify(struct executor *executor);
 /* Before rails come on: their supplies are as they were left, and the live rails well. */
@@ -33,8 +39,9 @@ MUST_CHECK bool executor_prove_power(struct executor *executor, const struct ste
                                      struct err *err);
 /* Tries a read as often as the panel's link allows, records that, and judges the answer. */
 MUST_CHECK bool executor_read(struct executor *executor, const struct step *step, struct err *err);
-/* A read has brought these bytes. They show a panel, unless a loose data pin could give them. */
-void executor_note_answer(struct executor *executor, const struct step *read, const uint8_t *bytes);
+/* Before a step that may dim the panel: the last chance for its rails to show a working current. */
+MUST_CHECK bool executor_look_before_dimming(struct executor *executor, const struct step *step,
+                                             struct err *err);
 /* Fails if the panel answers a read now, though its logic was found to draw nothing. */
 MUST_CHECK bool executor_believes_meters(struct executor *executor, struct err *err);
 /* Records the readings, if they are those of a live panel. For `found`, see executor_action. */

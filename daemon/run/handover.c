@@ -131,26 +131,30 @@ nanos handover_asked_at(const struct handover *handover)
 void handover_done(struct handover *handover, const struct step *step, const struct setup *setup)
 {
     const struct panel *panel = handover->job->panel;
+    struct screen screen = step->kind == STEP_PATTERN ? step->screen : setup->screen;
     struct operator_action action = {.kind = step->kind,
                                      .level = step->level,
                                      .ulps = step->ulps,
-                                     .screen = {setup->screen.pattern, setup->screen.gray},
+                                     .screen = {screen.pattern, screen.gray},
+                                     .hertz = step->hertz,
+                                     .duty = step->duty,
                                      .generic = step->packet.generic,
                                      .length = step->packet.length};
     if (action.length)
         memcpy(action.bytes, step->packet.bytes, action.length);
-    if (step->kind == STEP_SET) {
+    if (step->kind == STEP_SET || step->kind == STEP_PWM) {
         g_strlcpy(action.name, panel->lines[step->index].name, sizeof action.name);
         action.volts = line_level(&panel->lines[step->index],
                                   fabs(setup->volts[panel->lines[step->index].rail]));
     }
-    rail_set rails = step->kind == STEP_VOLT ? 1U << step->index : step->rails;
+    bool of_supply = step->kind == STEP_VOLT || step->kind == STEP_CURRENT;
+    rail_set rails = of_supply ? 1U << step->index : step->rails;
     if (!rails)
         tell(handover, &action);
     foreach_rail(rail, rails & operator_rails(&handover->job->adapter)) {
         g_strlcpy(action.name, panel->rails[rail].name, sizeof action.name);
         action.volts = fabs(setup->volts[rail]);
-        action.amps = panel->rails[rail].current_limit;
+        action.amps = setup->amps[rail];
         tell(handover, &action);
     }
 }

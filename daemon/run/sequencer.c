@@ -152,6 +152,26 @@ static void account(struct sequencer *s, const struct step *steps, int count, na
     s->waiting = 0;
 }
 
+static bool goes_on(void *sequencer, struct err *err)
+{
+    return wait_until(sequencer, now(sequencer), err);
+}
+
+/* Bytes over a bus. If they fail, the pins and the rails are still as they were. */
+static bool is_transfer(const struct step *step)
+{
+    return step->kind == STEP_WRITE || step->kind == STEP_READ || step->kind == STEP_I2C ||
+           step->kind == STEP_PATTERN;
+}
+
+static bool transfer(struct sequencer *s, const struct step *steps, int count, struct err *err)
+{
+    if (steps->kind != STEP_PATTERN)
+        return command_link_send(s->roles->link, steps, count, &s->reply, err);
+    pins_forget_last_write(s->roles->pins);
+    return picture_write(s->roles->picture, steps->screen, (struct pacer){goes_on, s}, err);
+}
+
 bool sequencer_play(struct sequencer *sequencer, const struct step *steps, int count,
                     struct err *err)
 {
@@ -172,9 +192,8 @@ bool sequencer_play(struct sequencer *sequencer, const struct step *steps, int c
 
     nanos gap = timed ? s->settling + s->waiting : 0;
     nanos earliest = MAX(now(s), s->last_earliest + gap);
-    bool packet = step.kind == STEP_WRITE || step.kind == STEP_READ;
-    bool ok = packet ? command_link_send(s->roles->link, steps, count, &s->reply, err)
-                     : roles_make_edge(s->roles, &step, gap, err);
+    bool packet = is_transfer(&step);
+    bool ok = packet ? transfer(s, steps, count, err) : roles_make_edge(s->roles, &step, gap, err);
     s->in_doubt |= !ok && !packet;
     if (!ok && !packet && !step.level && s->tried == FOREVER) {
         s->tried = earliest;
@@ -188,6 +207,8 @@ bool sequencer_play(struct sequencer *sequencer, const struct step *steps, int c
     /* Of a batch that failed, any part may have arrived. */
     if (!ok && step.kind == STEP_WRITE && s->job->panel->link.pages.select_length)
         s->monitor.controller.vendor_page = true;
+    if (!ok && step.kind == STEP_PATTERN)
+        s->monitor.controller.memory = MEMORY_BLANK;
     return ok;
 }
 
@@ -216,7 +237,7 @@ bool sequencer_shut_down(struct sequencer *sequencer, enum shutdown_pace pace, b
     for (int i = 0, handed_over = 0; i < (int)steps->len; i++) {
         const struct step *step = &g_array_index(steps, struct step, i);
         /* After any failure no packet is sent: each could cost a time-out, or go into a reset. */
-        if (s->hurried && (step->kind == STEP_WRITE || (step->kind == STEP_LINK && step->level)))
+        if (s->hurried && (is_transfer(step) || (step->kind == STEP_LINK && step->level)))
             continue;
         if (i >= handed_over && s->hooks.hand_over)
             handed_over =
@@ -226,7 +247,7 @@ bool sequencer_shut_down(struct sequencer *sequencer, enum shutdown_pace pace, b
         if (play_shutdown_step(s, step, &next))
             continue;
         err_keep_first(&first, &next);
-        if (step->kind == STEP_WRITE)
+        if (is_transfer(step))
             continue;
         /* Cutting the supplies under pins that are stuck high would break the order. */
         roles_fall_back_on_failsafe(s->roles);

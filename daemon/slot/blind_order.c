@@ -39,14 +39,30 @@ enum blind_means blind_means_of(const struct slot *slot, const struct rail_wirin
     return wiring->supply && wiring->sharers == 1 ? BLIND_BY_SUPPLY : BLIND_BY_NOTHING;
 }
 
-bool blind_may_lower(const struct slot *slot, const struct line_wiring *line)
+static bool is_gate(const struct slot *slot, struct pin pin)
 {
-    struct pin pin = line->pin;
     foreach_adapter(it, slot)
         for (int i = 0; i < it->rail_count; i++)
             if (is_same_pin(it->rails[i].gate, pin))
-                return false;
-    return may_be_held(pin) && (pin.instrument->outputs >> pin.number & 1);
+                return true;
+    return false;
+}
+
+bool blind_may_lower(const struct slot *slot, const struct line_wiring *line)
+{
+    struct pin pin = line->pin;
+    return !is_gate(slot, pin) && may_be_held(pin) && (pin.instrument->outputs >> pin.number & 1);
+}
+
+uint64_t blind_spi_pins(const struct slot *slot, const struct adapter *adapter)
+{
+    enum { CLOCK, DATA };
+    const struct spi_wiring *spi = &adapter->spi;
+    const int numbers[] = {CLOCK, DATA, spi->select, spi->dc.instrument ? spi->dc.number : CLOCK};
+    uint64_t pins = 0;
+    for (size_t i = 0; spi->bus && !spi->rail && i < G_N_ELEMENTS(numbers); i++)
+        pins |= (uint64_t)!is_gate(slot, (struct pin){spi->bus, numbers[i]}) << numbers[i];
+    return pins;
 }
 
 struct blind_order blind_order_start(const struct slot *slot)

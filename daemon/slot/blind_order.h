@@ -15,6 +15,8 @@ enum blind_means {
 enum blind_means blind_means_of(const struct slot *slot, const struct rail_wiring *wiring);
 /* Whether pulling this line's pin low is harmless in every adapter. */
 bool blind_may_lower(const struct slot *slot, const struct line_wiring *line);
+/* The adapter's SPI pins that reach the panel with no shifter, and are as harmless to pull low. */
+uint64_t blind_spi_pins(const struct slot *slot, const struct adapter *adapter);
 
 struct blind_order {
     const struct slot *slot;

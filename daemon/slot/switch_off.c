@@ -11,9 +11,24 @@
 /* An output's setting is not known. It counts as down where a rail of this voltage would. */
 #define LOGIC_VOLTS 3.3
 
+/* A transfer that was cut short may have left them high. The rails go off in any case. */
+static void lower_spi(struct instruments *instruments, const struct slot *slot)
+{
+    for (const struct adapter *it = slot->adapters; it < slot->adapters + slot->adapter_count;
+         it++) {
+        pin_set mask = blind_spi_pins(slot, it);
+        struct err ignored;
+        struct device *bus = mask ? instruments_open(instruments, it->spi.bus, &ignored) : NULL;
+        if (bus)
+            bus->driver->pins->write(bus, mask, 0, &ignored);
+        instruments_release(instruments, bus);
+    }
+}
+
 bool switch_off_by_deadman(struct instruments *instruments, const struct slot *slot,
                            struct err *err)
 {
+    lower_spi(instruments, slot);
     if (!slot->fpga)
         return true;
     struct device *fpga = instruments_open(instruments, slot->fpga, err);
@@ -87,9 +102,10 @@ static bool lower(struct sweep *sweep, struct pin pin)
     return write_pins(sweep, pin_change_to(pin, false), &ignored);
 }
 
-/* The bridge's reset, and then the lines as they are listed. None may drive a dead panel. */
+/* SPI, the bridge's reset, and then the lines as they are listed. None may drive a dead panel. */
 static void lower_signals(struct sweep *sweep, const struct slot *slot)
 {
+    lower_spi(sweep->instruments, slot);
     pin_set tried[FIXTURE_MAX_INSTRUMENTS] = {0};
     bool any = slot->bridge && slot->bridge->reset.instrument != slot->fpga &&
                lower(sweep, slot->bridge->reset);

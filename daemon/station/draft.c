@@ -24,14 +24,35 @@ static char *describe_rail(const struct rail *rail, const struct rail_wiring *pr
     return g_string_free(text, false);
 }
 
+/* What else the adapter needs, and no scan can see. The caller frees it. */
+static char *describe_adapter(const struct panel *panel, const struct adapter *proposed, bool whole)
+{
+    GString *text = g_string_new(whole ? "" : " The supplies cannot feed every rail.");
+    if (link_is_spi(&panel->link)) {
+        g_string_append_printf(text,
+                               " Its commands are the operator's until 'spi' names their bus%s.",
+                               panel->link.interface == LINK_SPI_4WIRE ? " and the pin 'dc'" : "");
+        if (proposed->spi.bus)
+            g_string_append_printf(text, " That bus could be %s.", proposed->spi.bus->name);
+    }
+    for (const struct line *line = panel->lines; line < panel->lines + panel->line_count; line++)
+        if (!isnan(line->pwm.min) || !isnan(line->pwm.typ) || !isnan(line->pwm.max))
+            g_string_append_printf(text, " Only a pin of the FPGA can pulse %s.", line->name);
+    return g_string_free(g_string_erase(text, 0, text->len > 0), false);
+}
+
 static void append_adapter(GString *text, const struct panel *panel, const struct adapter *proposed,
                            bool whole)
 {
     g_string_append(text, "\n        ");
     append_quoted(text, panel->name);
     g_string_append(text, ": {\n");
-    if (!whole)
-        g_string_append(text, "          \"comment\": \"The supplies cannot feed every rail.\",\n");
+    g_autofree char *needs = describe_adapter(panel, proposed, whole);
+    if (*needs) {
+        g_string_append(text, "          \"comment\": ");
+        append_quoted(text, needs);
+        g_string_append(text, ",\n");
+    }
     g_string_append(text, "          \"rails\": {");
     for (int i = 0; i < panel->rail_count; i++) {
         g_autofree char *comment = describe_rail(&panel->rails[i], &proposed->rails[i]);
