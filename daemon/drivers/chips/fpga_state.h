@@ -46,7 +46,7 @@ enum fpga_control {
 };
 
 enum {
-    FPGA_VERSION = 2, /* of the design that this driver speaks to */
+    FPGA_VERSION = 3, /* of the design that this driver speaks to */
     FPGA_HERTZ = 1000000,
     FPGA_FRAME_BYTES = 6,
     FPGA_MAX_READS = 2 * DEADMAN_MAX_STEPS + 2,

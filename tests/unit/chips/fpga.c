@@ -48,7 +48,7 @@ static void start(void)
 {
     fake_start();
     fake.spi = serve;
-    registers[ID] = 0x50424E02;
+    registers[ID] = 0x50424E03;
 }
 
 TestSuite(fpga, .init = start, .fini = fake_stop);

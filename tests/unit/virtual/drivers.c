@@ -66,12 +66,12 @@ static void light_dsi_panel(void)
     write_pins(PIN_RESET, PIN_RESET, 120);
     write_pins(PIN_BRIDGE, PIN_BRIDGE, 0);
     assert_ok(ops->start(bridge, &panel->link, &panel->video.timing, &err));
-    assert_ok(ops->write(bridge, packets, 1, &err));
+    assert_ok(bridge->driver->commands->write(bridge, packets, 1, &err));
     start_video();
     assert_ok(ops->video(bridge, true, &err));
-    assert_ok(ops->write(bridge, packets + 1, 1, &err));
+    assert_ok(bridge->driver->commands->write(bridge, packets + 1, 1, &err));
     expect_logged("dsi 05 11\nvideo on\ndsi 05 29\n");
-    assert_ok(ops->read(bridge, packets + 2, &mode, 1, &err));
+    assert_ok(bridge->driver->commands->read(bridge, packets + 2, &mode, 1, &err));
     cr_expect_eq(mode.length, 1);
     cr_expect_eq(mode.bytes[0] & 0x7C, 0x1C);
 }
