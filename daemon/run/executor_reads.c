@@ -4,6 +4,8 @@
 
 /* The bits of a DSI error report that tell of damage on the way. The others tell of a refusal. */
 enum { DAMAGE = 0x07FF };
+/* A message has no room for a long reply. The result has all of it. */
+enum { MOST_QUOTED_BYTES = 16, MOST_NAMED_BYTES = 6 };
 
 struct tries {
     const struct step *step;
@@ -14,13 +16,28 @@ struct tries {
     char *trouble; /* what was wrong with the last one that had anything wrong; or NULL */
 };
 
-/* The caller frees these three. */
-static char *hex_of(const struct dsi_reply *reply)
+/* The caller frees the texts of the next five. */
+static char *quote_bytes(const struct dsi_reply *reply)
 {
-    GString *hex = g_string_new(NULL);
-    for (int i = 0; i < reply->length; i++)
-        g_string_append_printf(hex, "%s%02X", i ? " " : "", reply->bytes[i]);
-    return g_string_free(hex, false);
+    char *hex = reply_hex(reply->bytes, MIN(reply->length, MOST_QUOTED_BYTES));
+    if (reply->length <= MOST_QUOTED_BYTES)
+        return hex;
+    g_autofree char *start = hex;
+    return g_strdup_printf("%s ... (%d bytes)", start, reply->length);
+}
+
+static char *request_text(const struct step *step)
+{
+    g_autofree char *hex = reply_hex(step->packet.bytes, step->packet.length);
+    return g_strconcat(step->packet.generic ? "generic" : "dcs", *hex ? " " : "", hex, NULL);
+}
+
+static char *quote_step(const struct panel *panel, const struct step *step)
+{
+    if (!step->expected || step->reply_length <= MOST_QUOTED_BYTES)
+        return step_format(panel, step);
+    g_autofree char *request = request_text(step);
+    return g_strdup_printf("read %s expect ... (%d bytes)", request, step->reply_length);
 }
 
 static char *report_text(uint16_t errors)
@@ -40,7 +57,7 @@ static char *report_text(uint16_t errors)
 
 static char *trouble_text(const struct step *step, const struct dsi_reply *reply)
 {
-    g_autofree char *hex = hex_of(reply);
+    g_autofree char *hex = quote_bytes(reply);
     switch (reply->outcome) {
     case REPLY_NONE:
         return g_strdup("no answer");
@@ -53,10 +70,15 @@ static char *trouble_text(const struct step *step, const struct dsi_reply *reply
     }
 }
 
+static bool is_wrong_at(const struct step *step, const struct dsi_reply *reply, int offset)
+{
+    return (reply->bytes[offset] ^ step->expected[offset]) & step->mask[offset];
+}
+
 static bool is_as_expected(const struct step *step, const struct dsi_reply *reply)
 {
     for (int i = 0; step->expected && i < step->reply_length; i++)
-        if ((reply->bytes[i] ^ step->expected[i]) & step->mask[i])
+        if (is_wrong_at(step, reply, i))
             return false;
     return true;
 }
@@ -69,7 +91,7 @@ static bool count_try(struct tries *tries, struct dsi_reply reply, bool checked)
 {
     bool whole = reply.outcome == REPLY_WHOLE;
     bool again = tries->count > 0 && tries->last.outcome == REPLY_WHOLE &&
-                 memcmp(tries->last.bytes, reply.bytes, sizeof reply.bytes) == 0;
+                 memcmp(tries->last.bytes, reply.bytes, tries->step->reply_length) == 0;
     reply.errors = checked || !whole ? reply.errors : 0;
     tries->count++;
     tries->outcomes |= 1U << reply.outcome;
@@ -84,15 +106,25 @@ static bool count_try(struct tries *tries, struct dsi_reply reply, bool checked)
     return believed;
 }
 
+static bool is_silence(const struct tries *tries)
+{
+    return tries->outcomes == 1U << REPLY_NONE;
+}
+
 /*
  * A link that has never carried an answer proves nothing by its silence, and one that works with
- * video off may not with video on.
+ * video off may not with video on. A run that keeps going expects silence in some cycles, so there
+ * what the link has proved outlasts them.
  */
 static bool is_panels_fault(const struct executor *e, const struct tries *tries)
 {
-    if (tries->outcomes == 1U << REPLY_NONE)
-        return e->answered[executor_monitor(e)->at.video] &&
-               !recorder_result(e->parts.recorder)->reads_with_errors;
+    const struct link_history *history = recorder_link_history(e->parts.recorder);
+    int64_t errors = recorder_result(e->parts.recorder)->reads_with_errors;
+    bool video = executor_monitor(e)->at.video;
+    if (is_silence(tries) && e->parts.job->keep_going)
+        return history->answered[video] && errors == history->silences;
+    if (is_silence(tries))
+        return e->answered[video] && !errors;
     return !(tries->errors & DAMAGE) &&
            (tries->outcomes == 1U << REPLY_SHORT || tries->outcomes == 1U << REPLY_ONLY_REPORT);
 }
@@ -112,15 +144,58 @@ static bool blame_read(struct executor *e, const struct tries *tries, const char
                 what);
 }
 
+static bool fail_for_long_answer(const struct tries *tries, const char *text, struct err *err)
+{
+    const struct step *step = tries->step;
+    g_autoptr(GString) named = g_string_new(NULL);
+    int wrong = 0;
+    for (int i = 0; i < step->reply_length; i++) {
+        if (!is_wrong_at(step, &tries->last, i) || ++wrong > MOST_NAMED_BYTES)
+            continue;
+        g_string_append_printf(named, "%s%02X for %02X at offset %d", wrong > 1 ? ", " : "",
+                               tries->last.bytes[i], step->expected[i], i);
+    }
+    if (wrong > MOST_NAMED_BYTES)
+        g_string_append_printf(named, ", and %d more", wrong - MOST_NAMED_BYTES);
+    return fail(err, ERR_PANEL, "the panel answered '%s' with %d wrong %s: %s", text, wrong,
+                wrong > 1 ? "bytes" : "byte", named->str);
+}
+
 static bool judge_answer(struct executor *e, const struct tries *tries, const char *text,
                          struct err *err)
 {
-    g_autofree char *hex = hex_of(&tries->last);
-    e->answered[executor_monitor(e)->at.video] = true;
-    presence_shown(e->parts.presence);
+    g_autofree char *hex = reply_hex(tries->last.bytes, tries->last.length);
+    bool video = executor_monitor(e)->at.video;
+    executor_note_answer(e, tries->step, tries->last.bytes);
+    recorder_link_history(e->parts.recorder)->answered[video] |= e->answered[video];
     notify_reply(e->parts.notifier, hex);
-    return is_as_expected(tries->step, &tries->last) ||
-           fail(err, ERR_PANEL, "the panel answered %s to '%s'", hex, text);
+    if (is_as_expected(tries->step, &tries->last))
+        return true;
+    if (tries->last.length > MOST_QUOTED_BYTES)
+        return fail_for_long_answer(tries, text, err);
+    return fail(err, ERR_PANEL, "the panel answered %s to '%s'", hex, text);
+}
+
+/* `fault` is what the read has failed with, or NULL. */
+static void record_reply(struct executor *e, const struct tries *tries, bool believed,
+                         const struct err *fault)
+{
+    const struct step *step = tries->step;
+    g_autofree char *text = step_format(e->parts.job->panel, step);
+    g_autofree char *request = request_text(step);
+    g_autofree char *page = reply_hex(NULL, 0);
+    g_autofree char *bytes = reply_hex(tries->last.bytes, believed ? tries->last.length : 0);
+    enum verdict good = step->expected ? VERDICT_PASS : VERDICT_NONE;
+    recorder_reply(e->parts.recorder, (struct reply){
+                                          .step = text,
+                                          .request = request,
+                                          .file = step->file,
+                                          .line = step->line_number,
+                                          .page = page,
+                                          .bytes = bytes,
+                                          .trouble = believed ? "" : tries->trouble,
+                                          .verdict = fault ? outcome_of_stop(fault) : good,
+                                      });
 }
 
 /* An error report covers all that came since the last one, the link's start-up too. */
@@ -136,22 +211,25 @@ static bool discard_old_report(struct executor *e, const struct step *step, stru
 bool executor_read(struct executor *executor, const struct step *step, struct err *err)
 {
     const struct panel *panel = executor->parts.job->panel;
+    bool checked = !panel->link.unchecked_replies && !link_is_spi(&panel->link);
     struct tries tries = {step};
     bool played = discard_old_report(executor, step, err);
     bool believed = false;
     while (played && !believed && tries.count < panel->link.read_tries) {
         played = control_goes_on(executor->parts.control, err) &&
                  sequencer_play(executor->sequencer, step, 1, err);
-        believed = played && count_try(&tries, *sequencer_reply(executor->sequencer),
-                                       !panel->link.unchecked_replies);
+        believed = played && count_try(&tries, *sequencer_reply(executor->sequencer), checked);
     }
     g_autofree char *trouble = tries.trouble;
-    g_autofree char *text = step_format(panel, step);
+    g_autofree char *text = quote_step(panel, step);
     if (!played)
         return false;
     bool ok = believed ? judge_answer(executor, &tries, text, err)
                        : blame_read(executor, &tries, text, err);
     recorder_read(executor->parts.recorder, text, tries.count, trouble);
+    recorder_link_history(executor->parts.recorder)->silences += is_silence(&tries);
+    if (step->file) /* or else it is the bench's own look for a panel */
+        record_reply(executor, &tries, believed, ok ? NULL : err);
     return ok;
 }
 

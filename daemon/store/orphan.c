@@ -66,7 +66,7 @@ static bool write_down(sqlite3 *db, struct owner *owner, GArray *runs, struct er
         int64_t run = g_array_index(runs, int64_t, i);
         OWNED(result) result = orphan_aware_result(db, owner, run, err);
         /* A daemon that died while it began a run leaves a reserve and nothing else. */
-        if (result ? !schema_put_result(db, result, err) : err->kind != ERR_INPUT)
+        if (result ? !schema_put_result(db, result, NULL, err) : err->kind != ERR_INPUT)
             return false;
     }
     return true;

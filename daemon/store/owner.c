@@ -89,18 +89,29 @@ static char *reserve_path(const struct owner *owner, int64_t run)
     return g_strdup_printf("%s/" RESERVE_PREFIX "%" PRId64, owner->folder, run);
 }
 
-bool reserve_create(struct owner *owner, int64_t run, struct err *err)
+static bool allocate(const char *path, int flags, size_t size, struct err *err)
 {
-    g_autofree char *path = reserve_path(owner, run);
-    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    int cause = fd < 0 ? errno : posix_fallocate(fd, 0, RESERVE_BYTES);
+    int fd = open(path, O_WRONLY | O_CLOEXEC | flags, 0666);
+    int cause = fd < 0 ? errno : posix_fallocate(fd, 0, (off_t)size);
     if (fd >= 0)
         close(fd);
-    if (!cause)
+    return !cause || fail(err, ERR_BENCH, "%s: cannot keep room on the disk for the result: %s",
+                          path, g_strerror(cause));
+}
+
+bool reserve_create(struct owner *owner, int64_t run, size_t size, struct err *err)
+{
+    g_autofree char *path = reserve_path(owner, run);
+    if (allocate(path, O_CREAT | O_TRUNC, MAX(2 * size, RESERVE_BYTES), err))
         return true;
     unlink(path);
-    return fail(err, ERR_BENCH, "%s: cannot keep room on the disk for the result: %s", path,
-                g_strerror(cause));
+    return false;
+}
+
+bool reserve_grow(struct owner *owner, int64_t run, size_t size, struct err *err)
+{
+    g_autofree char *path = reserve_path(owner, run);
+    return 2 * size <= RESERVE_BYTES || allocate(path, 0, 2 * size, err);
 }
 
 bool reserve_write(struct owner *owner, int64_t run, const json_t *result, struct err *err)

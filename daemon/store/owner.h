@@ -22,7 +22,9 @@ void owner_release(struct owner *owner, int64_t run);
 /* Whether any daemon, this one included, holds the run. */
 bool owner_is_alive(struct owner *owner, int64_t run);
 
-MUST_CHECK bool reserve_create(struct owner *owner, int64_t run, struct err *err);
+/* Keeps room for a result of this size, and for its growth until the next call. */
+MUST_CHECK bool reserve_create(struct owner *owner, int64_t run, size_t size, struct err *err);
+MUST_CHECK bool reserve_grow(struct owner *owner, int64_t run, size_t size, struct err *err);
 /* Durably, and into blocks that the file already has. */
 MUST_CHECK bool reserve_write(struct owner *owner, int64_t run, const json_t *result,
                               struct err *err);

@@ -1,6 +1,7 @@
 #include "store/schema.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 /* Entry N leads from version N to N + 1. A released entry never changes: add another. */
 static const char *const migrations[] = {
@@ -103,7 +104,7 @@ bool schema_has_lot_names(sqlite3 *db, bool *has, struct err *err)
     return known;
 }
 
-bool schema_put_result(sqlite3 *db, const struct result *result, struct err *err)
+bool schema_put_result(sqlite3 *db, const struct result *result, size_t *size, struct err *err)
 {
     const char *const columns[] = {result->panel,
                                    result->sequence,
@@ -114,6 +115,8 @@ bool schema_put_result(sqlite3 *db, const struct result *result, struct err *err
                                    result->labels.operator_name};
     json_auto_t *json = result_to_json(result);
     g_autofree char *text = json_dumps(json, JSON_COMPACT);
+    if (size)
+        *size = strlen(text);
     g_autoptr(sqlite3_stmt) update =
         db_prepare(db,
                    "UPDATE runs SET result = ?2, panel = ?3, sequence = ?4, serial = ?5, "

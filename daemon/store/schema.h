@@ -10,5 +10,7 @@ MUST_CHECK bool schema_upgrade(sqlite3 *db, struct err *err);
 MUST_CHECK bool schema_is_readable(sqlite3 *db, struct err *err);
 /* The runs of a database of version 1 have no `lot_name`, and it has no such column. */
 MUST_CHECK bool schema_has_lot_names(sqlite3 *db, bool *has, struct err *err);
-/* Replaces a run's result, inside a transaction. */
-MUST_CHECK bool schema_put_result(sqlite3 *db, const struct result *result, struct err *err);
+/* Replaces a run's result, inside a transaction. `size` gets that of its JSON, unless it is NULL.
+ */
+MUST_CHECK bool schema_put_result(sqlite3 *db, const struct result *result, size_t *size,
+                                  struct err *err);

@@ -131,16 +131,17 @@ static bool commit_claim(struct store *store, const struct result *result, struc
     sqlite3 *db = store->writer;
     int64_t run = result->run;
     struct claim claim = {.run = run};
+    size_t size = 0;
     bool ok =
-        schema_put_result(db, result, err) && take_slot(db, result, err) &&
+        schema_put_result(db, result, &size, err) && take_slot(db, result, err) &&
         db_number(db, "SELECT max(number) FROM readings WHERE run = ?", run, &claim.readings,
                   err) &&
         db_number(db, "SELECT max(number) FROM events WHERE run = ?", run, &claim.events, err);
     /* A reserve that is in use holds the only durable copy of that result, so it stays for now. */
     json_auto_t *reserved = reserve_read(store->owner, run);
-    ok = db_finish(db, ok && (reserved || reserve_create(store->owner, run, err)), err);
+    ok = db_finish(db, ok && (reserved || reserve_create(store->owner, run, size, err)), err);
     if (ok && reserved)
-        ok = db_sync(db, err) && reserve_create(store->owner, run, err);
+        ok = db_sync(db, err) && reserve_create(store->owner, run, size, err);
     if (!ok) {
         owner_release(store->owner, run);
         return false;
@@ -183,7 +184,7 @@ static bool put_last_result(struct store *store, const struct result *result, st
     WITH_MUTEX(&store->writing);
     sqlite3 *db = store->writer;
     struct err refused = {0};
-    if (db_finish(db, db_begin(db, &refused) && schema_put_result(db, result, &refused),
+    if (db_finish(db, db_begin(db, &refused) && schema_put_result(db, result, NULL, &refused),
                   &refused) &&
         db_sync(db, &refused)) {
         reserve_remove(store->owner, result->run);

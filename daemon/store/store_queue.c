@@ -136,9 +136,10 @@ static bool insert_entry(sqlite3_stmt *insert, const struct entry *entry, struct
     return db_step(insert, err);
 }
 
-static bool write_batch(sqlite3 *db, const struct batch *batch, const GArray *claims,
-                        struct err *err)
+static bool write_batch(struct store *store, const GArray *claims, struct err *err)
 {
+    sqlite3 *db = store->writer;
+    const struct batch *batch = store->draining;
     g_autoptr(sqlite3_stmt) readings =
         db_prepare(db, "INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)", 0, err);
     g_autoptr(sqlite3_stmt) events =
@@ -148,7 +149,9 @@ static bool write_batch(sqlite3 *db, const struct batch *batch, const GArray *cl
         ok = insert_entry(e->is_event ? events : readings, e, err);
     for (guint i = 0; ok && i < claims->len; i++) {
         const struct claim *claim = &g_array_index(claims, struct claim, i);
-        ok = !claim->result || schema_put_result(db, claim->result, err);
+        size_t size = 0;
+        ok = !claim->result || (schema_put_result(db, claim->result, &size, err) &&
+                                reserve_grow(store->owner, claim->run, size, err));
     }
     return ok;
 }
@@ -189,8 +192,7 @@ void queue_flush(struct store *store, bool durably)
     struct err err = {0};
     bool ok = true;
     if (store->draining->count || has_results(claims))
-        ok = db_finish(db, db_begin(db, &err) && write_batch(db, store->draining, claims, &err),
-                       &err);
+        ok = db_finish(db, db_begin(db, &err) && write_batch(store, claims, &err), &err);
     empty_batch(store->draining);
     if (ok && (!durably || db_sync(db, &err)))
         return;
