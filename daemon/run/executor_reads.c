@@ -181,9 +181,10 @@ static void record_reply(struct executor *e, const struct tries *tries, bool bel
                          const struct err *fault)
 {
     const struct step *step = tries->step;
+    const struct controller_state *controller = &executor_monitor(e)->controller;
     g_autofree char *text = step_format(e->parts.job->panel, step);
     g_autofree char *request = request_text(step);
-    g_autofree char *page = reply_hex(NULL, 0);
+    g_autofree char *page = reply_hex(controller->page, controller->page_length);
     g_autofree char *bytes = reply_hex(tries->last.bytes, believed ? tries->last.length : 0);
     enum verdict good = step->expected ? VERDICT_PASS : VERDICT_NONE;
     recorder_reply(e->parts.recorder, (struct reply){

@@ -44,3 +44,26 @@ Test(json, skipped_limits_that_were_never_counted_are_null_and_not_zero)
     g_autofree char *caveats = result_caveats(result);
     cr_assert_str_empty(caveats);
 }
+
+Test(json, a_copy_is_whole_and_shares_no_list)
+{
+    json_auto_t *json = json_loads(
+        "{\"replies\": [{\"bytes\": \"9C\", \"count\": 2}], \"settings\": {\"a\": \"1\"},"
+        " \"sweeps\": [{\"points\": [{\"values\": [1.5], \"texts\": [\"1.5 V\"]}]}],"
+        " \"cycles\": {\"tried\": 3, \"failures\": [{\"reason\": \"blank\"}]}}",
+        0, NULL);
+    struct result *original = result_from_json(json);
+    json_auto_t *before = result_to_json(original);
+    OWNED(result) copy = result_copy(original);
+    original->sweeps.items->points.items->values.items[0] = 0;
+    original->replies.items->count++;
+    json_object_clear(original->settings);
+    result_free(original);
+    json_auto_t *after = result_to_json(copy);
+    cr_assert(json_equal(before, after));
+
+    json_auto_t *summary = result_summary_to_json(copy);
+    const json_t *cycles = json_object_get(summary, "cycles");
+    cr_assert_eq(member_int(cycles, "tried"), 3);
+    cr_assert(!json_object_get(cycles, "failures") && !json_object_get(summary, "replies"));
+}

@@ -1,3 +1,4 @@
 test('result',
-     executable('test-result', 'json.c', 'measurement.c', dependencies: [test_dep, result_dep]),
+     executable('test-result', 'comparison.c', 'json.c', 'measurement.c', 'replies.c',
+                dependencies: [test_dep, result_dep]),
      env: test_env, suite: 'unit')

@@ -3,6 +3,7 @@
 
 #include <signal.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -43,6 +44,19 @@ Test(failures, a_killed_run_keeps_the_failure_that_it_found)
 {
     crash_during("{'verdict': 'running', 'measurements': [{}, {'verdict': 'fail'}]}");
     assert_result(1, "{'verdict': 'fail', 'resumable': false, 'crashed': true}");
+}
+
+Test(failures, a_killed_run_that_keeps_going_has_failed_and_may_go_on)
+{
+    crash_during("{'verdict': 'running', 'keep_going': true, 'checkpoint': {'failing': 'blank'}}");
+    assert_result(1, "{'verdict': 'fail', 'resumable': true,"
+                     " 'reason': 'the panel failed, and then the daemon died'}");
+}
+
+Test(failures, a_killed_run_keeps_a_failed_point)
+{
+    crash_during("{'verdict': 'running', 'sweeps': [{'points': [{}, {'verdict': 'fail'}]}]}");
+    assert_result(1, "{'verdict': 'fail', 'resumable': false}");
 }
 
 Test(failures, killed_manual_work_is_not_resumable)
@@ -113,6 +127,20 @@ Test(failures, a_full_disk_keeps_what_was_committed_and_the_last_result)
     cr_assert_not(g_file_test(reserve, G_FILE_TEST_EXISTS));
     assert_result(run, "{'verdict': 'error', 'reason': 'full'}");
     cr_assert_eq(count_readings(run), synced);
+}
+
+Test(failures, the_reserve_grows_with_the_result)
+{
+    int64_t run = begin("{'verdict': 'running'}");
+    OWNED(result) result = result_of(run, "{}");
+    g_autofree char *text = g_strnfill(300000, 'x');
+    result_note(result, &result->warnings, text);
+    store_result(store, result);
+    assert_ok(store_sync(store, run, &err));
+    g_autofree char *path = scratch_path("reserve-1");
+    struct stat reserve;
+    cr_assert_eq(stat(path, &reserve), 0);
+    cr_assert_geq(reserve.st_size, 600000);
 }
 
 Test(failures, a_run_resumes_once_there_is_room_again)

@@ -1,6 +1,9 @@
 #include "scratch.h"
 
+#include "base/paths.h"
+
 #include "base/log.h"
+#include <sqlite3.h>
 
 #include <glib/gstdio.h>
 
@@ -40,6 +43,35 @@ void scratch_reopen(void)
 char *scratch_path(const char *name)
 {
     return g_build_filename(scratch_folder, name, NULL);
+}
+
+void scratch_execute(const char *sql)
+{
+    g_autofree char *path = scratch_path("results.db");
+    sqlite3 *db = NULL;
+    sqlite3_open(path, &db);
+    cr_assert_eq(sqlite3_exec(db, sql, NULL, NULL, NULL), SQLITE_OK, "%s", sqlite3_errmsg(db));
+    sqlite3_close(db);
+}
+
+void scratch_remove_database(void)
+{
+    scratch_close();
+    static const char *const names[] = {"results.db", "results.db-wal", "results.db-shm"};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        g_autofree char *path = scratch_path(names[i]);
+        g_remove(path);
+    }
+}
+
+void scratch_make_version_1(void)
+{
+    scratch_remove_database();
+    g_autofree char *path = paths_find("tests/unit/store/version-1.sql");
+    g_autofree char *sql = NULL;
+    cr_assert(g_file_get_contents(path, &sql, NULL, NULL));
+    scratch_execute("PRAGMA journal_mode = WAL");
+    scratch_execute(sql);
 }
 
 json_t *parse(const char *text)

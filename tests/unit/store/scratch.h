@@ -13,6 +13,11 @@ void scratch_remove(void);
 
 void scratch_close(void);
 void scratch_reopen(void);
+/* These two close the store first. */
+void scratch_remove_database(void);
+void scratch_make_version_1(void);
+/* On a connection of its own. */
+void scratch_execute(const char *sql);
 /* The caller frees it. */
 char *scratch_path(const char *name);
 

@@ -1,28 +1,10 @@
 #include "base/member.h"
-#include "base/paths.h"
 #include "scratch.h"
 
 #include <glib/gstdio.h>
 #include <math.h>
-#include <sqlite3.h>
 
 TestSuite(store, .init = scratch_open, .fini = scratch_remove);
-
-static void execute(const char *sql)
-{
-    g_autofree char *path = scratch_path("results.db");
-    sqlite3 *db = NULL;
-    sqlite3_open(path, &db);
-    cr_assert_eq(sqlite3_exec(db, sql, NULL, NULL, NULL), SQLITE_OK, "%s", sqlite3_errmsg(db));
-    sqlite3_close(db);
-}
-
-static void remove_database(void)
-{
-    scratch_close();
-    g_autofree char *path = scratch_path("results.db");
-    cr_assert_eq(g_remove(path), 0);
-}
 
 static bool print_reading(void *text, const struct stored_reading *r)
 {
@@ -79,25 +61,13 @@ Test(store, a_run_comes_back_as_it_was_written)
 
 Test(store, a_database_of_version_1_opens_whole_and_takes_new_runs)
 {
-    remove_database();
-    g_autofree char *path = paths_find("tests/unit/store/version-1.sql");
-    g_autofree char *sql = NULL;
-    cr_assert(g_file_get_contents(path, &sql, NULL, NULL));
-    execute(sql);
+    scratch_make_version_1();
     scratch_reopen();
     assert_sample(7);
     cr_assert_eq(begin("{}"), 8);
     count_up(8, 0, 3);
     end(8, "{}");
     cr_assert_eq(count_readings(8), 3);
-}
-
-Test(store, a_newer_schema_is_refused)
-{
-    execute("PRAGMA user_version = 99");
-    struct err err;
-    cr_assert_null(store_open(scratch_folder, &err));
-    cr_assert(strstr(err.text, "results.db: its schema is version 99"), "%s", err.text);
 }
 
 Test(store, runs_are_found_by_number_or_as_the_last)
@@ -129,6 +99,33 @@ Test(store, the_list_holds_the_newest_runs_without_their_details)
         cr_assert_str_eq(member_text(run, "verdict"), "running");
         cr_assert(!json_object_get(run, "rules") && !json_object_get(run, "settings"));
     }
+}
+
+static void assert_found(struct run_filter filter, int most, const char *expected)
+{
+    struct err err;
+    json_auto_t *list = store_search(store, filter, most, &err);
+    cr_assert_not_null(list, "%s", err.text);
+    g_autoptr(GString) runs = g_string_new(NULL);
+    foreach_in(run, list)
+        g_string_append_printf(runs, "%lld ", member_int(run, "run"));
+    cr_assert_str_eq(runs->str, expected);
+}
+
+Test(store, filters_match_exactly_and_come_before_the_count)
+{
+    begin("{'panel': 'p', 'serial': 'A', 'lot_name': '3'}");
+    begin("{'panel': 'q', 'serial': 'A', 'lot_name': '3'}");
+    begin("{'panel': 'p', 'serial': 'a', 'lot': 3}");
+    begin("{'panel': 'p', 'serial': 'A1', 'lot_name': '%'}");
+    assert_found((struct run_filter){.serial = "A"}, 2, "1 2 ");
+    assert_found((struct run_filter){.serial = "A"}, 1, "2 ");
+    assert_found((struct run_filter){.panel = "p"}, 9, "1 3 4 ");
+    assert_found((struct run_filter){.lot = "3"}, 9, "1 2 ");
+    assert_found((struct run_filter){"A", "p", "3"}, 1, "1 ");
+    assert_found((struct run_filter){.lot = "%"}, 9, "4 ");
+    assert_found((struct run_filter){.serial = "A_"}, 9, "");
+    assert_found((struct run_filter){.serial = "' OR ''='"}, 9, "");
 }
 
 Test(store, writes_are_committed_without_being_asked_for)
@@ -210,7 +207,7 @@ static void *be_a_daemon(void *err)
 Test(store, several_daemons_may_create_the_database_at_once)
 {
     for (int round = 0; round < 5; round++) {
-        remove_database();
+        scratch_remove_database();
         pthread_t threads[6];
         struct err errs[6];
         for (int i = 0; i < 6; i++)
