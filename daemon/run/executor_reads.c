@@ -58,6 +58,8 @@ static char *report_text(uint16_t errors)
 static char *trouble_text(const struct step *step, const struct dsi_reply *reply)
 {
     g_autofree char *hex = quote_bytes(reply);
+    if (reply->cause)
+        return g_strdup(reply->cause);
     switch (reply->outcome) {
     case REPLY_NONE:
         return g_strdup("no answer");
