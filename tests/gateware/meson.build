@@ -15,7 +15,7 @@ design_lib = custom_target(
 
 gateware_tests = executable(
   'test-gateware', 'board.c', 'frame.c', 'ftdi.c', 'rig.c', 'scene.c',
-  'test_deadman.c', 'test_frames.c', 'test_pins.c', 'test_video.c',
+  'test_deadman.c', 'test_frames.c', 'test_pins.c', 'test_pulses.c', 'test_video.c',
   link_with: design_lib, dependencies: [test_dep, drivers_dep])
 
 test('gateware', gateware_tests, depends: bitstream,

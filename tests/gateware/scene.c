@@ -54,9 +54,15 @@ static uint32_t colour_at(const struct scene *scene, int x, int y)
     }
 }
 
-static uint32_t to_18_bits(uint32_t colour)
+uint32_t scene_data_pins(const struct timing *timing, uint32_t colour)
 {
-    return (colour >> 16) / 4 * 4096 + (colour >> 8 & 0xFF) / 4 * 64 + (colour & 0xFF) / 4;
+    unsigned red = colour >> 16, green = colour >> 8 & 0xFF, blue = colour & 0xFF;
+
+    if (timing->bits == 16)
+        return red / 8 * 2048 + green / 4 * 32 + blue / 8;
+    if (timing->jeida)
+        return (colour & 0xFCFCFC) / 4 + (timing->bits == 24 ? (colour & 0x030303) * 64 : 0);
+    return timing->bits == 18 ? red / 4 * 4096 + green / 4 * 64 + blue / 4 : colour;
 }
 
 static uint32_t syncs(const struct timing *timing, bool in_hsync, bool in_vsync)
@@ -79,7 +85,7 @@ static uint32_t wires_at(const struct scene *scene, int clock)
     if (x < 0 || x >= h->active || y < 0 || y >= v->active)
         return wires;
     uint32_t colour = colour_at(scene, x, y);
-    return wires | WIRE_DE | (timing->bits == 18 ? to_18_bits(colour) : colour);
+    return wires | WIRE_DE | scene_data_pins(timing, colour);
 }
 
 unsigned scene_assert_start(const struct scene *scene, const GArray *pixels)

@@ -30,6 +30,8 @@ static inline unsigned scene_clocks(const struct scene *scene)
     return axis_total(&scene->timing.h) * axis_total(&scene->timing.v);
 }
 
+/* D23 to D0 for a pixel of this colour. */
+uint32_t scene_data_pins(const struct timing *timing, uint32_t colour);
 /* Checks the few idle clocks that follow enabling, and gives the index at which frames begin. */
 unsigned scene_assert_start(const struct scene *scene, const GArray *pixels);
 /* Checks every output at every clock of the frame that begins at `start`. */

@@ -12,7 +12,7 @@ Test(frames, every_register_but_the_id_is_zero_after_loading)
     for (int n = 0; n < 100; n++)
         board_shift(&board, false, PICOS(MICROSECOND) / 6);
 
-    cr_assert_eq(frame_read(&board, ID), 0x50424E02);
+    cr_assert_eq(frame_read(&board, ID), 0x50424E03);
     for (unsigned address = STATUS; address < ADDRESS_COUNT; address++)
         cr_assert_eq(frame_read(&board, address), 0, "register %02X", address);
 }
@@ -24,14 +24,20 @@ Test(frames, an_older_bitstream_is_refused)
 
     ftdi.outdated_loads = 2;
     cr_assert_null(fpga->driver->open(&again, &err));
-    cr_assert_str_eq(err.text, "the bitstream is of version 1, and 2 is needed; rebuild it");
+    cr_assert_str_eq(err.text, "the bitstream is of version 1, and 3 is needed; rebuild it");
 }
 
 static uint32_t readable_bits(unsigned address)
 {
     if (address >= FIRST_STEP_PINS && address < FIRST_STEP_PINS + 2 * DEADMAN_MAX_STEPS)
         return address % 2 ? 0x80FFFFFF : 0xFFFFFFFF;
-    return address == DRIVE ? 0xFFFF : address == VIDEO ? 0x1FF : address == STEPS ? 0x1F : 0;
+    return address == DRIVE ? 0xFFFF : address == VIDEO ? 0x7FF : address == STEPS ? 0x1F : 0;
+}
+
+/* These show in each other, and have their own tests. */
+static bool sets_latch(unsigned address)
+{
+    return address == PINS || address == FIRST_PWM || address == SECOND_PWM;
 }
 
 Test(frames, each_register_keeps_its_own_documented_bits)
@@ -40,10 +46,10 @@ Test(frames, each_register_keeps_its_own_documented_bits)
     uint32_t values[ADDRESS_COUNT];
 
     for (unsigned address = DRIVE; address < ADDRESS_COUNT; address++)
-        values[address] = address == PINS ? 0 : g_rand_int(random);
+        values[address] = sets_latch(address) ? 0 : g_rand_int(random);
     for (int inverted = 0; inverted < 2; inverted++) {
         for (unsigned address = DRIVE; address < ADDRESS_COUNT; address++)
-            frame_write(&board, address, values[address] ^= address == PINS ? 0 : ~0U);
+            frame_write(&board, address, values[address] ^= sets_latch(address) ? 0 : ~0U);
         for (unsigned address = DRIVE; address < ADDRESS_COUNT; address++)
             cr_assert_eq(frame_read(&board, address), values[address] & readable_bits(address),
                          "register %02X", address);

@@ -1,3 +1,4 @@
+#include "model/render.h"
 #include "rig.h"
 #include "scene.h"
 
@@ -37,13 +38,18 @@ static struct scene scene_of(const struct timing *timing, enum pattern pattern)
     return scene;
 }
 
-static struct scene show(const struct timing *timing, enum pattern pattern)
+static void start_video(const struct timing *timing, struct screen screen)
 {
     assert_ok(video->configure(fpga, timing, &err));
-    assert_ok(video->pattern(fpga, screen_of(pattern), &err));
+    assert_ok(video->pattern(fpga, screen, &err));
     board_pixel_clock(&board, timing->clock);
     g_array_set_size(board.pixels, 0);
     assert_ok(video->enable(fpga, true, &err));
+}
+
+static struct scene show(const struct timing *timing, enum pattern pattern)
+{
+    start_video(timing, screen_of(pattern));
     return scene_of(timing, pattern);
 }
 
@@ -103,16 +109,138 @@ Test(video, tcg062hvlba_g20_in_full)
     assert_panel("tcg062hvlba-g20", PATTERN_GRAYBAR);
 }
 
-Test(video, every_pattern_at_both_depths)
+Test(video, every_pattern_at_each_depth)
 {
     struct timing timing = small;
 
-    for (timing.bits = 18; timing.bits <= 24; timing.bits += 6)
+    for (timing.bits = 16; timing.bits <= 24; timing.bits += timing.bits == 16 ? 2 : 6)
         for (enum pattern pattern = 0; pattern < PATTERN_COUNT; pattern++) {
             struct scene scene = show(&timing, pattern);
             assert_two_frames(&scene);
             assert_ok(video->enable(fpga, false, &err));
         }
+}
+
+/* The data pins at each active pixel of the first frame. */
+static GArray *first_frame(const struct timing *timing, struct screen screen)
+{
+    GArray *frame = g_array_new(false, false, sizeof(uint32_t));
+    unsigned count = timing->h.active * timing->v.active;
+
+    start_video(timing, screen);
+    run_frames(&(struct scene){*timing}, 1);
+    assert_ok(video->enable(fpga, false, &err));
+    for (unsigned n = 0; n < board.pixels->len && frame->len < count; n++) {
+        uint32_t wires = g_array_index(board.pixels, uint32_t, n), data = wires & 0xFFFFFF;
+        if (wires & WIRE_DE)
+            g_array_append_val(frame, data);
+    }
+    cr_assert_eq(frame->len, count);
+    return frame;
+}
+
+static void assert_as_rendered(int width, int height, struct screen screen)
+{
+    const struct timing timing = {50e6, {width, 1, 1, 1}, {height, 1, 1, 1}, 24};
+    g_autoptr(GArray) frame = first_frame(&timing, screen);
+    g_autofree uint8_t *row = g_malloc_n(width, 3);
+
+    for (int y = 0; y < height; y++) {
+        render_row(screen, width, height, y, row);
+        const uint8_t *rgb = row;
+        for (int x = 0; x < width; x++, rgb += 3) {
+            uint32_t shown = g_array_index(frame, uint32_t, y * width + x);
+            if (shown != (uint32_t)(rgb[0] << 16 | rgb[1] << 8 | rgb[2]))
+                cr_assert_fail("%s, %d by %d: %06X at %d, %d", screen_text(screen).text, width,
+                               height, shown, x, y);
+        }
+    }
+}
+
+/* Sides below eight cells, with the steepest ramp, with a remainder, and longer than a ramp. */
+Test(video, a_frame_memory_gets_the_same_pixels)
+{
+    static const int sizes[][2] = {{1, 1}, {7, 16}, {83, 29}, {300, 5}, {17, 270}};
+
+    for (size_t n = 0; n < G_N_ELEMENTS(sizes); n++)
+        for (enum pattern pattern = 0; pattern < PATTERN_COUNT; pattern++)
+            assert_as_rendered(sizes[n][0], sizes[n][1], screen_of(pattern));
+    for (int level = 0; level <= 255; level += 51)
+        assert_as_rendered(3, 2, (struct screen){PATTERN_GRAY, level});
+}
+
+enum { LANES = 4, SLOTS = 7 };
+
+/* A colour's bit, as that of a 24-bit pixel. */
+#define R(n) (16 + (n))
+#define G(n) (8 + (n))
+#define B(n) (n)
+#define OTHER (-1)
+
+/* From the first slot of each lane to the last, as Linux's lvds-data-mapping.yaml has them. */
+static const int vesa_slots[LANES][SLOTS] = {{G(0), R(5), R(4), R(3), R(2), R(1), R(0)},
+                                             {B(1), B(0), G(5), G(4), G(3), G(2), G(1)},
+                                             {OTHER, OTHER, OTHER, B(5), B(4), B(3), B(2)},
+                                             {OTHER, B(7), B(6), G(7), G(6), R(7), R(6)}};
+static const int jeida_slots[LANES][SLOTS] = {{G(2), R(7), R(6), R(5), R(4), R(3), R(2)},
+                                              {B(3), B(2), G(7), G(6), G(5), G(4), G(3)},
+                                              {OTHER, OTHER, OTHER, B(7), B(6), B(5), B(4)},
+                                              {OTHER, B(1), B(0), G(1), G(0), R(1), R(0)}};
+
+/* What a 28-bit serializer sends in a slot, if it is wired as docs/gateware.md says. */
+static bool serialized(uint32_t data, int lane, int slot)
+{
+    static const int input_of_slot[LANES][SLOTS] = {{7, 6, 4, 3, 2, 1, 0},
+                                                    {18, 15, 14, 13, 12, 9, 8},
+                                                    {26, 25, 24, 22, 21, 20, 19},
+                                                    {23, 17, 16, 11, 10, 5, 27}};
+    static const int input_of_pin[24] = {15, 18, 19, 20, 21, 22, 16, 17, 7, 8, 9,  12,
+                                         13, 14, 10, 11, 0,  1,  2,  3,  4, 6, 27, 5};
+    uint32_t inputs = 0;
+
+    for (int pin = 0; pin < 24; pin++)
+        inputs |= (data >> pin & 1) << input_of_pin[pin];
+    return inputs >> input_of_slot[lane][slot] & 1;
+}
+
+static void assert_received(int bits, bool jeida, const int slots[LANES][SLOTS])
+{
+    const struct timing timing = {10e6, {1, 1, 1, 1}, {1, 1, 1, 1}, bits, .jeida = jeida};
+
+    start_video(&timing, screen_of(PATTERN_BLACK));
+    for (int bit = 0; bit < 24; bit++) {
+        frame_write(&board, PATTERN, 1 << bit);
+        rig_wait(10 * MICROSECOND);
+        while (!(board.out.video & WIRE_DE))
+            rig_wait(50);
+        for (int lane = 0; lane < LANES; lane++)
+            for (int slot = 0; slot < SLOTS; slot++)
+                cr_assert_eq(serialized(board.out.video, lane, slot),
+                             slots[lane][slot] == bit && lane < bits / 6,
+                             "bit %d of %d, lane %d, slot %d", bit, bits, lane, slot);
+    }
+    assert_ok(video->enable(fpga, false, &err));
+}
+
+Test(video, one_wiring_of_the_serializer_gives_every_lvds_mapping)
+{
+    assert_received(24, false, vesa_slots);
+    assert_received(24, true, jeida_slots);
+    assert_received(18, true, jeida_slots);
+}
+
+Test(video, a_panel_that_asks_for_the_falling_edge_gets_it_whatever_the_setting)
+{
+    struct timing timing = small;
+
+    timing.falling_edge = board.samples_falling = true;
+    for (int inverted = 0; inverted < 2; inverted++) {
+        rig_reopen_with(inverted ? "{\"invert_clock\": true}" : "{}");
+        struct scene scene = show(&timing, PATTERN_2H1V);
+        assert_two_frames(&scene);
+        assert_ok(video->enable(fpga, false, &err));
+        assert_went_dark();
+    }
 }
 
 Test(video, every_polarity_goes_low_when_off)
@@ -231,7 +359,7 @@ static void show_by_hand(const struct scene *scene)
     g_array_set_size(board.pixels, 0);
     frame_write(&board, VIDEO,
                 1 | h->sync_active_high << 1 | v->sync_active_high << 2 |
-                    (timing->bits == 18) << 3);
+                    (timing->bits == 18) << 3 | (timing->bits == 16) << 9 | timing->jeida << 10);
 }
 
 /* Half of them are 1, where a pipeline is most likely to trip. */
@@ -260,7 +388,8 @@ Test(video, any_registers_give_the_documented_picture)
         scene.timing.clock = g_rand_double_range(random, 5e6, 30e6);
         scene.timing.h = some_axis(random);
         scene.timing.v = some_axis(random);
-        scene.timing.bits = g_rand_boolean(random) ? 18 : 24;
+        scene.timing.bits = (int[]){16, 18, 24}[g_rand_int_range(random, 0, 3)];
+        scene.timing.jeida = g_rand_boolean(random);
         scene.timing.vsync_phase = g_rand_int_range(random, 0, axis_total(&scene.timing.h));
         scene.colour = g_rand_int_range(random, 0, 1 << 24);
         scene.cell_width = some_length(random, 4);

@@ -142,5 +142,38 @@ static bool read_pin(struct device *device, int pin, bool *level, struct err *er
     return true;
 }
 
+/* With the chip's lock held. A pin that still floats is taken low first. */
+static bool pulse_locked(struct fpga *fpga, int pin, struct fpga_pulses pulses, struct err *err)
+{
+    pin_set mask = 1U << pin;
+    WITH_LOCK(&fpga->chip.bus->lock);
+    return fpga_begin_live(fpga, err) && ((fpga->driven & mask) || write_now(fpga, mask, 0, err)) &&
+           fpga_pulse(fpga, pin, pulses, err);
+}
+
+static bool pwm(struct device *device, int pin, double hertz, double duty, struct err *err)
+{
+    struct fpga *fpga = (struct fpga *)device;
+    struct fpga_pulses pulses;
+    if (!chip_check_pin(device, pin, err) || !fpga_plan_pulses(hertz, duty, &pulses, err))
+        return false;
+    pin_set mask = 1U << pin;
+    if (!pulses.period)
+        return write_pins(device, mask, duty ? mask : 0, err);
+    WITH_LOCK(&fpga->chip.lock);
+    return pulse_locked(fpga, pin, pulses, err);
+}
+
+static bool pwm_fits(double hertz, double duty, struct err *err)
+{
+    return fpga_plan_pulses(hertz, duty, &(struct fpga_pulses){0}, err);
+}
+
 const struct pin_ops fpga_pin_ops = {
-    .write = write_pins, .write_after = write_after, .read = read_pin};
+    .write = write_pins,
+    .write_after = write_after,
+    .read = read_pin,
+    .pwm = pwm,
+    .pwm_fits = pwm_fits,
+    .pwm_pins = FPGA_GENERATORS,
+};

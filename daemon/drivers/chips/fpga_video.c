@@ -12,6 +12,8 @@ enum video_bit {
     FALLING_EDGE = 1 << 5,
     TRIM_STEP = 1 << 6,
     TRIM = 7 * TRIM_STEP, /* signed */
+    ONLY_16_BITS = 1 << 9,
+    JEIDA = 1 << 10,
 };
 
 enum { MOST_TOTAL = 4095 };
@@ -46,6 +48,18 @@ static bool axis_fits(const struct axis *axis, const char *direction, struct err
     return true;
 }
 
+/* Each link carries every second pixel, so it cannot count an odd number of them. */
+static bool splits_in_two(const struct timing *timing, struct err *err)
+{
+    const struct axis *h = &timing->h;
+    if ((h->active | h->sync | h->back | h->front | timing->vsync_phase) % 2 == 0)
+        return true;
+    return fail(err, ERR_INPUT,
+                "two LVDS links take pixels in pairs, so these must all be even: active %d, "
+                "sync %d, back %d, front %d, vsync_phase %d",
+                h->active, h->sync, h->back, h->front, timing->vsync_phase);
+}
+
 bool fpga_timing_fits(const struct timing *timing, struct err *err)
 {
     if (!axis_fits(&timing->h, "horizontal", err) || !axis_fits(&timing->v, "vertical", err))
@@ -53,10 +67,20 @@ bool fpga_timing_fits(const struct timing *timing, struct err *err)
     if (timing->vsync_phase < 0 || timing->vsync_phase >= axis_total(&timing->h))
         return fail(err, ERR_INPUT, "the VSYNC phase is %d, and the FPGA makes 0 to %d",
                     timing->vsync_phase, axis_total(&timing->h) - 1);
-    if (timing->bits != 18 && timing->bits != 24)
-        return fail(err, ERR_INPUT, "a pixel has %d bits, and the FPGA makes 18 or 24",
+    if (timing->bits != 16 && timing->bits != 18 && timing->bits != 24)
+        return fail(err, ERR_INPUT, "a pixel has %d bits, and the FPGA makes 16, 18 or 24",
                     timing->bits);
-    return true;
+    if (timing->bits == 16 && timing->jeida)
+        return fail(err, ERR_INPUT, "the JEIDA mapping is of 18 or 24 bits, not of 16");
+    return !timing->dual_link || splits_in_two(timing, err);
+}
+
+static uint32_t format_of(const struct timing *timing)
+{
+    return (timing->h.sync_active_high ? HSYNC_HIGH : 0) |
+           (timing->v.sync_active_high ? VSYNC_HIGH : 0) | (timing->de_only ? DE_ONLY : 0) |
+           (timing->bits == 18 ? ONLY_18_BITS : 0) | (timing->bits == 16 ? ONLY_16_BITS : 0) |
+           (timing->jeida ? JEIDA : 0) | (timing->falling_edge ? FALLING_EDGE : 0);
 }
 
 static void write_pair(struct fpga *fpga, enum fpga_register reg, uint32_t high, uint32_t low)
@@ -88,9 +112,7 @@ static bool configure(struct device *device, const struct timing *timing, struct
     write_pair(fpga, FPGA_CELL, render_cell_size(h->active), render_cell_size(v->active));
     write_pair(fpga, FPGA_RAMP, render_ramp_step(h->active), render_ramp_step(v->active));
     fpga_write(fpga, FPGA_PHASE, timing->vsync_phase);
-    fpga->video = (h->sync_active_high ? HSYNC_HIGH : 0) | (v->sync_active_high ? VSYNC_HIGH : 0) |
-                  (timing->bits == 18 ? ONLY_18_BITS : 0) | (timing->de_only ? DE_ONLY : 0) |
-                  fpga->clocking;
+    fpga->video = format_of(timing) | fpga->clocking;
     fpga_write(fpga, FPGA_VIDEO, fpga->video);
     fpga->configured = fpga_flush_live(fpga, err);
     return fpga->configured;
@@ -107,6 +129,8 @@ static bool show(struct device *device, struct screen screen, struct err *err)
         [PATTERN_CROSSTALK] = 8 << 24,    [PATTERN_BORDER] = 9 << 24,
     };
     struct fpga *fpga = (struct fpga *)device;
+    if (screen.pattern >= PATTERN_COUNT)
+        return fail(err, ERR_INPUT, "the FPGA cannot show '%s'", screen_text(screen).text);
     WITH_LOCK(&fpga->chip.bus->lock);
     if (!fpga_begin_live(fpga, err))
         return false;

@@ -1,7 +1,7 @@
 /* What the FPGA's driver does when frames are damaged, or the board is not as it should be. */
 #include "fake.h"
 
-enum { ID, STATUS, CONTROL, DRIVE, DELAY, PINS };
+enum { ID, STATUS, CONTROL, DRIVE, DELAY, PINS, PWM_PERIOD = 0x11, PWM_HIGH, PWM = 0x14 };
 enum { ARMED = 1, BAD = 1 << 5 };
 
 static uint32_t registers[128];
@@ -24,6 +24,8 @@ static void take(uint8_t address, uint32_t value)
         uint16_t latch = (registers[PINS] & ~(value >> 16)) | (value & value >> 16);
         value = (uint32_t)(latch & ~shorted) << 16 | latch;
     }
+    if (address == PWM)
+        value |= (value & ~shorted) << 16;
     if (address == CONTROL)
         registers[STATUS] = (value & 8 ? 0 : registers[STATUS]) | (value & ARMED);
     registers[address] = value;
@@ -147,6 +149,71 @@ Test(fpga, wrong_settings_are_refused)
         instrument.settings = settings;
         assert_fails(fpga->driver->validate(&instrument, &err), ERR_INPUT, cases[i][1]);
     }
+}
+
+Test(fpga, two_links_need_even_figures)
+{
+    const struct video_ops *video = fake_open("fpga")->driver->video;
+    struct timing timing = {141.2e6, {1920, 42, 88, 58}, {1080, 13, 13, 7}, 24, .dual_link = true};
+    int *const figures[] = {&timing.h.active, &timing.h.sync, &timing.h.back, &timing.h.front,
+                            &timing.vsync_phase};
+    for (size_t i = 0; i < G_N_ELEMENTS(figures); i++) {
+        assert_ok(video->fits(&timing, &err));
+        ++*figures[i];
+        assert_fails(video->fits(&timing, &err), ERR_INPUT, "must all be even");
+        ++*figures[i];
+    }
+}
+
+Test(fpga, a_picture_that_it_cannot_make_is_refused)
+{
+    struct device *fpga = fake_open("fpga");
+    assert_fails(fpga->driver->video->pattern(fpga, screen_of(PATTERN_IMAGE), &err), ERR_INPUT,
+                 "cannot show 'image'");
+}
+
+Test(fpga, pulses_are_within_the_stated_error_or_refused)
+{
+    struct device *fpga = open_with_pin_0();
+    const struct pin_ops *pins = fpga->driver->pins;
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    int refused = 0;
+    for (int round = 0; round < 300; round++) {
+        double hertz = pow(10, g_rand_double_range(random, 0, 5));
+        double least = 0.5 * pow(10, g_rand_double_range(random, -5, 0));
+        double duty = round % 2 ? least : 1 - least;
+        struct err refusal;
+        if (!pins->pwm_fits(hertz, duty, &refusal)) {
+            cr_assert_lt(least / hertz, 0.85e-6, "%s", refusal.text);
+            assert_fails(pins->pwm(fpga, 0, hertz, duty, &err), ERR_INPUT, "has steps of");
+            refused++;
+            continue;
+        }
+        assert_ok(pins->pwm(fpga, 0, hertz, duty, &err));
+        double period = registers[PWM_PERIOD];
+        cr_assert_float_eq(12e6 / period, hertz, 0.005 * hertz);
+        cr_assert_float_eq(registers[PWM_HIGH] / period, duty, 0.05 * least);
+        cr_assert_lt(period, 1 << 24);
+    }
+    cr_assert_gt(refused, 0);
+    assert_fails(pins->pwm_fits(0.99, 0.5, &err), ERR_INPUT, "makes 1 Hz to 100 kHz");
+    assert_fails(pins->pwm_fits(100.1e3, 0.5, &err), ERR_INPUT, "makes 1 Hz to 100 kHz");
+    assert_fails(pins->pwm_fits(1e3, NAN, &err), ERR_INPUT, "from 0 to 100");
+}
+
+Test(fpga, pulses_whose_lengths_were_damaged_do_not_start)
+{
+    struct device *fpga = open_with_pin_0();
+    dropped_writes = 1;
+    assert_fails(fpga->driver->pins->pwm(fpga, 0, 1e3, 0.5, &err), ERR_BENCH, "was damaged");
+    cr_assert_eq(registers[PWM], 0);
+}
+
+Test(fpga, pulses_into_a_short_are_found)
+{
+    struct device *fpga = open_with_pin_0();
+    shorted = 1;
+    assert_fails(fpga->driver->pins->pwm(fpga, 0, 1e3, 0.5, &err), ERR_BENCH, "holds pin 0 low");
 }
 
 Test(fpga, a_raster_that_it_cannot_make_is_refused)
