@@ -11,89 +11,6 @@
     findings_add((check)->findings,                                                                \
                  (struct finding){RULE_FIXTURE, .file = (check)->fixture->file}, __VA_ARGS__)
 
-static double figure_value(const struct timing *t, enum timing_figure figure)
-{
-    const double values[FIGURE_COUNT] = {
-        [FIGURE_CLOCK] = t->clock,
-        [FIGURE_LINE_TIME] = axis_total(&t->h) / t->clock,
-        [FIGURE_FRAME_TIME] = timing_frame_seconds(t),
-        [FIGURE_H_TOTAL] = axis_total(&t->h),
-        [FIGURE_H_SYNC] = t->h.sync,
-        [FIGURE_H_BACK] = t->h.back,
-        [FIGURE_H_FRONT] = t->h.front,
-        [FIGURE_H_START] = t->h.sync + t->h.back,
-        [FIGURE_V_TOTAL] = axis_total(&t->v),
-        [FIGURE_V_SYNC] = t->v.sync,
-        [FIGURE_V_BACK] = t->v.back,
-        [FIGURE_V_FRONT] = t->v.front,
-        [FIGURE_V_START] = t->v.sync + t->v.back,
-        [FIGURE_VSYNC_PHASE] = t->vsync_phase,
-    };
-    return values[figure];
-}
-
-static void check_range(const struct check *check, struct finding finding, const char *what,
-                        double value, struct range allowed, enum unit unit)
-{
-    if (!(value < allowed.min) && !(value > allowed.max))
-        return;
-    struct phrase found = units_format(value, unit);
-    g_autofree char *needed = bounds_text(allowed.min, allowed.max, unit);
-    finding.file = check->panel->file;
-    finding.found = found.text;
-    finding.needed = needed;
-    findings_add(check->findings, finding, "%s is %s, and must be %s", what, found.text, needed);
-}
-
-/* The link paces them, and the porches can make up for only so much. */
-static void check_own_colours(const struct check *check)
-{
-    const struct video *video = &check->panel->video;
-    struct range allowed = video->allowed[FIGURE_FRAME_TIME];
-    double wanted = 1 / timing_frame_seconds(&video->timing);
-    if (!isnan(allowed.min) || timing_runs_at(&check->adapter->timing, wanted))
-        return;
-    struct phrase found =
-        units_format(1 / timing_frame_seconds(&check->adapter->timing), UNIT_HERTZ);
-    struct phrase needed = units_format(wanted, UNIT_HERTZ);
-    findings_add(check->findings,
-                 (struct finding){RULE_VIDEO_TIMING, .file = check->panel->file,
-                                  .found = found.text, .needed = needed.text,
-                                  .origin = &video->origin},
-                 "the %s's own colours run at %s, and the panel's timing gives %s; lower link.rate",
-                 check->adapter->bridge->profile->model, found.text, needed.text);
-}
-
-static void check_video(const struct check *check)
-{
-    const struct adapter *adapter = check->adapter;
-    bool own = adapter_shows_own_colours(adapter);
-    const struct video *video = &check->panel->video;
-    const struct link *link = &check->panel->link;
-    for (int i = 0; i < FIGURE_COUNT; i++) {
-        /* Bursts come at the link's pace, whatever the source. */
-        if (own && i == FIGURE_CLOCK && link->mode == LINK_BURST)
-            continue;
-        g_autofree char *what =
-            g_strconcat(own ? "the bridge's own video: " : "video: ", figure_name(i), NULL);
-        check_range(check, (struct finding){RULE_VIDEO_TIMING, .origin = &video->origin}, what,
-                    figure_value(&adapter->timing, i), video->allowed[i], figure_unit(i));
-    }
-    if (own) {
-        check_own_colours(check);
-        return;
-    }
-
-    const struct instrument *path[] = {adapter->video_source, adapter->pixel_clock,
-                                       adapter->bridge};
-    for (size_t i = 0; i < G_N_ELEMENTS(path); i++) {
-        if (path[i] && video->timing.clock > path[i]->profile->max_clock)
-            refuse(check, "the pixel clock is %s, and %s takes at most %s",
-                   units_format(video->timing.clock, UNIT_HERTZ).text, path[i]->name,
-                   units_format(path[i]->profile->max_clock, UNIT_HERTZ).text);
-    }
-}
-
 /* Until MPSSE starts, an FTDI chip is a UART, and drives TXD, RTS# and DTR# high. */
 static void check_resting_low(const struct check *check, const char *name, struct pin pin,
                               bool warning)
@@ -107,13 +24,9 @@ static void check_resting_low(const struct check *check, const char *name, struc
             name, pin.instrument->name, pin.number);
 }
 
-static void check_link(const struct check *check)
+static void check_spi_pins(const struct check *check)
 {
-    const struct link *link = &check->panel->link;
     const struct spi_wiring *spi = &check->adapter->spi;
-    if (link->interface == LINK_DSI)
-        check_range(check, (struct finding){RULE_LINK_RATE, .origin = &link->origin}, "link: rate",
-                    link->rate, link->allowed_rate, UNIT_BIT_RATE);
     if (!spi->bus || spi->rail)
         return;
     check_resting_low(check, "SPI's select", (struct pin){spi->bus, spi->select}, true);
@@ -301,9 +214,8 @@ void check_fixture(const struct check *check)
 {
     const struct panel *panel = check->panel;
     struct setup usual = setup_start(panel, check->adapter);
-    if (panel_has_video(panel))
-        check_video(check);
-    check_link(check);
+    check_source(check);
+    check_spi_pins(check);
     for (int i = 0; i < panel->rail_count; i++) {
         const struct rail_wiring *wiring = &check->adapter->rails[i];
         check_volts(check, NULL, i, usual.volts[i]);

@@ -3,6 +3,7 @@
 
 #include "judge/check.h"
 
+void check_source(const struct check *check);
 /* Warns of each role that the slot lacks. */
 void check_roles(const struct check *check);
 /* A long run needs a dead-man. */

@@ -20,7 +20,9 @@ struct entry {
     char *advice; /* the rest of the message */
     char *tail;   /* the text after the message */
     char *first;  /* that value's label; NULL outside a sweep */
-    int more;     /* how many other values break it */
+    char *last;   /* that of the last value that breaks it */
+    bool only_after_failure;
+    int more; /* how many other values break it */
 };
 
 static void entry_free(void *data)
@@ -33,6 +35,7 @@ static void entry_free(void *data)
     g_free(entry->advice);
     g_free(entry->tail);
     g_free(entry->first);
+    g_free(entry->last);
     g_free(entry);
 }
 
@@ -59,20 +62,37 @@ static bool is_waived(const struct findings *findings, const char *rule)
     return false;
 }
 
-static void entry_word(const struct entry *entry, const char *last)
+static void entry_word(const struct entry *entry)
 {
-    g_autoptr(GString) message = g_string_new(entry->claim);
+    g_autoptr(GString) message =
+        g_string_new(entry->only_after_failure ? "after a failed cycle, " : "");
+    g_string_append(message, entry->claim);
     if (entry->more > 1)
         g_string_append_printf(message, " (at %s, and at %d more values as far as %s)",
-                               entry->first, entry->more, last);
+                               entry->first, entry->more, entry->last);
     else if (entry->more)
-        g_string_append_printf(message, " (at %s, and at %s)", entry->first, last);
+        g_string_append_printf(message, " (at %s, and at %s)", entry->first, entry->last);
     else if (entry->first)
         g_string_append_printf(message, " (at %s)", entry->first);
     g_string_append(message, entry->advice);
     json_object_set_new(entry->json, "message", json_string(message->str));
     json_object_set_new(entry->json, "text",
                         json_sprintf("%s%s%s", entry->head, message->str, entry->tail));
+}
+
+/* `label` is NULL unless it is of a further value. */
+static void entry_meet_again(struct entry *entry, const char *label, bool after_failure)
+{
+    bool further = label && entry->first;
+    if (!further && (after_failure || !entry->only_after_failure))
+        return;
+    entry->only_after_failure &= after_failure;
+    if (further) {
+        entry->more++;
+        g_free(entry->last);
+        entry->last = g_strdup(label);
+    }
+    entry_word(entry);
 }
 
 static char *tail_text(const struct finding *finding)
@@ -138,9 +158,7 @@ void findings_add(struct findings *findings, struct finding finding, const char 
     struct entry *entry = g_hash_table_lookup(findings->reported, key);
     bool counts = label && is_new_value(findings, key, label);
     if (entry) {
-        entry->more += counts && entry->first;
-        if (counts)
-            entry_word(entry, label);
+        entry_meet_again(entry, counts ? label : NULL, findings->after_failure);
         return;
     }
 
@@ -154,14 +172,15 @@ void findings_add(struct findings *findings, struct finding finding, const char 
                       finding.origin ? origin_text(*finding.origin) : NULL),
         .head =
             error ? g_strconcat(place, ": ", NULL) : g_strdup_printf("%s: %s: ", place, severity),
-        .claim = g_strconcat(findings->after_failure ? "after a failed cycle, " : "", whole, NULL),
+        .claim = g_steal_pointer(&whole),
+        .only_after_failure = findings->after_failure,
         .advice = on_purpose
                       ? g_strdup_printf("; to go there on purpose, add --waive %s", finding.rule)
                       : g_strdup(""),
         .tail = tail_text(&finding),
         .first = g_strdup(label),
     };
-    entry_word(entry, label);
+    entry_word(entry);
     findings->errors += error;
     json_array_append_new(findings->list, entry->json);
     g_hash_table_insert(findings->reported, g_steal_pointer(&key), entry);

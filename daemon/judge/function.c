@@ -106,9 +106,10 @@ static double least_share(const struct setup *setup, int rail)
         !panel->rails[rail].constant_current && !rail_set_has(state_logic_rails(panel), rail);
     bool other_frame =
         panel_has_frame_memory(panel) && !screen_is(setup->screen, panel->test_pattern);
-    if (follows_picture && (other_frame || setup_has_odd_picture(setup)))
+    if (follows_picture && (other_frame || setup_has_odd_picture(setup) || setup->brightness))
         return 0;
-    double share = 1;
+    /* With no rail of its own for the light, the logic's share is left. */
+    double share = setup->brightness && rail_set_has(light_rails(panel), rail) ? LEAST_OF_USUAL : 1;
     for (int line = 0; line < panel->line_count; line++)
         if (rail_set_has(setup_dimmed_by(setup, line), rail))
             share *= least_under_pulses(setup, line);

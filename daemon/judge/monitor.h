@@ -41,6 +41,7 @@ struct controller_state {
     int page_length;              /* 0 on the standard page */
     struct mode awake, display;
     unsigned entered;      /* bit n: the packet that enters state n has been sent */
+    int brightness;        /* as panel->lit has it */
     enum memory memory;    /* of a panel that has a frame memory */
     struct screen picture; /* with MEMORY_PICTURE */
 };
@@ -142,10 +143,9 @@ bool state_has_startups_lines(const struct monitor *monitor);
 bool state_is_as_started(const struct monitor *monitor);
 /* Rails outside the logic with a line of theirs that is not as the startup left it: an enable. */
 rail_set state_disabled_rails(const struct monitor *monitor);
-/*
- * The rails whose current may follow the line's duty: its own and those outside the logic; or all,
- * if there are none outside.
- */
+/* The rails that may feed the light: those outside the logic; or all, if there are none outside. */
+rail_set light_rails(const struct panel *panel);
+/* Those whose current may follow the line's duty: the light's, and its own. */
 rail_set line_dims(const struct panel *panel, int line);
 /* Whether it has a frame memory, and may be awake on the standard page to take a picture now. */
 bool state_takes_frame(const struct monitor *monitor);

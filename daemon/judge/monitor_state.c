@@ -144,6 +144,13 @@ static void follow_own_pixels(struct monitor *monitor, const struct packet *writ
         monitor->controller.memory = state_may_be_lit(monitor) ? MEMORY_OTHER : MEMORY_BLANK;
 }
 
+static void follow_brightness(struct controller_state *now, const struct packet *write)
+{
+    const uint8_t *bytes = write->bytes;
+    if (bytes[0] == DCS_SET_BRIGHTNESS && write->length > 1 && !now->vendor_page)
+        now->brightness = 1 + (write->length == 2 ? bytes[1] : bytes[1] << 8 | bytes[2]);
+}
+
 static void follow_write(struct monitor *monitor, const struct step *step)
 {
     const struct panel *panel = monitor->panel;
@@ -169,6 +176,7 @@ static void follow_write(struct monitor *monitor, const struct step *step)
         now->awake.doubtful = true; /* its own commands may do anything */
     }
     follow_own_pixels(monitor, write);
+    follow_brightness(now, write);
 }
 
 void state_follow(struct monitor *monitor, const struct step *step)
@@ -235,11 +243,16 @@ rail_set state_disabled_rails(const struct monitor *monitor)
     return rails & ~state_logic_rails(panel);
 }
 
-rail_set line_dims(const struct panel *panel, int line)
+rail_set light_rails(const struct panel *panel)
 {
     rail_set all = (1U << panel->rail_count) - 1;
     rail_set outside = all & ~state_logic_rails(panel);
-    return outside ? outside | 1U << panel->lines[line].rail : all;
+    return outside ? outside : all;
+}
+
+rail_set line_dims(const struct panel *panel, int line)
+{
+    return light_rails(panel) | 1U << panel->lines[line].rail;
 }
 
 const char *monitor_link_name(const struct monitor *monitor)
@@ -294,6 +307,7 @@ void state_learn(struct panel *panel, const struct plan *startup, const struct p
         .rails = monitor.at.rails,
         .lines = monitor.at.lines,
         .video = monitor.at.video,
+        .brightness = end->brightness,
         .left_asleep = !end->awake.on && !end->awake.doubtful,
         .left_blank = !end->display.on && !end->display.doubtful,
     };

@@ -62,7 +62,19 @@ bool setup_equal(const struct setup *a, const struct setup *b)
         if (a->volts[rail] != b->volts[rail] || a->amps[rail] != b->amps[rail])
             return false;
     return setup_pulses_alike(a, b) && screen_equal(a->screen, b->screen) &&
-           a->picture_unknown == b->picture_unknown && climate_equal(a->climate, b->climate);
+           a->picture_unknown == b->picture_unknown && a->brightness == b->brightness &&
+           climate_equal(a->climate, b->climate);
+}
+
+/* Where the bench drives the LEDs itself, the controller cannot dim them. */
+static int other_brightness(const struct monitor *monitor)
+{
+    const struct panel *panel = monitor->panel;
+    for (int rail = 0; rail < panel->rail_count; rail++)
+        if (panel->rails[rail].constant_current)
+            return 0;
+    int brightness = monitor->controller.brightness;
+    return panel->lit.known && brightness != panel->lit.brightness ? brightness : 0;
 }
 
 void setup_follow(struct setup *setup, const struct monitor *monitor, const struct adapter *adapter,
@@ -81,6 +93,7 @@ void setup_follow(struct setup *setup, const struct monitor *monitor, const stru
         setup->climate = step->climate;
     if (connector_is_off(monitor->at))
         memset(setup->pwm, 0, sizeof setup->pwm);
+    setup->brightness = other_brightness(monitor);
     setup->picture_unknown = panel_has_frame_memory(setup->panel) && state_may_be_lit(monitor) &&
                              !state_holds(monitor, setup->screen);
 }
@@ -100,7 +113,8 @@ bool setup_is_dimmed(const struct setup *setup, int rail)
     for (int line = 0; line < setup->panel->line_count; line++)
         if (rail_set_has(setup_dimmed_by(setup, line), rail))
             return true;
-    return has_other_drive(setup, rail);
+    return has_other_drive(setup, rail) ||
+           (setup->brightness && rail_set_has(light_rails(setup->panel), rail));
 }
 
 bool setup_has_odd_picture(const struct setup *setup)
@@ -227,6 +241,8 @@ static void append_dimming(GString *text, const struct setup *setup, rail_set ra
             g_string_append_printf(text, ", %s %s %g %%", panel->lines[line].name,
                                    units_format(setup->pwm[line].hertz, UNIT_HERTZ).text,
                                    setup->pwm[line].duty * 100);
+    if (setup->brightness && (light_rails(panel) & rails))
+        g_string_append_printf(text, ", brightness 0x%02X", setup->brightness - 1);
 }
 
 static void append_picture(GString *text, const struct setup *setup, const struct limit *limit)

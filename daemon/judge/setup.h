@@ -14,6 +14,7 @@ struct setup {
     double volts[PANEL_MAX_RAILS]; /* signed; a constant-current rail's compliance */
     double amps[PANEL_MAX_RAILS];  /* the current limit; a constant-current rail's drive */
     struct pulses pwm[PANEL_MAX_LINES];
+    int brightness; /* 0 unless `dcs 51` may be dimming the panel; else 1 + its value */
     struct screen screen;
     bool picture_unknown; /* the panel may be lit, from a frame memory that may not hold `screen` */
     struct climate climate;
@@ -42,7 +43,10 @@ void setup_follow(struct setup *setup, const struct monitor *monitor, const stru
 
 /* The rails that the line may be dimming now. */
 rail_set setup_dimmed_by(const struct setup *setup, int line);
-/* Whether its LED current is not the datasheet's, or a line that may dim it is under 100 %. */
+/*
+ * Whether its LED current is not the datasheet's, a line that may dim it is under 100 %, or the
+ * panel's own brightness is not the startup's.
+ */
 bool setup_is_dimmed(const struct setup *setup, int rail);
 /* Whether the picture is none that a datasheet can mean: a gray level, an image, or unknown. */
 bool setup_has_odd_picture(const struct setup *setup);

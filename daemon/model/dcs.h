@@ -12,12 +12,13 @@ enum dcs_command {
     DCS_DISPLAY_ON = 0x29,
 };
 
-/* The commands by which a picture goes into a frame memory. */
+/* The commands by which a picture goes into a frame memory, and that which dims it. */
 enum {
     DCS_SET_COLUMNS = 0x2A,
     DCS_SET_ROWS = 0x2B,
     DCS_WRITE_MEMORY = 0x2C,
     DCS_WRITE_MEMORY_ON = 0x3C,
+    DCS_SET_BRIGHTNESS = 0x51,
 };
 
 struct dcs_meaning {

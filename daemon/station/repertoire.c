@@ -35,6 +35,8 @@ struct repertoire *repertoire_new(const struct job *job)
     if (panel_find_state(job->panel, "normal", &unused) >= 0) {
         add(repertoire, job, "burn-in");
         add(repertoire, job, "power-cycle");
+        if (job->panel->link.interface != LINK_NONE && job->panel->lit.by_dcs)
+            add(repertoire, job, "sleep-cycle");
     }
     const char *test = NULL;
     json_t *figures = NULL;
