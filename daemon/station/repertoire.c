@@ -14,13 +14,23 @@ static void add(struct repertoire *repertoire, const struct job *job, const char
     list_append(repertoire->offers, offer);
 }
 
+static void add_sleep_cycle(struct repertoire *repertoire, const struct job *job)
+{
+    if (job->panel->link.interface == LINK_NONE || !job->panel->lit.by_dcs)
+        return;
+    int own = (int)repertoire->offers.count;
+    add(repertoire, job, "sleep-cycle");
+    if ((int)repertoire->offers.count > own)
+        repertoire->offers.items[own].is_derived = true;
+}
+
 static void find_pieces(struct repertoire *repertoire, const struct job *job)
 {
     foreach_of(offer, repertoire->offers) {
         const struct source *source = folder_sequence(&job->folder, offer->name);
         foreach_of(other, repertoire->offers)
-            offer->is_piece |=
-                other != offer && other->plan && g_ptr_array_find(other->plan->used, source, NULL);
+            offer->is_piece |= other != offer && other->plan && !other->is_derived &&
+                               g_ptr_array_find(other->plan->used, source, NULL);
     }
 }
 
@@ -35,8 +45,7 @@ struct repertoire *repertoire_new(const struct job *job)
     if (panel_find_state(job->panel, "normal", &unused) >= 0) {
         add(repertoire, job, "burn-in");
         add(repertoire, job, "power-cycle");
-        if (job->panel->link.interface != LINK_NONE && job->panel->lit.by_dcs)
-            add(repertoire, job, "sleep-cycle");
+        add_sleep_cycle(repertoire, job);
     }
     const char *test = NULL;
     json_t *figures = NULL;

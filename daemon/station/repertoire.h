@@ -8,6 +8,7 @@ struct offer {
     struct plan *plan; /* NULL if it cannot be read */
     struct err fault;  /* why not */
     bool is_piece;     /* other sequences run it, as they do the way out of standby */
+    bool is_derived;   /* the bench makes it from the panel's other sequences, which may not suit */
 };
 
 struct repertoire {

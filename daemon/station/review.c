@@ -6,18 +6,50 @@
 #include "drivers/registry.h"
 #include "station/repertoire.h"
 
+/* The first error of a sequence, or NULL. The caller frees it. */
+static char *first_error(const struct job *job, const struct offer *offer)
+{
+    if (!offer->plan)
+        return g_strdup(offer->fault.text);
+    struct findings findings = findings_new(job->waivers);
+    findings.sequence = offer->name;
+    findings.may_need = RULE_NO_DEAD_MAN;
+    struct check check = job_check(job, &findings);
+    struct position off = job_start(job);
+    check_sequence(&check, offer->plan, &off);
+    char *text = NULL;
+    foreach_in(finding, findings.list)
+        if (!text && member_is(finding, "severity", "error"))
+            text = g_strdup(member_text(finding, "text"));
+    findings_clear(&findings);
+    return text;
+}
+
+/* That a derived sequence does not suit the panel is no fault of its folder. */
+static void check_derived(const struct job *job, const struct offer *offer,
+                          struct findings *findings)
+{
+    g_autofree char *error = findings->errors ? NULL : first_error(job, offer);
+    if (error)
+        findings_add(findings, (struct finding){RULE_SEQUENCE, true, .file = job->panel->file},
+                     "the common %s would be refused, so the panel needs its own: %s", offer->name,
+                     error);
+}
+
 /* A piece is checked in the sequences that run it. Adds each one's name to `checked`. */
 static void check_all(const struct job *job, struct findings *findings, json_t *checked)
 {
     OWNED(repertoire) repertoire = repertoire_new(job);
     foreach_of(offer, repertoire->offers)
-        if (!offer->plan)
+        if (!offer->plan && !offer->is_derived)
             findings_add_error(findings, &offer->fault);
 
     struct position off = job_start(job);
     foreach_of(offer, repertoire->offers) {
         json_array_append_new(checked, json_string(offer->name));
-        if (!offer->plan || offer->is_piece)
+        if (offer->is_derived)
+            check_derived(job, offer, findings);
+        if (!offer->plan || offer->is_piece || offer->is_derived)
             continue;
         /* Some datasheets ask for tests beyond their own ratings. */
         findings->sequence = offer->name;

@@ -1,7 +1,7 @@
 #include "trial.h"
 
 #include "judge/check.h"
-#include "judge/monitor.h"
+#include "judge/frame.h"
 
 #include <string.h>
 
@@ -30,6 +30,8 @@ void trial_load(struct loaded_trial *loaded, struct trial trial)
     shipped_load(shipped, trial.panel, trial.fixture ? trial.fixture : "reference");
     if (trial.from)
         apply_edit(shipped, &trial);
+    if (trial.rewire)
+        trial.rewire(&shipped->adapter);
     const struct plan_context *context = &shipped->context;
     OWNED(plan) startup = NULL;
     loaded->source = source_new("t.seq", trial.steps ? trial.steps : "");
@@ -47,6 +49,40 @@ void trial_clear(struct loaded_trial *loaded)
     shipped_clear(&loaded->shipped);
 }
 
+static void play(const struct shipped *shipped, struct position *at, const struct step *step,
+                 GString *edges)
+{
+    struct step first;
+    if (frame_is_due(&at->monitor, &at->setup, step, &first) ||
+        monitor_implies(&at->monitor, step, &first))
+        play(shipped, at, &first, edges);
+    g_autofree char *text = step_format(shipped->panel, step);
+    if (edges && monitor_is_edge(&at->monitor, step))
+        g_string_append_printf(edges, "%s; ", text);
+    monitor_elapse(&at->monitor, (struct span){step->time, step->time});
+    monitor_step(&at->monitor, step, (struct edge_window){0}, NULL, NULL);
+    setup_follow(&at->setup, &at->monitor, &shipped->adapter, step);
+}
+
+struct position trial_play(const struct loaded_trial *loaded, GString *edges)
+{
+    const struct shipped *shipped = &loaded->shipped;
+    struct position at = {monitor_start(shipped->panel),
+                          setup_start(shipped->panel, &shipped->adapter)};
+    for (int i = 0; i < loaded->plan->count; i++)
+        play(shipped, &at, &loaded->plan->steps[i], edges);
+    return at;
+}
+
+/* Stands in for a driver that has one generator, on an FPGA. */
+static bool can_pulse(const struct instrument *pins, double hertz, double duty, int count,
+                      struct err *err)
+{
+    return (pins->profile->kind == KIND_FPGA && count == 1) ||
+           fail(err, ERR_INPUT, "no generator for pin number %d at %g Hz and %g", count, hertz,
+                duty);
+}
+
 char *findings_of(struct trial trial)
 {
     struct loaded_trial loaded;
@@ -54,8 +90,9 @@ char *findings_of(struct trial trial)
     const struct shipped *shipped = &loaded.shipped;
     json_auto_t *waivers = json_pack("[s*]", trial.waiver);
     struct findings findings = findings_new(waivers);
-    struct check check = {shipped->panel,          loaded.shutdown,   shipped->fixture,
-                          shipped->fixture->slots, &shipped->adapter, .findings = &findings};
+    struct check check = {shipped->panel,          loaded.shutdown,       shipped->fixture,
+                          shipped->fixture->slots, &shipped->adapter,     .by_hand = trial.by_hand,
+                          .findings = &findings,   .can_pulse = can_pulse};
     check_fixture(&check);
     check_sequence(&check, loaded.plan,
                    &(struct position){monitor_start(shipped->panel),
