@@ -35,6 +35,8 @@ enum actor edge_actor(const struct adapter *adapter, const struct step *step)
     case STEP_LINK:
     case STEP_WRITE:
         return adapter_link(adapter) ? BY_BENCH : BY_OPERATOR;
+    case STEP_PATTERN:
+        return adapter->frame_memory && !adapter->frame_writer ? BY_OPERATOR : BY_BENCH;
     case STEP_I2C:
         return adapter->i2c ? BY_BENCH : BY_OPERATOR;
     default:

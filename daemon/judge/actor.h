@@ -12,7 +12,10 @@ enum actor {
     LEFT_OUT, /* it only looks, or keeps the panel busy, and no instrument can */
 };
 
-/* For a step that changes all that it names. Any step that makes no edge is BY_BENCH. */
+/*
+ * For a step that changes all that it names, and a `pattern` that a frame memory takes at once. Any
+ * kind of step that makes no edge is BY_BENCH.
+ */
 enum actor edge_actor(const struct adapter *adapter, const struct step *step);
 /* For any step, with what it implies, as it finds the panel. */
 enum actor step_actor(const struct adapter *adapter, const struct monitor *monitor,

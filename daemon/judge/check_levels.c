@@ -110,6 +110,42 @@ static void check_spi(const struct check *check, const struct step *step, const 
         check_high(check, step, at, &spi, drive, advice.text);
 }
 
+/* The highest rail that the panel's rules need on for this write, which feeds its chip; or -1. */
+static int chip_rail(const struct position *at, const struct step *write)
+{
+    const struct panel *panel = at->monitor.panel;
+    int highest = -1;
+    for (const struct rule *rule = panel->rules; rule < panel->rules + panel->rule_count; rule++) {
+        if (rule->kind != RULE_AT || !state_packet_is(&at->monitor, write, &rule->to))
+            continue;
+        for (const struct event *need = rule->needs; need < rule->needs + rule->need_count; need++)
+            if (need->kind == EVENT_RAIL && rail_volts(at, need->index) > 0 &&
+                (highest < 0 || rail_volts(at, need->index) > rail_volts(at, highest)))
+                highest = need->index;
+    }
+    return highest;
+}
+
+/* Many chips on I2C take a far lower level than their supply for high, so only too much is wrong.
+ */
+static void check_i2c(const struct check *check, const struct step *step, const struct position *at)
+{
+    const struct adapter *adapter = check->adapter;
+    double high = drive_volts(drive_of(check, adapter->i2c_volts, adapter->i2c_rail), at);
+    int rail = chip_rail(at, step);
+    struct finding finding = {RULE_LOGIC_LEVEL, .step = step};
+    if (high == 0)
+        findings_add(check->findings, finding, "the I2C bus is pulled up to %s, which is off",
+                     adapter->i2c_rail);
+    else if (rail >= 0 && high > rail_volts(at, rail) + LEVEL_SLACK)
+        findings_add(
+            check->findings, finding,
+            "the I2C bus is pulled up to %s, and the chip's rail is at %s; it needs a level "
+            "shifter on %s",
+            units_format(high, UNIT_VOLT).text, units_format(rail_volts(at, rail), UNIT_VOLT).text,
+            check->panel->rails[rail].name);
+}
+
 static void check_rails(const struct check *check, const struct step *step,
                         const struct position *at)
 {
@@ -130,6 +166,8 @@ void check_levels(const struct check *check, const struct step *step, const stru
     check_lines(check, step, at, raised);
     if (check->adapter->spi.bus)
         check_spi(check, step, at, raised);
+    if (step->kind == STEP_I2C && check->adapter->i2c)
+        check_i2c(check, step, at);
     if (step->kind == STEP_VOLT || step->kind == STEP_POWER)
         check_rails(check, step, at);
 }

@@ -158,24 +158,13 @@ double rail_most_amps(const struct panel *panel, int rail, double volts)
     return most;
 }
 
-static struct range amps_of_drive(double drive, const struct rail_wiring *wiring)
+struct range led_amps_at(const struct setup *setup, int rail, const struct rail_wiring *wiring)
 {
+    double drive = setup->amps[rail];
     bool by_supply = wiring->supply && isnan(wiring->gate_limit);
     double slack = LED_TOLERANCE * drive +
                    (by_supply ? accuracy_at(wiring_channel(wiring)->read_amps, drive) : 0);
-    return (struct range){drive - slack, drive, drive + slack};
-}
-
-struct range led_amps(const struct rail *rail, const struct rail_wiring *wiring)
-{
-    return amps_of_drive(rail->current_limit, wiring);
-}
-
-struct range led_amps_at(const struct setup *setup, int rail, const struct rail_wiring *wiring)
-{
-    struct range amps = amps_of_drive(setup->amps[rail], wiring);
-    amps.min *= least_share(setup, rail);
-    return amps;
+    return (struct range){(drive - slack) * least_share(setup, rail), drive, drive + slack};
 }
 
 /* Of a rail's LED current over the datasheet's; at least 1. */

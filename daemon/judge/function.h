@@ -45,9 +45,10 @@ bool rail_may_idle(const struct setup *setup, int rail);
 bool rail_is_faint(const struct panel *panel, int rail, struct reading amps);
 /* Twice the most that the datasheet allows it at work, at these volts; or NAN. */
 double rail_most_amps(const struct panel *panel, int rail, double volts);
-/* What an LED string may draw, with the error of the supply that drives it. */
-struct range led_amps(const struct rail *rail, const struct rail_wiring *wiring);
-/* The same, at the setup's current. Pulses lower only its least, as they may be another rail's. */
+/*
+ * What an LED string may draw, with the error of the supply that drives it. Pulses lower only its
+ * least, as they may be another rail's.
+ */
 struct range led_amps_at(const struct setup *setup, int rail, const struct rail_wiring *wiring);
 
 /*

@@ -10,8 +10,7 @@
 /* A bus's divider may all but halve the clock, and the host pauses between its transfers. */
 #define BUS_SLACK 3
 #define I2C_CLOCK 100e3
-/* Its SPI frames two bytes in 24 bits, at 10 MHz. */
-#define BRIDGE_BYTES_A_SECOND (10e6 / 12)
+#define FASTEST_SPI 30e6
 
 /* A gpiochip's lines are set one by one, and an FTDI's a bank at a time. */
 static bool one_write(struct pin a, struct pin b)
@@ -47,7 +46,15 @@ static nanos bytes_time(double bytes, double clock)
 
 static double spi_clock(const struct adapter *adapter, double panels_fastest)
 {
-    return adapter->spi.bus ? fmin(adapter->spi.clock, panels_fastest) : panels_fastest;
+    return fmin(fmin(panels_fastest, FASTEST_SPI),
+                adapter->spi.bus ? adapter->spi.clock : INFINITY);
+}
+
+/* A pixel's byte takes 13 clocks of the bridge's SPI; the host's SPI needs a call for each two. */
+static double bridge_byte_seconds(const struct link *link, const struct instrument *bridge)
+{
+    bool by_host = bridge && bridge->bus->profile->kind == KIND_SPI;
+    return 13 * fmax(100e-9, 32 / link->rate + 40e-9) + (by_host ? 10e-6 : 0);
 }
 
 nanos transfer_time(const struct panel *panel, const struct adapter *adapter,
@@ -57,8 +64,8 @@ nanos transfer_time(const struct panel *panel, const struct adapter *adapter,
     double frame_bytes = 3.0 * link->width * link->height;
     if (step->kind == STEP_I2C)
         return bytes_time(step->packet.length, I2C_CLOCK);
-    if (step->kind == STEP_PATTERN && !link_is_spi(link))
-        return (nanos)(frame_bytes / BRIDGE_BYTES_A_SECOND * (double)SECOND);
+    if (step->kind == STEP_PATTERN && link->interface == LINK_DSI)
+        return (nanos)(frame_bytes * bridge_byte_seconds(link, adapter->bridge) * (double)SECOND);
     if (!link_is_spi(link))
         return 0;
     if (step->kind == STEP_READ)

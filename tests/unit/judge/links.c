@@ -109,6 +109,28 @@ Test(links, i2c_stays_off_the_benchs_own_chips)
           .rewire = no_i2c);
 }
 
+static void i2c_at_3v3(struct adapter *adapter)
+{
+    adapter->i2c_volts = 3.3;
+}
+
+static void i2c_on_vddi(struct adapter *adapter)
+{
+    adapter->i2c_rail = "VDDI";
+}
+
+Test(links, i2cs_level_has_to_suit_the_rail_that_a_rule_gives_its_chip)
+{
+#define ON(rail) WITH_RULE("\"at\": \"i2c 3E\", \"needs\": \"on " rail "\"")
+    const char *steps = "run power-on\ni2c 3E 00 0F";
+    finds("pulled up to 3.3 V, and the chip's rail is at 1.8 V; it needs a level shifter on VDDI",
+          OLED, steps, ON("VDDI"), .rewire = i2c_at_3v3);
+    accepts(OLED, steps, ON("VBAT"), .rewire = i2c_at_3v3);
+    accepts(OLED, steps, ON("VDDI"), .rewire = i2c_on_vddi);
+    finds("pulled up to VDDI, which is off", OLED, "i2c 3E 00 0F", .rewire = i2c_on_vddi);
+    finds("'i2c 3E' comes only while VBAT is on", OLED, "i2c 3E 00 0F", ON("VBAT"));
+}
+
 Test(links, i2c_is_an_event_of_its_own)
 {
 #define BIAS WITH_RULE("\"from\": \"i2c 3E\", \"to\": \"dcs 11\", \"min\": \"1s\"")
@@ -145,8 +167,8 @@ Test(links, the_adapter_makes_as_many_lvds_links_as_the_panel_takes)
 
 Test(links, a_command_mode_link_keeps_its_rate)
 {
-    finds("[link-rate", OLED, .from = "\"mode\":",
-          .to = "\"allowed\": {\"max\": \"500Mbit/s\"}, \"mode\":");
+    finds("[link-rate", OLED,
+          .from = "\"mode\":", .to = "\"allowed\": {\"max\": \"500Mbit/s\"}, \"mode\":");
 }
 
 Test(links, a_source_shows_only_what_it_has)
