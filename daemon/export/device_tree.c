@@ -3,20 +3,15 @@
 
 #include <inttypes.h>
 
-enum { MAX_WAIT_MS = 255, ROCKCHIP_MAX_BYTES = 255, BYTES_PER_LINE = 16, MAX_LISTED = 40 };
+enum { MAX_WAIT_MS = 255, ROCKCHIP_MAX_BYTES = 255, BYTES_PER_LINE = 16 };
+
+#define ONLY_WRITES "a table holds only writes and waits"
 
 struct table_format {
     const char *indent;
     bool qualcomm;
+    bool spi; /* Rockchip's, with an entry for each nine-bit word */
 };
-
-static int64_t waits_ms(const struct step *from, const struct step *to)
-{
-    nanos sum = 0;
-    for (; from < to; from++)
-        sum += from->kind == STEP_WAIT ? from->time : 0;
-    return round_up(sum, MILLISECOND);
-}
 
 static int data_type_of(const struct packet *packet)
 {
@@ -27,6 +22,12 @@ static int data_type_of(const struct packet *packet)
 static void emit_packet(struct exporter *e, struct table_format format, const struct packet *packet,
                         int64_t wait_ms)
 {
+    if (format.spi) {
+        for (int i = 0; i < packet->length; i++)
+            emit(e, "%s\t%02X %02X 01 %02X\n", format.indent, i > 0,
+                 i == packet->length - 1 ? (int)wait_ms : 0, packet->bytes[i]);
+        return;
+    }
     emit(e, "%s\t%02X %s%02X ", format.indent, data_type_of(packet),
          format.qualcomm ? "01 00 00 " : "", (int)wait_ms);
     if (format.qualcomm)
@@ -58,12 +59,11 @@ static void emit_entry(struct exporter *e, struct table_format format, struct st
     for (const struct step *step = entry.from + 1; step < entry.to; step++) {
         if (step->kind == STEP_WAIT && step->time % MILLISECOND)
             exporter_warn(e, step, "is rounded up to whole milliseconds");
-        if (step->kind == STEP_WAIT)
-            continue;
-        g_autofree char *comment = g_strconcat("Left out: ", step->text, NULL);
-        emit_comment(e, indent, comment);
-        exporter_warn(e, step, "is left out: a table holds only writes and waits%s",
-                      step->kind == STEP_VIDEO ? ", and the host sends all of it at once" : "");
+        if (step->kind == STEP_VIDEO)
+            exporter_leave_out(e, indent, step,
+                               ONLY_WRITES ", and the host sends all of it at once");
+        else if (step->kind != STEP_WAIT)
+            exporter_leave_out(e, indent, step, ONLY_WRITES);
     }
 }
 
@@ -73,7 +73,7 @@ static bool emit_table(struct exporter *e, struct table_format format, const cha
     struct steps table = steps_table(flow);
     emit(e, "\n%s%s = [\n", format.indent, property);
     for (struct steps entry = {table.from}; entry.from < table.to; entry.from = entry.to) {
-        if (!format.qualcomm && entry.from->packet.length > ROCKCHIP_MAX_BYTES)
+        if (!format.qualcomm && !format.spi && entry.from->packet.length > ROCKCHIP_MAX_BYTES)
             return fail(e->err, ERR_INPUT,
                         "%s:%d: this packet has %d bytes, and Rockchip's tables hold %d at most",
                         entry.from->file, entry.from->line_number, entry.from->packet.length,
@@ -83,21 +83,6 @@ static bool emit_table(struct exporter *e, struct table_format format, const cha
     }
     emit(e, "%s];\n", format.indent);
     return true;
-}
-
-/* Lists the flow's steps in a warning, since a node can express few of them. */
-static void warn_of_order(struct exporter *e, const char *name, struct steps flow, const char *room)
-{
-    struct steps table = steps_table(flow);
-    g_autoptr(GString) list = g_string_new(NULL);
-    int count = 0;
-    for (const struct step *step = flow.from; step < flow.to && count <= MAX_LISTED; count++) {
-        const char *text = step == table.from ? "the table" : step->text;
-        g_string_append_printf(list, "%s%s", count ? ", " : "", count < MAX_LISTED ? text : "...");
-        step = step == table.from ? table.to : step + 1;
-    }
-    exporter_warn(e, NULL, "the node has %s; the board must see to the rest of the %s: %s", room,
-                  name, list->str);
 }
 
 /* From the last supply's turning on to the table, or to the video where there is none. */
@@ -162,57 +147,80 @@ static void emit_rockchip_axis(struct exporter *e, char letter, const struct axi
 
 static void open_rockchip_dsi(struct exporter *e)
 {
-    enum { NO_EOT = 1 << 9 };
+    enum { NO_EOT = 1 << 9, CLOCK_STOPS = 1 << 10 };
     static const struct {
         const char *name;
-        int flags; /* with video mode, and commands in low-power mode */
+        int flags; /* with commands in low-power mode */
     } modes[] = {
-        [LINK_SYNC_PULSE] = {"sync pulses", 0x805},
-        [LINK_SYNC_EVENT] = {"sync events", 0x801},
-        [LINK_BURST] = {"bursts", 0x803},
+        [LINK_SYNC_PULSE] = {"video with sync pulses", 0x805},
+        [LINK_SYNC_EVENT] = {"video with sync events", 0x801},
+        [LINK_BURST] = {"video with bursts", 0x803},
+        [LINK_COMMAND] = {"command mode", 0x800},
     };
     const struct link *link = &e->panel->link;
-    bool full = e->panel->video.timing.bits == 24;
+    static const char *const formats[] = {
+        [16] = "<3>; /* RGB565 */", [18] = "<2>; /* RGB666, packed */", [24] = "<0>; /* RGB888 */"};
+    bool stops = link_clock_stops(link);
     emit(e,
          "&dsi0 {\n\t#address-cells = <1>;\n\t#size-cells = <0>;\n\tstatus = \"okay\";\n"
          "\trockchip,lane-rate = <%.0f>;\n\n"
          "\tpanel@0 {\n\t\tcompatible = \"%s\", \"simple-panel-dsi\";\n\t\treg = <0>;\n"
-         "\t\tdsi,flags = <0x%x>; /* video with %s; commands in low-power mode%s */\n"
-         "\t\tdsi,format = <%d>; /* %s */\n\t\tdsi,lanes = <%d>;\n",
-         link->rate / 1e6, e->compatible, modes[link->mode].flags | (link->no_eot ? NO_EOT : 0),
-         modes[link->mode].name, link->no_eot ? "; no EoT" : "", full ? 0 : 2,
-         full ? "RGB888" : "RGB666, packed", link->lanes);
+         "\t\tdsi,flags = <0x%x>; /* %s; commands in low-power mode%s%s */\n"
+         "\t\tdsi,format = %s\n\t\tdsi,lanes = <%d>;\n",
+         link->rate / 1e6, e->compatible,
+         modes[link->mode].flags | (link->no_eot ? NO_EOT : 0) | (stops ? CLOCK_STOPS : 0),
+         modes[link->mode].name, link->no_eot ? "; no EoT" : "", stops ? "; the clock stops" : "",
+         formats[e->timing.bits], link->lanes);
 }
 
 static void open_rockchip_parallel(struct exporter *e)
 {
-    static const char *const bus_formats[][2] = {
-        [VIDEO_LVDS] = {"<0x1010>; /* RGB666_1X7X3_SPWG */", "<0x1011>; /* RGB888_1X7X4_SPWG */"},
-        [VIDEO_RGB] = {"<0x1009>; /* RGB666_1X18 */", "<0x100a>; /* RGB888_1X24 */"},
-    };
-    const struct video *video = &e->panel->video;
-    emit(e, "&{/} {\n\tpanel {\n\t\tcompatible = \"%s\", \"simple-panel\";\n\t\tbus-format = %s\n",
-         e->compatible, bus_formats[video->interface][video->timing.bits == 24]);
+    const struct link *link = &e->panel->link;
+    if (link_is_spi(link))
+        emit(e,
+             "&spi0 {\n\t#address-cells = <1>;\n\t#size-cells = <0>;\n\tstatus = \"okay\";\n\n"
+             "\tpanel@0 {\n\t\tcompatible = \"%s\", \"simple-panel-spi\";\n\t\treg = <0>;\n"
+             "\t\tspi-max-frequency = <%.0f>;\n\t\trockchip,cmd-type = \"spi\";\n",
+             e->compatible, link->clock);
+    else
+        emit(e, "&{/} {\n\tpanel {\n\t\tcompatible = \"%s\", \"simple-panel\";\n", e->compatible);
+    struct bus_format format = exporter_bus_format(e);
+    emit(e, "\t\tbus-format = <0x%x>; /* %s */\n", format.code, format.name);
+}
+
+/* The binding counts pixels from 1, so the first link has the odd ones. */
+static void emit_two_ports(struct exporter *e)
+{
+    emit(e, "\n\t\tports {\n\t\t\t#address-cells = <1>;\n\t\t\t#size-cells = <0>;\n");
+    for (int port = 0; port < 2; port++)
+        emit(e, "\n\t\t\tport@%d {\n\t\t\t\treg = <%d>;\n\t\t\t\tdual-lvds-%s-pixels;\n\t\t\t};\n",
+             port, port, port ? "even" : "odd");
+    emit(e, "\t\t};\n");
+    exporter_warn(e, NULL,
+                  "the panel takes two LVDS links; a kernel that does not read that from its "
+                  "ports needs 'dual-channel' in the LVDS controller's node");
 }
 
 bool device_tree_write_rockchip(struct exporter *e)
 {
-    const struct timing *timing = &e->panel->video.timing;
-    bool dsi = e->panel->video.interface == VIDEO_DSI;
+    const struct timing *timing = &e->timing;
+    const struct link *link = &e->panel->link;
     g_string_append(e->about,
                     "Add the board's power-supply, reset-gpios (active low), backlight and "
                     "ports to the panel's node.\n");
-    warn_of_order(e, "startup", e->startup, "one supply, one reset pulse and fixed delays");
-    warn_of_order(e, "shutdown", e->shutdown, "no delay between reset and supply");
+    exporter_warn_of_order(e, "startup", e->startup,
+                           "one supply, one reset pulse and fixed delays");
+    exporter_warn_of_order(e, "shutdown", e->shutdown, "no delay between reset and supply");
     emit(e, "/dts-v1/;\n/plugin/;\n\n");
-    if (dsi)
+    if (link->interface == LINK_DSI)
         open_rockchip_dsi(e);
     else
         open_rockchip_parallel(e);
     emit_rockchip_delays(e);
-    struct table_format format = {"\t\t"};
-    if (dsi && (!emit_table(e, format, "panel-init-sequence", e->startup) ||
-                !emit_table(e, format, "panel-exit-sequence", e->shutdown)))
+    struct table_format format = {"\t\t", .spi = link_is_spi(link)};
+    if (link->interface != LINK_NONE &&
+        (!emit_table(e, format, "panel-init-sequence", e->startup) ||
+         !emit_table(e, format, "panel-exit-sequence", e->shutdown)))
         return false;
     emit(e,
          "\n\t\tdisplay-timings {\n\t\t\tnative-mode = <&panel_timing>;\n\n"
@@ -220,7 +228,14 @@ bool device_tree_write_rockchip(struct exporter *e)
          timing->clock);
     emit_rockchip_axis(e, 'h', &timing->h);
     emit_rockchip_axis(e, 'v', &timing->v);
-    emit(e, "\t\t\t\tde-active = <1>;\n\t\t\t};\n\t\t};\n\t};\n};\n");
+    emit(e, "\t\t\t\tde-active = <1>;\n");
+    if (e->interface == VIDEO_RGB)
+        emit(e, "\t\t\t\tpixelclk-active = <%d>; /* the panel samples as the clock %s */\n",
+             timing->falling_edge, timing->falling_edge ? "falls" : "rises");
+    emit(e, "\t\t\t};\n\t\t};\n");
+    if (timing->dual_link)
+        emit_two_ports(e);
+    emit(e, "\t};\n};\n");
     return true;
 }
 
@@ -251,7 +266,7 @@ static void emit_qualcomm_number(struct exporter *e, const char *name, double va
 
 static void emit_qualcomm_timing(struct exporter *e)
 {
-    const struct timing *timing = &e->panel->video.timing;
+    const struct timing *timing = &e->timing;
     emit_qualcomm_number(e, "panel-framerate", 1 / timing_frame_seconds(timing));
     emit_qualcomm_number(e, "panel-clockrate", e->panel->link.rate);
     emit_qualcomm_number(e, "panel-width", timing->h.active);
@@ -284,25 +299,28 @@ bool device_tree_write_qualcomm(struct exporter *e)
         [LINK_SYNC_PULSE] = "non_burst_sync_pulse",
         [LINK_SYNC_EVENT] = "non_burst_sync_event",
         [LINK_BURST] = "burst_mode",
+        [LINK_COMMAND] = "non_burst_sync_event", /* it is asked for, and not used */
     };
     const struct panel *panel = e->panel;
-    if (panel->video.interface != VIDEO_DSI)
-        return fail(
-            e->err, ERR_INPUT,
-            "%s is not a DSI panel, and Qualcomm's panel node describes no other; export it "
-            "to linux or rockchip",
-            panel->name);
+    bool commanded = panel->link.mode == LINK_COMMAND;
+    const char *kind = commanded ? "cmd" : "video";
     g_string_append(e->about, "Add the board's supply entries and backlight control, and the PHY "
                               "timings of its chip, to the panel's node.\n");
-    warn_of_order(e, "startup", e->startup, "the reset timing, but no supplies or other lines");
-    warn_of_order(e, "shutdown", e->shutdown, "only the table");
+    if (commanded)
+        g_string_append(e->about, "Add the qcom,mdss-dsi-te-* properties for its TE line too.\n");
+    exporter_warn_of_order(e, "startup", e->startup,
+                           "the reset timing, but no supplies or other lines");
+    exporter_warn_of_order(e, "shutdown", e->shutdown, "only the table");
     g_autofree char *name = plain_name(panel->name, '_');
     emit(e,
-         "/dts-v1/;\n/plugin/;\n\n&mdss_mdp {\n\tdsi_%s_video: qcom,mdss_dsi_%s_video {\n"
+         "/dts-v1/;\n/plugin/;\n\n&mdss_mdp {\n\tdsi_%s_%s: qcom,mdss_dsi_%s_%s {\n"
          "\t\tqcom,mdss-dsi-panel-name = \"%s\";\n"
-         "\t\tqcom,mdss-dsi-panel-type = \"dsi_video_mode\";\n"
+         "\t\tqcom,mdss-dsi-panel-type = \"dsi_%s_mode\";\n"
          "\t\tqcom,mdss-dsi-traffic-mode = \"%s\";\n",
-         name, name, panel->name, modes[panel->link.mode]);
+         name, kind, name, kind, panel->name, kind, modes[panel->link.mode]);
+    if (commanded)
+        emit(e, "\t\tqcom,mdss-dsi-wr-mem-start = <0x2c>;\n"
+                "\t\tqcom,mdss-dsi-wr-mem-continue = <0x3c>;\n");
     emit_qualcomm_timing(e);
     for (int lane = 0; lane < panel->link.lanes; lane++)
         emit(e, "\t\tqcom,mdss-dsi-lane-%d-state;\n", lane);

@@ -3,9 +3,13 @@
 #include "base/suggest.h"
 #include "export/device_tree.h"
 #include "export/linux_driver.h"
+#include "export/mipi_dbi.h"
 #include "model/panel_reader.h"
 
 #include <string.h>
+
+#define TARGETS "linux rockchip qualcomm mipi-dbi"
+enum target { LINUX, ROCKCHIP, QUALCOMM, MIPI_DBI };
 
 struct unrolling {
     const struct plan *plan;
@@ -83,8 +87,24 @@ static void warn_of_limits(struct exporter *e)
                       panel->video.timing.vsync_phase);
     if (panel->video.timing.de_only)
         exporter_warn(e, NULL, "the syncs stay low (DE only), which a mode cannot say");
-    if (panel->video.interface == VIDEO_LVDS)
+    if (panel->video.interface == VIDEO_LVDS && panel->video.timing.bits == 24 &&
+        !json_object_get(json_object_get(panel->json, "video"), "mapping"))
         exporter_warn(e, NULL, "panel.json names no LVDS mapping; VESA's is written");
+}
+
+/* A host wants a mode even in command mode. This one's clock gives the link's rate. */
+static void make_up_timing(struct exporter *e)
+{
+    const struct link *link = &e->panel->link;
+    int set = exporter_memory_bits(e), bits = set ? set : 24;
+    e->interface = VIDEO_DSI;
+    e->timing = (struct timing){
+        link->rate * link->lanes / bits, {link->width, 1, 1, 1}, {link->height, 1, 1, 1}, bits};
+    exporter_warn(e, NULL,
+                  "panel.json has no 'video', so the mode is made up: porches and syncs of 1, "
+                  "%d bits%s, and the clock that fills the link, %s",
+                  bits, set ? " as dcs 3A sets" : "",
+                  units_format(e->timing.clock, UNIT_HERTZ).text);
 }
 
 static void describe_rails(struct exporter *e)
@@ -104,18 +124,22 @@ static char *whole_text(const struct exporter *e, const char *first_line)
     GString *text = g_string_new(first_line);
     g_autofree char *title = g_strdup_printf("%s %s%s%s", panel->maker, panel->model,
                                              *panel->description ? ": " : "", panel->description);
-    g_string_append(text, "/*\n");
-    append_wrapped(text, " * ", " * ", title);
+    const char *mark = e->hash_comments ? "#" : " *";
+    struct phrase plain = phrase("%s ", mark), item = phrase("%s - ", mark),
+                  more = phrase("%s   ", mark);
+    g_string_append(text, e->hash_comments ? "" : "/*\n");
+    append_wrapped(text, plain.text, plain.text, title);
     g_auto(GStrv) paragraphs = g_strsplit(e->about->str, "\n", -1);
     for (char **paragraph = paragraphs; **paragraph; paragraph++) {
-        g_string_append(text, " *\n");
-        append_wrapped(text, " * ", " * ", *paragraph);
+        g_string_append_printf(text, "%s\n", mark);
+        append_wrapped(text, plain.text, plain.text, *paragraph);
     }
     if (json_array_size(e->warnings))
-        g_string_append(text, " *\n * What this file cannot express:\n");
+        g_string_append_printf(text, "%s\n%s What this file cannot express:\n", mark, mark);
     for (size_t i = 0; i < json_array_size(e->warnings); i++)
-        append_wrapped(text, " * - ", " *   ", json_string_value(json_array_get(e->warnings, i)));
-    g_string_append(text, " */\n\n");
+        append_wrapped(text, item.text, more.text,
+                       json_string_value(json_array_get(e->warnings, i)));
+    g_string_append(text, e->hash_comments ? "\n" : " */\n\n");
     g_string_append(text, e->text->str);
     return g_string_free(text, false);
 }
@@ -129,10 +153,10 @@ static char *compatible_of(const struct panel *panel)
                   : g_strconcat("vendor,", name, NULL);
 }
 
-static json_t *write_target(struct exporter e, int target)
+static json_t *write_target(struct exporter e, enum target target)
 {
     static bool (*const writers[])(struct exporter *) = {
-        linux_driver_write, device_tree_write_rockchip, device_tree_write_qualcomm};
+        linux_driver_write, device_tree_write_rockchip, device_tree_write_qualcomm, mipi_dbi_write};
     g_autofree char *compatible = compatible_of(e.panel);
     g_autoptr(GString) body = g_string_new(NULL);
     g_autoptr(GString) about = g_string_new(NULL);
@@ -141,6 +165,11 @@ static json_t *write_target(struct exporter e, int target)
     e.text = body;
     e.about = about;
     e.warnings = warnings;
+    e.hash_comments = target == MIPI_DBI;
+    e.interface = e.panel->video.interface;
+    e.timing = e.panel->video.timing;
+    if (e.interface == VIDEO_NONE && e.panel->link.interface == LINK_DSI)
+        make_up_timing(&e);
     g_string_printf(about, "Written by panelbench from the sequences of %s.\n", e.panel->name);
     describe_rails(&e);
     if (e.panel->link.clock_post)
@@ -150,18 +179,45 @@ static json_t *write_target(struct exporter e, int target)
         return NULL;
     warn_of_limits(&e);
     g_autofree char *text =
-        whole_text(&e, target == 0 ? "// SPDX-License-Identifier: GPL-2.0-only OR MIT\n" : "");
+        whole_text(&e, target == LINUX ? "// SPDX-License-Identifier: GPL-2.0-only OR MIT\n" : "");
     return json_pack("{ss sO}", "text", text, "warnings", warnings);
+}
+
+/* Whether the target's kernel has a driver for this kind of panel. */
+static bool target_takes(enum target target, const struct panel *panel, struct err *err)
+{
+    const struct link *link = &panel->link;
+    bool spi_memory = link_is_spi(link) && panel_has_frame_memory(panel);
+    if (!panel_has_picture(panel))
+        return fail(err, ERR_INPUT,
+                    "%s: a host's driver needs the panel's 'video', or the 'size' of its 'link'",
+                    panel->file);
+    if (spi_memory != (target == MIPI_DBI))
+        return fail(err, ERR_INPUT,
+                    spi_memory ? "%s takes its picture over SPI; export it to mipi-dbi"
+                               : "%s does not take its picture over SPI, as mipi-dbi's panels do; "
+                                 "export it to linux",
+                    panel->name);
+    if (target == QUALCOMM && link->interface != LINK_DSI)
+        return fail(err, ERR_INPUT,
+                    "%s is not a DSI panel, and Qualcomm's panel node describes no other; export "
+                    "it to linux or rockchip",
+                    panel->name);
+    if (target == ROCKCHIP && link->interface == LINK_SPI_4WIRE)
+        return fail(err, ERR_INPUT,
+                    "%s is set up over four-wire SPI, and Rockchip's panel node has no D/C line; "
+                    "export it to linux",
+                    panel->name);
+    return true;
 }
 
 json_t *export_panel(const struct folder *folder, const json_t *settings, const char *target,
                      struct err *err)
 {
-    static const char targets[] = "linux rockchip qualcomm";
-    int index = word_index(target, targets);
+    int index = word_index(target, TARGETS);
     if (index < 0) {
-        err_set(err, ERR_INPUT, "the target '%.40s' is not linux, rockchip or qualcomm%s", target,
-                suggest_among(target, targets).text);
+        err_set(err, ERR_INPUT, "the target '%.40s' is not linux, rockchip, qualcomm or mipi-dbi%s",
+                target, suggest_among(target, TARGETS).text);
         return NULL;
     }
     if (!folder_panel(folder)) {
@@ -169,12 +225,8 @@ json_t *export_panel(const struct folder *folder, const json_t *settings, const 
         return NULL;
     }
     OWNED(panel) panel = panel_parse(folder_panel(folder), settings, err);
-    if (!panel)
+    if (!panel || !target_takes(index, panel, err))
         return NULL;
-    if (!panel_has_video(panel)) {
-        err_set(err, ERR_INPUT, "%s: a host's driver needs the panel's 'video'", panel->file);
-        return NULL;
-    }
     struct plan_context context = {panel, folder, settings};
     struct exporter e = {panel, .err = err};
     g_autoptr(GArray) up_steps = g_array_sized_new(false, false, sizeof(struct step), 64);

@@ -1,36 +1,22 @@
-/*
- * A DRM panel driver. The host starts video between prepare and enable, and stops it between
- * disable and unprepare, so the flows are cut at `video on` and `video off`.
- */
+/* A DRM panel driver: its parts, its mode and its probe. */
 #include "export/linux_driver.h"
 
+#include "export/linux_flows.h"
+
 #include <inttypes.h>
-#include <string.h>
 
-enum { BYTES_PER_LINE = 8 };
-
-struct driver {
-    struct exporter *exporter;
-    const struct panel *panel;
-    bool dsi;
-    rail_set supplied; /* all but the backlight */
-    /* As the device tree and the driver's struct name them; NULL for those that it does not use. */
-    char *supplies[PANEL_MAX_RAILS], *gpios[PANEL_MAX_LINES];
+/* The bus that the driver is registered on: that of the panel's link. */
+static const struct bus {
+    const char *name, *device, *header, *member;
+} buses[] = {
+    [LINK_NONE] = {"platform", "pdev", "", ""},
+    [LINK_DSI] = {"mipi_dsi", "dsi", "#include <drm/drm_mipi_dsi.h>\n",
+                  "\tstruct mipi_dsi_device *dsi;\n"},
+    [LINK_SPI_3WIRE] = {"spi", "spi", "#include <drm/drm_mipi_dbi.h>\n",
+                        "\tstruct mipi_dbi dbi;\n"},
+    [LINK_SPI_4WIRE] = {"spi", "spi", "#include <drm/drm_mipi_dbi.h>\n",
+                        "\tstruct mipi_dbi dbi;\n\tstruct gpio_desc *dc;\n"},
 };
-
-static const char includes[] = "#include <linux/backlight.h>\n"
-                               "#include <linux/delay.h>\n"
-                               "#include <linux/gpio/consumer.h>\n"
-                               "#include <linux/media-bus-format.h>\n"
-                               "#include <linux/mod_devicetable.h>\n"
-                               "#include <linux/module.h>\n"
-                               "#include <linux/platform_device.h>\n"
-                               "#include <linux/regulator/consumer.h>\n"
-                               "#include <linux/version.h>\n\n"
-                               "#include <drm/drm_connector.h>\n"
-                               "#include <drm/drm_mipi_dsi.h>\n"
-                               "#include <drm/drm_modes.h>\n"
-                               "#include <drm/drm_panel.h>\n\n";
 
 static const char older_kernels[] =
     "/* Older kernels lack these. After an error, they send nothing more. */\n"
@@ -63,12 +49,26 @@ static const char helpers[] =
     "\tif (supply->on)\n"
     "\t\tsupply->on = regulator_disable(supply->regulator) < 0;\n}\n\n";
 
-/* "A-B" and "A.B" are two names in panel.json, and must stay so. */
-static char *unique_name(const char *name, char *const *taken, int count)
+static const char i2c_lookup[] =
+    "\tnode = of_parse_phandle(dev->of_node, \"i2c-bus\", 0);\n"
+    "\tif (!node)\n\t\treturn dev_err_probe(dev, -EINVAL, \"needs i2c-bus\\n\");\n"
+    "\tctx->i2c = of_get_i2c_adapter_by_node(node);\n"
+    "\tof_node_put(node);\n"
+    "\tif (!ctx->i2c)\n\t\treturn -EPROBE_DEFER;\n"
+    "\tret = devm_add_action_or_reset(dev, panel_put_i2c, ctx->i2c);\n"
+    "\tif (ret)\n\t\treturn ret;\n";
+
+static const struct bus *bus_of(const struct linux_driver *d)
+{
+    return &buses[d->panel->link.interface];
+}
+
+/* "A-B" and "A.B" are two names in panel.json, and must stay so. `reserved` may be NULL. */
+static char *unique_name(const char *name, char *const *taken, int count, const char *reserved)
 {
     char *plain = plain_name(name, '_');
-    for (int i = 0; i < count; i++) {
-        if (g_strcmp0(taken[i], plain) == 0) {
+    for (int i = 0; i <= count; i++) {
+        if (g_strcmp0(i < count ? taken[i] : reserved, plain) == 0) {
             g_autofree char *shorter = plain;
             plain = g_strconcat(shorter, "_", NULL);
             i = -1;
@@ -77,206 +77,119 @@ static char *unique_name(const char *name, char *const *taken, int count)
     return plain;
 }
 
-static void name_parts(struct driver *d)
+static bool note_steps(struct linux_driver *d, struct steps flow)
 {
+    for (const struct step *step = flow.from; step < flow.to; step++) {
+        d->i2c |= step->kind == STEP_I2C;
+        if (step->kind != STEP_PWM)
+            continue;
+        if (step->hertz < 1e-3 || step->hertz > 1e9)
+            return fail(d->exporter->err, ERR_INPUT, "%s:%d: a driver's PWM is from 1 mHz to 1 GHz",
+                        step->file, step->line_number);
+        d->pwm = true;
+        if (!d->periods[step->index])
+            d->periods[step->index] = pwm_period(step);
+    }
+    return true;
+}
+
+static void name_parts(struct linux_driver *d)
+{
+    const struct panel *panel = d->panel;
+    const char *reserved = panel->link.interface == LINK_SPI_4WIRE ? "dc" : NULL;
+    for (int i = 0; i < panel->rail_count; i++) {
+        if (panel->rails[i].constant_current)
+            continue;
+        d->supplied |= 1U << i;
+        d->supplies[i] = unique_name(panel->rails[i].name, d->supplies, i, NULL);
+    }
+    for (int i = 0; i < panel->line_count; i++)
+        if (!panel->lines[i].from_panel)
+            d->lines[i] = unique_name(panel->lines[i].name, d->lines, i, reserved);
+}
+
+/* Says whose it is, if the property's name does not. */
+static void describe_part(GString *about, const char *property, const char *plain, const char *name)
+{
+    g_string_append_printf(about, ", %s%s", plain, property);
+    if (g_ascii_strcasecmp(plain, name) != 0)
+        g_string_append_printf(about, " for %s", name);
+}
+
+static void describe_node(const struct linux_driver *d)
+{
+    const struct panel *panel = d->panel;
     GString *about = d->exporter->about;
     g_string_append_printf(about, "The device tree node has compatible = \"%s\"",
                            d->exporter->compatible);
-    for (int i = 0; i < d->panel->rail_count; i++) {
-        if (d->panel->rails[i].constant_current)
-            continue;
-        d->supplied |= 1U << i;
-        d->supplies[i] = unique_name(d->panel->rails[i].name, d->supplies, i);
-        g_string_append_printf(about, ", %s-supply", d->supplies[i]);
+    for (int i = 0; i < panel->rail_count; i++)
+        if (d->supplies[i])
+            describe_part(about, "-supply", d->supplies[i], panel->rails[i].name);
+    for (int i = 0; i < panel->line_count; i++) {
+        const char *property = d->periods[i]              ? " in pwm-names and pwms"
+                               : panel->lines[i].is_reset ? "-gpios (active low)"
+                                                          : "-gpios (active high)";
+        if (d->lines[i])
+            describe_part(about, property, d->lines[i], panel->lines[i].name);
     }
-    for (int i = 0; i < d->panel->line_count; i++) {
-        if (d->panel->lines[i].from_panel)
-            continue;
-        d->gpios[i] = unique_name(d->panel->lines[i].name, d->gpios, i);
-        g_string_append_printf(about, ", %s-gpios (active %s)", d->gpios[i],
-                               d->panel->lines[i].is_reset ? "low" : "high");
-    }
+    if (panel->link.interface == LINK_SPI_4WIRE)
+        g_string_append(about, ", dc-gpios (active high)");
+    if (d->i2c)
+        g_string_append(about, ", i2c-bus (the phandle of the I2C controller)");
     g_string_append(about, ", and optionally backlight.\n");
+    if (link_is_spi(&panel->link))
+        g_string_append(about, "The node is a child of an SPI controller, and the kernel needs "
+                               "CONFIG_DRM_MIPI_DBI.\n");
+    if (panel->video.timing.dual_link)
+        exporter_warn(d->exporter, NULL,
+                      "the panel takes two LVDS links, which only the node can say: give it "
+                      "port@0 with dual-lvds-odd-pixels, and port@1 with dual-lvds-even-pixels");
 }
 
-static void emit_context(const struct driver *d)
+static void emit_includes(const struct linux_driver *d)
+{
+    const struct {
+        const char *name;
+        bool needed;
+    } headers[] = {
+        {"backlight", true},
+        {"delay", true},
+        {"gpio/consumer", true},
+        {"i2c", d->i2c},
+        {"media-bus-format", true},
+        {"mod_devicetable", true},
+        {"module", true},
+        {"of", d->i2c},
+        {"platform_device", d->panel->link.interface == LINK_NONE},
+        {"pwm", d->pwm},
+        {"regulator/consumer", true},
+        {"spi/spi", link_is_spi(&d->panel->link)},
+        {"version", true},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(headers); i++)
+        if (headers[i].needed)
+            emit(d->exporter, "#include <linux/%s.h>\n", headers[i].name);
+    emit(d->exporter,
+         "\n#include <drm/drm_connector.h>\n%s#include <drm/drm_modes.h>\n"
+         "#include <drm/drm_panel.h>\n\n%s",
+         bus_of(d)->header, d->panel->link.interface == LINK_DSI ? older_kernels : "");
+}
+
+static void emit_context(const struct linux_driver *d)
 {
     struct exporter *e = d->exporter;
     emit(e,
          "struct panel_supply {\n\tstruct regulator *regulator;\n\tbool on;\n};\n\n"
-         "struct panel_ctx {\n\tstruct drm_panel panel;\n%s",
-         d->dsi ? "\tstruct mipi_dsi_device *dsi;\n" : "");
+         "struct panel_ctx {\n\tstruct drm_panel panel;\n%s%s",
+         bus_of(d)->member, d->i2c ? "\tstruct i2c_adapter *i2c;\n" : "");
     for (int i = 0; i < d->panel->rail_count; i++)
         if (d->supplies[i])
             emit(e, "\tstruct panel_supply supply_%s;\n", d->supplies[i]);
     for (int i = 0; i < d->panel->line_count; i++)
-        if (d->gpios[i])
-            emit(e, "\tstruct gpio_desc *gpio_%s;\n", d->gpios[i]);
+        if (d->lines[i])
+            emit(e, "\tstruct %s_%s;\n", d->periods[i] ? "pwm_device *pwm" : "gpio_desc *gpio",
+                 d->lines[i]);
     emit(e, "};\n\n%s", helpers);
-}
-
-static void emit_packet(struct exporter *e, const struct packet *packet)
-{
-    emit(e, "\tmipi_dsi_%s_write_seq_multi(&dsi_ctx", packet->generic ? "generic" : "dcs");
-    for (int i = 0; i < packet->length; i++) {
-        bool wraps = packet->length > 5 && i % BYTES_PER_LINE == 1;
-        emit(e, ",%s0x%02x", wraps ? "\n\t\t\t\t     " : " ", packet->bytes[i]);
-    }
-    emit(e, ");\n");
-}
-
-/* msleep oversleeps by whole ticks, which matters below 20 ms. */
-static void emit_wait(struct exporter *e, nanos time)
-{
-    int64_t us = round_up(time, MICROSECOND);
-    if (us >= 20000 && us % 1000 == 0)
-        emit(e, "\tmsleep(%" PRId64 ");\n", us / 1000);
-    else if (us)
-        emit(e, "\tusleep_range(%" PRId64 ", %" PRId64 ");\n", us, us + CLAMP(us / 10, 10, 1000));
-}
-
-static void leave_out(struct exporter *e, const struct step *step, const char *reason)
-{
-    g_autofree char *comment = g_strconcat("Left out: ", step->text, NULL);
-    emit_comment(e, "\t", comment);
-    exporter_warn(e, step, "is left out: %s", reason);
-}
-
-/* Going down, an error stops nothing. */
-static void emit_rails(const struct driver *d, const struct step *step, bool going_up)
-{
-    struct exporter *e = d->exporter;
-    foreach_rail(rail, step->rails) {
-        const char *supply = d->supplies[rail];
-        if (!supply)
-            leave_out(e, step, "the backlight device goes on after enable and off before disable");
-        else if (!step->level)
-            emit(e, "\tpanel_supply_down(&ctx->supply_%s);\n", supply);
-        else if (going_up)
-            emit(e, "\tret = panel_supply_up(&ctx->supply_%s);\n\tif (ret)\n\t\treturn ret;\n",
-                 supply);
-        else
-            emit(e, "\tpanel_supply_up(&ctx->supply_%s);\n", supply);
-    }
-}
-
-static void emit_step(const struct driver *d, const struct step *step, bool going_up)
-{
-    struct exporter *e = d->exporter;
-    switch (step->kind) {
-    case STEP_WRITE:
-        emit_packet(e, &step->packet);
-        break;
-    case STEP_WAIT:
-        emit_wait(e, step->time);
-        break;
-    case STEP_POWER:
-        emit_rails(d, step, going_up);
-        break;
-    case STEP_SET:
-        emit(e, "\tgpiod_set_value_cansleep(ctx->gpio_%s, %d);\n", d->gpios[step->index],
-             step->level != d->panel->lines[step->index].is_reset);
-        break;
-    case STEP_VIDEO:
-    case STEP_LINK:
-        leave_out(e, step, "the host decides that");
-        break;
-    default:
-        leave_out(e, step, "it is a step for the bench");
-    }
-}
-
-/* A function's body: the steps of `earlier` that turn a rail off or a line low, then `steps`. */
-static GString *body_of(const struct driver *d, struct steps earlier, struct steps steps,
-                        bool going_up)
-{
-    struct exporter *e = d->exporter;
-    GString *whole = e->text;
-    e->text = g_string_new(NULL);
-    for (struct step step; earlier.from < earlier.to; earlier.from++) {
-        step = *earlier.from;
-        step.rails &= d->supplied;
-        if ((step.kind == STEP_POWER || step.kind == STEP_SET) && !step.level)
-            emit_step(d, &step, false);
-    }
-    bool unchecked = false;
-    for (const struct step *step = steps.from; step < steps.to; step++) {
-        bool switches = step->kind == STEP_SET || (step->rails & d->supplied);
-        if (unchecked && going_up && switches) {
-            emit(e, "\tif (dsi_ctx.accum_err)\n\t\treturn dsi_ctx.accum_err;\n");
-            unchecked = false;
-        }
-        if (step > steps.from && step->file != step[-1].file)
-            emit(e, "\n");
-        unchecked |= step->kind == STEP_WRITE;
-        emit_step(d, step, going_up);
-    }
-    GString *body = e->text;
-    e->text = whole;
-    return body;
-}
-
-/* A hook takes the drm_panel. */
-static void emit_function(struct exporter *e, const char *name, bool hook, GString *owned_body)
-{
-    g_autoptr(GString) body = owned_body;
-    bool sends = strstr(body->str, "\tmipi_dsi_") != NULL;
-    emit(e, "static int panel_%s(struct %s)\n{\n", name,
-         hook ? "drm_panel *panel" : "panel_ctx *ctx");
-    size_t start = e->text->len;
-    if (hook && (sends || strstr(body->str, "ctx->")))
-        emit(e, "\tstruct panel_ctx *ctx = to_panel_ctx(panel);\n");
-    if (sends)
-        emit(e, "\tstruct mipi_dsi_multi_context dsi_ctx = { .dsi = ctx->dsi };\n");
-    if (strstr(body->str, "\tret = "))
-        emit(e, "\tint ret;\n");
-    emit(e, "%s%s%s\treturn %s;\n}\n\n", e->text->len > start ? "\n" : "", body->str,
-         body->len ? "\n" : "", sends ? "dsi_ctx.accum_err" : "0");
-}
-
-static void emit_flows(const struct driver *d)
-{
-    struct exporter *e = d->exporter;
-    struct steps up = e->startup;
-    struct steps down = e->shutdown;
-    struct steps none = {up.from, up.from};
-    const struct step *video_on = steps_find(up, STEP_VIDEO);
-    struct steps on = {MIN(steps_table(up).from, video_on), video_on};
-    struct steps enable = {MIN(video_on + 1, up.to), up.to};
-
-    struct steps exit = steps_table(down);
-    const struct step *tail = exit.from < exit.to ? exit.to : down.from;
-    const struct step *video_off = steps_find(down, STEP_VIDEO);
-    struct steps disable = {down.from, video_off < down.to ? video_off : tail};
-    struct steps off = {video_off < down.to ? video_off + 1 : tail, tail};
-    off.to = MAX(off.from, off.to);
-
-    emit_function(e, "power_on", false, body_of(d, none, (struct steps){up.from, on.from}, true));
-    if (on.from < on.to)
-        emit_function(e, "on", false, body_of(d, none, on, true));
-    emit_function(e, "enable", true, body_of(d, none, enable, true));
-    emit_function(e, "disable", true, body_of(d, none, disable, false));
-    if (off.from < off.to)
-        emit_function(e, "off", false, body_of(d, none, off, false));
-    emit(e, "/* Also undoes a prepare that failed half way. */\n");
-    emit_function(
-        e, "power_off", false,
-        body_of(d, (struct steps){down.from, off.to}, (struct steps){off.to, down.to}, false));
-
-    emit(e,
-         "static int panel_prepare(struct drm_panel *panel)\n{\n"
-         "\tstruct panel_ctx *ctx = to_panel_ctx(panel);\n"
-         "\tint ret = panel_power_on(ctx);\n\n%s"
-         "\tif (ret)\n\t\tpanel_power_off(ctx);\n"
-         "\treturn ret;\n}\n\n",
-         on.from < on.to ? "\tif (!ret)\n\t\tret = panel_on(ctx);\n" : "");
-    emit(e,
-         "static int panel_unprepare(struct drm_panel *panel)\n{\n"
-         "\tstruct panel_ctx *ctx = to_panel_ctx(panel);\n\n%s"
-         "\treturn panel_power_off(ctx);\n}\n\n",
-         off.from < off.to ? "\tif (panel_off(ctx))\n"
-                             "\t\tdev_err(panel->dev, \"failed to send the last commands\\n\");\n"
-                           : "");
 }
 
 static void emit_axis(struct exporter *e, char letter, const struct axis *axis)
@@ -288,15 +201,10 @@ static void emit_axis(struct exporter *e, char letter, const struct axis *axis)
          axis->back);
 }
 
-static void emit_mode(const struct driver *d)
+static void emit_mode(const struct linux_driver *d)
 {
-    static const char *const bus_formats[][2] = {
-        [VIDEO_DSI] = {"RGB666_1X18", "RGB888_1X24"},
-        [VIDEO_LVDS] = {"RGB666_1X7X3_SPWG", "RGB888_1X7X4_SPWG"},
-        [VIDEO_RGB] = {"RGB666_1X18", "RGB888_1X24"},
-    };
     struct exporter *e = d->exporter;
-    const struct timing *timing = &d->panel->video.timing;
+    const struct timing *timing = &e->timing;
     emit(e, "static const struct drm_display_mode panel_mode = {\n\t.clock = %.0f,\n",
          timing->clock / 1e3);
     emit_axis(e, 'h', &timing->h);
@@ -313,9 +221,14 @@ static void emit_mode(const struct driver *d)
          "\tdrm_mode_set_name(mode);\n"
          "\tdrm_mode_probed_add(connector, mode);\n"
          "\tconnector->display_info.bpc = %d;\n"
-         "\tdrm_display_info_set_bus_formats(&connector->display_info, &bus_format, 1);\n"
-         "\treturn 1;\n}\n\n",
-         bus_formats[d->panel->video.interface][timing->bits == 24], timing->bits / 3);
+         "\tdrm_display_info_set_bus_formats(&connector->display_info, &bus_format, 1);\n",
+         exporter_bus_format(e).name, timing->bits == 24 ? 8 : 6);
+    if (e->interface == VIDEO_RGB)
+        emit(e,
+             "\tconnector->display_info.bus_flags = DRM_BUS_FLAG_DE_HIGH |\n"
+             "\t\tDRM_BUS_FLAG_PIXDATA_SAMPLE_%sEDGE | DRM_BUS_FLAG_SYNC_SAMPLE_%sEDGE;\n",
+             timing->falling_edge ? "NEG" : "POS", timing->falling_edge ? "NEG" : "POS");
+    emit(e, "\treturn 1;\n}\n\n");
     emit(e, "static const struct drm_panel_funcs panel_funcs = {\n"
             "\t.prepare = panel_prepare,\n\t.enable = panel_enable,\n"
             "\t.disable = panel_disable,\n\t.unprepare = panel_unprepare,\n"
@@ -331,7 +244,24 @@ static void emit_lookup(struct exporter *e, const char *member, const char *call
          member, call, member, member, name);
 }
 
-static void emit_lookups(const struct driver *d)
+/* Every line starts low at the connector, since the panel has no power yet. */
+static void emit_line_lookup(const struct linux_driver *d, int line)
+{
+    const char *name = d->lines[line];
+    nanos period = d->periods[line];
+    g_autofree char *member = g_strdup_printf("%s_%s", period ? "pwm" : "gpio", name);
+    g_autofree char *call = period
+                                ? g_strdup_printf("devm_pwm_get(dev, \"%s\")", name)
+                                : g_strdup_printf("devm_gpiod_get(dev, \"%s\", GPIOD_OUT_%s)", name,
+                                                  d->panel->lines[line].is_reset ? "HIGH" : "LOW");
+    emit_lookup(d->exporter, member, call, name);
+    if (period)
+        emit(d->exporter,
+             "\tret = panel_pwm(ctx->%s, %" PRId64 ", 0);\n\tif (ret)\n\t\treturn ret;\n", member,
+             period);
+}
+
+static void emit_lookups(const struct linux_driver *d)
 {
     for (int i = 0; i < d->panel->rail_count; i++) {
         const char *name = d->supplies[i];
@@ -341,46 +271,60 @@ static void emit_lookups(const struct driver *d)
         g_autofree char *call = g_strdup_printf("devm_regulator_get(dev, \"%s\")", name);
         emit_lookup(d->exporter, member, call, name);
     }
-    for (int i = 0; i < d->panel->line_count; i++) {
-        const char *name = d->gpios[i];
-        if (!name)
-            continue;
-        /* Every line starts low at the connector, since the panel has no power yet. */
-        g_autofree char *member = g_strdup_printf("gpio_%s", name);
-        g_autofree char *call = g_strdup_printf("devm_gpiod_get(dev, \"%s\", GPIOD_OUT_%s)", name,
-                                                d->panel->lines[i].is_reset ? "HIGH" : "LOW");
-        emit_lookup(d->exporter, member, call, name);
-    }
+    for (int i = 0; i < d->panel->line_count; i++)
+        if (d->lines[i])
+            emit_line_lookup(d, i);
+    if (d->i2c)
+        emit(d->exporter, "%s", i2c_lookup);
 }
 
-static void emit_link(const struct driver *d)
+static void emit_dsi(struct exporter *e)
 {
     static const char *const modes[] = {
-        [LINK_SYNC_PULSE] = " | MIPI_DSI_MODE_VIDEO_SYNC_PULSE",
-        [LINK_SYNC_EVENT] = "",
-        [LINK_BURST] = " | MIPI_DSI_MODE_VIDEO_BURST",
+        [LINK_SYNC_PULSE] = "MIPI_DSI_MODE_VIDEO | MIPI_DSI_MODE_VIDEO_SYNC_PULSE | ",
+        [LINK_SYNC_EVENT] = "MIPI_DSI_MODE_VIDEO | ",
+        [LINK_BURST] = "MIPI_DSI_MODE_VIDEO | MIPI_DSI_MODE_VIDEO_BURST | ",
+        [LINK_COMMAND] = "",
     };
-    const struct link *link = &d->panel->link;
-    emit(d->exporter,
+    static const char *const formats[] = {[16] = "RGB565", [18] = "RGB666_PACKED", [24] = "RGB888"};
+    const struct link *link = &e->panel->link;
+    emit(e,
          "\n\tctx->dsi = dsi;\n\tdsi->lanes = %d;\n\tdsi->format = MIPI_DSI_FMT_%s;\n"
-         "\tdsi->mode_flags = MIPI_DSI_MODE_VIDEO%s | MIPI_DSI_MODE_LPM%s;\n"
+         "\tdsi->mode_flags = %sMIPI_DSI_MODE_LPM%s%s;\n"
          "\tdsi->hs_rate = %.0f;\n"
          "#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 3, 0)\n"
          "\tctx->panel.prepare_prev_first = true;\n#endif\n",
-         link->lanes, d->panel->video.timing.bits == 24 ? "RGB888" : "RGB666_PACKED",
-         modes[link->mode], link->no_eot ? " |\n\t\t\t  MIPI_DSI_MODE_NO_EOT_PACKET" : "",
-         link->rate);
+         link->lanes, formats[e->timing.bits], modes[link->mode],
+         link_clock_stops(link) ? " | MIPI_DSI_CLOCK_NON_CONTINUOUS" : "",
+         link->no_eot ? " |\n\t\t\t  MIPI_DSI_MODE_NO_EOT_PACKET" : "", link->rate);
 }
 
-static void emit_probe(const struct driver *d)
+/* With no D/C line, mipi_dbi sends nine-bit words. */
+static void emit_spi(struct exporter *e)
+{
+    const struct link *link = &e->panel->link;
+    bool four_wires = link->interface == LINK_SPI_4WIRE;
+    if (four_wires)
+        emit_lookup(e, "dc", "devm_gpiod_get(dev, \"dc\", GPIOD_OUT_LOW)", "dc");
+    emit(e,
+         "\n\tspi->max_speed_hz = min_not_zero(spi->max_speed_hz, %.0fU);\n"
+         "\tret = mipi_dbi_spi_init(spi, &ctx->dbi, %s);\n\tif (ret)\n\t\treturn ret;\n"
+         "\t/* Every command here is a write, whatever its number means in DCS. */\n"
+         "\tctx->dbi.read_commands = NULL;\n",
+         link->clock, four_wires ? "ctx->dc" : "NULL");
+}
+
+static void emit_probe(const struct linux_driver *d)
 {
     static const char *const connectors[] = {
         [VIDEO_DSI] = "DSI", [VIDEO_LVDS] = "LVDS", [VIDEO_RGB] = "DPI"};
     struct exporter *e = d->exporter;
-    const char *connector = connectors[d->panel->video.interface];
+    const char *connector = connectors[e->interface];
+    const struct bus *bus = bus_of(d);
+    bool dsi = d->panel->link.interface == LINK_DSI;
     emit(e,
-         "static int panel_probe(struct %s)\n{\n"
-         "\tstruct device *dev = &%s->dev;\n\tstruct panel_ctx *ctx;\n\tint ret;\n\n"
+         "static int panel_probe(struct %s_device *%s)\n{\n"
+         "\tstruct device *dev = &%s->dev;\n%s\tstruct panel_ctx *ctx;\n\tint ret;\n\n"
          "#ifdef devm_drm_panel_alloc\n"
          "\tctx = devm_drm_panel_alloc(dev, struct panel_ctx, panel, &panel_funcs,\n"
          "\t\t\t\t   DRM_MODE_CONNECTOR_%s);\n"
@@ -390,22 +334,24 @@ static void emit_probe(const struct driver *d)
          "\tif (!ctx)\n\t\treturn -ENOMEM;\n"
          "\tdrm_panel_init(&ctx->panel, dev, &panel_funcs, DRM_MODE_CONNECTOR_%s);\n"
          "#endif\n\n",
-         d->dsi ? "mipi_dsi_device *dsi" : "platform_device *pdev", d->dsi ? "dsi" : "pdev",
+         bus->name, bus->device, bus->device, d->i2c ? "\tstruct device_node *node;\n" : "",
          connector, connector);
     emit_lookups(d);
     emit(e, "\tret = drm_panel_of_backlight(&ctx->panel);\n\tif (ret)\n\t\treturn ret;\n");
-    if (d->dsi)
-        emit_link(d);
+    if (dsi)
+        emit_dsi(e);
+    if (link_is_spi(&d->panel->link))
+        emit_spi(e);
     emit(e,
          "\n\tdrm_panel_add(&ctx->panel);\n"
          "\tret = devm_add_action_or_reset(dev, panel_unregister, &ctx->panel);\n"
          "\treturn ret%s;\n}\n\n",
-         d->dsi ? " ?: devm_mipi_dsi_attach(dev, dsi)" : "");
+         dsi ? " ?: devm_mipi_dsi_attach(dev, dsi)" : "");
 }
 
-static void emit_registration(const struct driver *d)
+static void emit_registration(const struct linux_driver *d)
 {
-    const char *bus = d->dsi ? "mipi_dsi" : "platform";
+    const char *bus = bus_of(d)->name;
     emit(d->exporter,
          "static const struct of_device_id panel_of_match[] = {\n"
          "\t{ .compatible = \"%s\" },\n\t{ }\n};\n"
@@ -421,17 +367,20 @@ static void emit_registration(const struct driver *d)
 
 bool linux_driver_write(struct exporter *e)
 {
-    struct driver d = {e, e->panel, e->panel->video.interface == VIDEO_DSI};
+    struct linux_driver d = {e, e->panel};
+    if (!note_steps(&d, e->startup) || !note_steps(&d, e->shutdown))
+        return false;
     name_parts(&d);
-    emit(e, "%s%s", includes, d.dsi ? older_kernels : "");
+    describe_node(&d);
+    emit_includes(&d);
     emit_context(&d);
-    emit_flows(&d);
+    linux_flows_write(&d);
     emit_mode(&d);
     emit_probe(&d);
     emit_registration(&d);
     for (int i = 0; i < PANEL_MAX_RAILS; i++)
         g_free(d.supplies[i]);
     for (int i = 0; i < PANEL_MAX_LINES; i++)
-        g_free(d.gpios[i]);
+        g_free(d.lines[i]);
     return true;
 }

@@ -18,6 +18,27 @@ SAMPLES = sorted(path for path in (SOURCE / "tests/samples").glob("[a-z]*")
                  if path.suffix != ".expected")
 DSI_PANELS = [PANEL, "dem640480l"]
 OTHER_PANELS = ["mi1500ht", "tcg062hvlba-g20"]
+EXAMPLES = SOURCE / "examples"
+# The targets that take each example.
+TARGETS = {"ili9881c": ["linux", "rockchip", "qualcomm"],
+           "ams559nk06": ["linux", "rockchip", "qualcomm"],
+           "st7701s": ["linux", "rockchip"],
+           "g133han01": ["linux", "rockchip"],
+           "at070tn92": ["linux", "rockchip"],
+           "ili9341": ["mipi-dbi"]}
+# Debian's kernel has the header of these, but not their module.
+MIPI_DBI_STAND_IN = """
+#include <linux/module.h>
+#include <drm/drm_mipi_dbi.h>
+int mipi_dbi_spi_init(struct spi_device *spi, struct mipi_dbi *dbi, struct gpio_desc *dc)
+{ return 0; }
+EXPORT_SYMBOL(mipi_dbi_spi_init);
+int mipi_dbi_command_stackbuf(struct mipi_dbi *dbi, u8 cmd, const u8 *data, size_t len)
+{ return 0; }
+EXPORT_SYMBOL(mipi_dbi_command_stackbuf);
+MODULE_DESCRIPTION("stand-in");
+MODULE_LICENSE("GPL");
+"""
 
 
 def sample(name):
@@ -48,6 +69,22 @@ def awkward_panel():
     Path("awkward/panel.json").write_text(json.dumps(panel))
     Path("awkward/init.seq").write_text('generic B0 04\nask "*/ #error /*"\ndcs 00\n')
     return "./awkward"
+
+
+@pytest.fixture
+def busy_panel():
+    """Four-wire SPI beside video, with every kind of step on the way up and on the way down."""
+    shutil.copytree(EXAMPLES / "st7701s", "busy")
+    panel = json.loads(Path("busy/panel.json").read_text())
+    panel["link"]["interface"] = "spi-4wire"
+    plain = {"rail": "VCC", "direction": "to-panel", "source": "1"}
+    panel["lines"].update({"DC": plain, "/BL+": plain})
+    Path("busy/panel.json").write_text(json.dumps(panel))
+    more = "i2c 3E 00 01 02 03 04 05 06 07 08 09\npwm /BL+ 20kHz 5%\nset /BL+ low\nset DC low\n"
+    for name in "init.seq", "display-off.seq":
+        path = Path("busy", name)
+        path.write_text(path.read_text() + more + "current LED 5mA\ndcs 00\n")
+    return "./busy"
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
@@ -128,17 +165,37 @@ def test_nodes_compile(cli, target, awkward_panel):
                     == steps(cli("import", "node.dts", status=0).stdout))
 
 
-def test_drivers_compile(cli, awkward_panel):
+@pytest.mark.skipif(not shutil.which("dtc"), reason="needs dtc")
+@pytest.mark.parametrize("example", TARGETS)
+def test_an_example_gives_a_node_or_names_a_target_that_takes_it(cli, example):
+    for target in "rockchip", "qualcomm", "mipi-dbi":
+        taken = target in TARGETS[example]
+        done = cli("export", EXAMPLES / example, "--to", target, status=0 if taken else 2)
+        if not taken:
+            assert f"export it to {TARGETS[example][0]}" in done.stderr
+            continue
+        node = done.stdout
+        if target == "mipi-dbi":
+            node = re.sub("(?m)^#", "", node.split("\n\n")[1])
+        Path("node.dts").write_text(node)
+        tool("dtc", "-o", "node.dtbo", "node.dts")
+
+
+def test_drivers_compile(cli, awkward_panel, busy_panel):
     kernels = sorted(Path("/lib/modules").glob("*/build/Makefile"))
     if not kernels:
         pytest.skip("needs kernel headers")
-    panels = [*DSI_PANELS, *OTHER_PANELS, awkward_panel]
+    panels = [*DSI_PANELS, *OTHER_PANELS, awkward_panel, busy_panel,
+              *(EXAMPLES / name for name, targets in TARGETS.items() if "linux" in targets)]
     for number, panel in enumerate(panels):
         cli("export", panel, "--to", "linux", "-o", f"panel{number}.c", status=0)
     modules = " ".join(f"panel{number}.o" for number in range(len(panels)))
+    if "mipi_dbi_spi_init" not in kernels[-1].with_name("Module.symvers").read_text():
+        Path("stand_in.c").write_text(MIPI_DBI_STAND_IN)
+        modules += " stand_in.o"
     Path("Kbuild").write_text(f"obj-m := {modules}\nccflags-y := -Werror\n")
     tool("make", "-s", "-j2", "-C", kernels[-1].parent, f"M={Path.cwd()}", "W=1", "modules")
-    assert len(list(Path().glob("*.ko"))) == len(panels)
+    assert len(list(Path().glob("panel*.ko"))) == len(panels)
     assert steps(cli("import", "panel4.c", status=0).stdout)[:2] == ["generic B0 04", "dcs 00"]
 
 
