@@ -1,47 +1,14 @@
-#include "run/recorder.h"
-
 #include "judge/wording.h"
 #include "result/replies.h"
 #include "result/rules.h"
 #include "run/coverage.h"
+#include "run/recorder_state.h"
 
 #define SAVE_INTERVAL (250 * MILLISECOND)
-#define INFLATED_NOTE "high-speed video ran, which adds to the current"
 
 enum {
     MOST_READ_WARNINGS = 10,
     ENTRIES_PER_INTERVAL = 500, /* a result with more is saved so much less often */
-    MOST_HELD_READINGS = 65536,
-};
-
-/* Where a limit's readings go, for as long as the setup stays. */
-struct destination {
-    bool known;
-    struct setup setup;
-    const char *link;
-    int64_t point;
-    int measurement, drift; /* indexes into the result's; the latter -1 until it is needed */
-};
-
-struct recorder {
-    struct recorder_config config;
-    struct result *result;
-    bool changed;
-    nanos saved_at; /* on the real clock */
-    GArray *held;   /* the readings that wait for the next save, which explains them */
-    bool failure_is_stored;
-    struct destination destinations[PANEL_MAX_LIMITS];
-    struct err missed_rule;
-    const struct cursor *cursor; /* or NULL */
-    int64_t point;
-    const char *label;
-    struct link_history link_history;
-
-    const struct limit *missing; /* or NULL */
-    struct setup missing_setup;
-
-    const char *interruption; /* its reason, or NULL */
-    nanos interrupted_at;
 };
 
 struct recorder *recorder_new(const struct recorder_config *config, struct result *result)
@@ -126,6 +93,11 @@ static nanos save_interval(const struct result *result)
     return SAVE_INTERVAL * (1 + entries / ENTRIES_PER_INTERVAL);
 }
 
+bool recorder_saves_at_once(const struct recorder *recorder)
+{
+    return save_interval(recorder->result) == SAVE_INTERVAL;
+}
+
 /* Virtual hours pass in milliseconds, so there it is real time that paces the saving. */
 void recorder_save_if_due(struct recorder *recorder, nanos coming_wait)
 {
@@ -134,45 +106,6 @@ void recorder_save_if_due(struct recorder *recorder, nanos coming_wait)
     if (recorder->changed &&
         (long_wait || clock_now(clock_real()) - recorder->saved_at >= interval))
         recorder_save(recorder);
-}
-
-static const struct instrument *reader_of(const struct adapter *adapter, const struct limit *limit)
-{
-    if (limit->line >= 0)
-        return adapter->lines[limit->line].pin.instrument;
-    const struct rail_wiring *wiring = &adapter->rails[rail_set_first(limit->rails)];
-    return limit->quantity >= QUANTITY_RISE_TIME ? wiring->scope : wiring_ammeter(wiring);
-}
-
-static int find_measurement(struct recorder *recorder, const struct limit *limit,
-                            const struct setup *setup, const char *link, bool drift)
-{
-    const struct job *job = recorder->config.job;
-    g_autofree char *conditions = limit_conditions(job->panel, limit, setup, &job->adapter);
-    struct measurement m = measurement_new(limit->name, job->panel->states[limit->state].name,
-                                           drift ? "drift" : quantity_name(limit->quantity),
-                                           drift ? UNIT_NONE : quantity_unit(limit->quantity));
-    m.conditions = conditions;
-    m.link = link;
-    m.point = recorder->point;
-    m.label = recorder->label;
-    m.source = origin_text(limit->origin);
-    m.meter = reader_of(&job->adapter, limit)->name;
-    if (limit_rests_on_trust(limit, &job->adapter))
-        m.note = "its conditions are as stated; the bench did not set or read them all";
-    if (drift)
-        m.limit.max = limit->max_drift;
-    else if (limit_holds(limit, setup, &job->adapter))
-        m.limit = limit->range;
-    else
-        m.note = "not judged: the datasheet's limit is for other conditions";
-    bool inflated = job->panel->states[limit->state].standby && strcmp(link, "video") == 0;
-    if (inflated && measurement_has_limit(&m))
-        m.note = INFLATED_NOTE;
-    recorder_assume(recorder, limit->origin.assumed);
-    int index = result_find_measurement(recorder->result, m);
-    recorder->result->measurements.items[index].inflated = inflated;
-    return index;
 }
 
 void recorder_end(struct recorder *recorder, struct ending ending)
@@ -188,12 +121,8 @@ void recorder_end(struct recorder *recorder, struct ending ending)
                            : "nothing showed that a panel is fitted; add a 'read' or a 'measure'";
     ending.missed_a_rule = recorder_missed_rule(recorder) != NULL;
     outcome_decide(result, recorder->config.job, &ending);
-    if (result->verdict == VERDICT_ERROR && recorder->missing) {
-        int index =
-            find_measurement(recorder, recorder->missing, &recorder->missing_setup, "", false);
-        struct measurement *missing = &result->measurements.items[index];
-        missing->verdict = MAX(missing->verdict, VERDICT_ERROR);
-    }
+    if (result->verdict == VERDICT_ERROR)
+        recorder_list_missing(recorder);
     outcome_close(result, recorder->config.job);
     bring_up_to_date(recorder);
 
@@ -290,106 +219,6 @@ const struct err *recorder_missed_rule(const struct recorder *recorder)
     return recorder->missed_rule.kind ? &recorder->missed_rule : NULL;
 }
 
-static bool is_small(const struct result *result)
-{
-    return save_interval(result) == SAVE_INTERVAL;
-}
-
-/*
- * A reading is not stored before the result explains it, lest a crash come between the two. A small
- * result is saved for that at once; with a large one, the reading waits for the next save.
- */
-static enum verdict store_one(struct recorder *recorder, int index, struct reading reading,
-                              nanos time)
-{
-    struct measurement *measurement = &recorder->result->measurements.items[index];
-    enum verdict before = measurement->verdict;
-    enum verdict verdict = measurement_add(measurement, reading);
-    recorder->changed = true;
-    struct stored_reading stored = {time, index, reading.value, reading.uncertainty, verdict};
-    if (measurement->count > 1 && verdict <= before && !recorder->held->len) {
-        store_reading(recorder->config.store, recorder->result->run, &stored);
-        return verdict;
-    }
-    g_array_append_val(recorder->held, stored);
-    if (is_small(recorder->result) || recorder->held->len >= MOST_HELD_READINGS)
-        recorder_save(recorder);
-    else
-        recorder_save_if_due(recorder, 0);
-    return verdict;
-}
-
-static enum verdict store_and_tell(struct recorder *recorder, int index, struct reading reading)
-{
-    const struct measurement *measurement = &recorder->result->measurements.items[index];
-    enum verdict before = measurement->verdict;
-    nanos time = timeline_now(recorder->config.timeline);
-    enum verdict verdict = store_one(recorder, index, reading, time);
-
-    /* A failure is on the disk before anybody hears of it; in a large result, only the first. */
-    if (verdict == VERDICT_FAIL && verdict > before &&
-        (!recorder->failure_is_stored || is_small(recorder->result))) {
-        recorder_sync(recorder);
-        recorder->failure_is_stored = true;
-    }
-    notify_reading(recorder->config.notifier, measurement, reading, time, verdict > before);
-    return verdict;
-}
-
-/* Both readings are taken to be as uncertain as the later one. */
-static struct reading drift_from(double first, struct reading reading)
-{
-    double ratio = reading.value / first;
-    return (struct reading){ratio, (1 + ratio) * reading.uncertainty / first};
-}
-
-enum verdict recorder_reading(struct recorder *recorder, const struct limit *limit,
-                              const struct setup *setup, const char *link, struct reading reading)
-{
-    struct destination *to = &recorder->destinations[limit - recorder->config.job->panel->limits];
-    if (!to->known || to->point != recorder->point || !setup_equal(&to->setup, setup) ||
-        strcmp(to->link, link) != 0)
-        *to = (struct destination){true,
-                                   *setup,
-                                   link,
-                                   recorder->point,
-                                   find_measurement(recorder, limit, setup, link, false),
-                                   -1};
-
-    double first = recorder->result->measurements.items[to->measurement].first;
-    enum verdict verdict = store_and_tell(recorder, to->measurement, reading);
-    if (first > 0 && !isnan(limit->max_drift)) {
-        to->drift =
-            to->drift < 0 ? find_measurement(recorder, limit, setup, link, true) : to->drift;
-        enum verdict drift = store_and_tell(recorder, to->drift, drift_from(first, reading));
-        verdict = MAX(verdict, drift);
-    }
-    if (verdict == VERDICT_INCONCLUSIVE &&
-        recorder->result->measurements.items[to->measurement].inflated)
-        recorder_doubt(recorder, "a standby limit was not met while " INFLATED_NOTE);
-    if (limit->quantity == QUANTITY_CURRENT)
-        progress_set_current(recorder->config.progress, limit, reading.value, verdict);
-    return verdict;
-}
-
-void recorder_malfunction(struct recorder *recorder, const struct limit *limit,
-                          const struct setup *setup, const char *link, struct reading reading,
-                          struct range bounds)
-{
-    int index = find_measurement(recorder, limit, setup, link, false);
-    const struct measurement *own = &recorder->result->measurements.items[index];
-    struct measurement m = measurement_new(own->rail, own->state, own->quantity, own->unit);
-    m.conditions = own->conditions;
-    m.link = link;
-    m.point = own->point;
-    m.label = own->label;
-    m.meter = own->meter;
-    m.limit = bounds;
-    m.source = "assumed";
-    m.note = "the bounds of a working panel, which no datasheet gives";
-    store_and_tell(recorder, result_find_measurement(recorder->result, m), reading);
-}
-
 void recorder_upset(struct recorder *recorder, const char *cause)
 {
     struct result *result = recorder->result;
@@ -398,21 +227,6 @@ void recorder_upset(struct recorder *recorder, const char *cause)
     result_note(result, &result->upsets, cause);
     recorder_warn(recorder, warning);
     rules_uncover(result, ~(rule_set)0);
-}
-
-double recorder_first_in_room(const struct recorder *recorder, const struct limit *limit,
-                              const struct setup *setup)
-{
-    const struct job *job = recorder->config.job;
-    struct setup room = *setup;
-    room.climate = ROOM_CLIMATE;
-    g_autofree char *conditions = limit_conditions(job->panel, limit, &room, &job->adapter);
-    foreach_of(m, recorder->result->measurements)
-        if (strcmp(m->rail, limit->name) == 0 && strcmp(m->conditions, conditions) == 0 &&
-            strcmp(m->state, job->panel->states[limit->state].name) == 0 &&
-            strcmp(m->quantity, quantity_name(limit->quantity)) == 0)
-            return m->first;
-    return NAN;
 }
 
 void recorder_doubt(struct recorder *recorder, const char *text)
@@ -427,24 +241,6 @@ void recorder_blind_time(struct recorder *recorder, nanos time)
 {
     if (time)
         recorder->result->blind_time = fmax(recorder->result->blind_time, to_seconds(time));
-}
-
-void recorder_missing(struct recorder *recorder, const struct limit *limit,
-                      const struct setup *setup)
-{
-    recorder->missing = limit;
-    recorder->missing_setup = *setup;
-}
-
-void recorder_climate(struct recorder *recorder, const char *quantity, enum unit unit,
-                      struct reading reading)
-{
-    if (isnan(reading.value))
-        return;
-    struct measurement m = measurement_new("chamber", "climate", quantity, unit);
-    m.meter = recorder->config.job->fixture->chamber->name;
-    store_one(recorder, result_find_measurement(recorder->result, m), reading,
-              timeline_now(recorder->config.timeline));
 }
 
 void recorder_answer(struct recorder *recorder, const char *question, bool yes)

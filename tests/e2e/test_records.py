@@ -70,7 +70,7 @@ def test_each_read_is_stored_and_a_wrong_one_too(bench):
 
 
 def test_no_answer_has_no_bytes(bench):
-    result = play(bench("no-reply"), "read dcs 0A")
+    result = play(bench("silent"), "read dcs 0A")
     assert result["verdict"] != "pass"
     assert pick(result["replies"], "bytes", "trouble") == [(None, "no answer")]
 
@@ -114,7 +114,7 @@ def test_a_loose_spi_pin_gives_no_bytes(bench, fault):
 
 
 def test_each_silent_start_of_a_run_that_keeps_going_is_a_failure(bench):
-    rpc = bench("no-reply@3s")
+    rpc = bench("silent@3s")
     rpc.call("run", panel=PANEL, keep_going=True, sequence=file(
         "repeat 8\nrun startup\nread dcs 0A expect 9C\nwait 1s\nrun shutdown\nend"))
     result = rpc.until("finished")["result"]
@@ -177,7 +177,7 @@ def test_compare_shows_what_a_sample_has_unlike_the_golden_one(bench):
     panel = files_of(SOURCE / "examples/ili9881c")
     for seed in 1, 2:
         play(bench("register:B1=00,1B,07", options=["--seed", seed]), steps, panel)
-    rpc = bench("register:B1=00,1C,07", "current:IOVCC=2x")
+    rpc = bench("register:B1=00,1C,07", "drift:IOVCC=2@1ms")
     play(rpc, steps, panel)
     assert rpc.call("compare", runs=[1, 1])["differences"] == 0
     assert {pair["likeness"] for pair in rpc.call("compare", runs=[1, 2])["replies"]} == {"same"}
