@@ -138,7 +138,8 @@ static bool blame_read(struct executor *e, const struct tries *tries, const char
                                             tries->count, tries->count > 1 ? "tries" : "try");
     if (is_panels_fault(e, tries))
         return fail(err, ERR_PANEL, "%s, over a link that works", what);
-    if (!presence_look_for_absence(e->roles, executor_monitor(e), err))
+    struct position at = executor_last_position(e);
+    if (!presence_rule_out_absence(e->roles, &at, err))
         return fail_within(err, "%s", what);
     return fail(err, ERR_LINK,
                 "%s, and nothing shows whether the panel or the link is at fault; check the cable, "
@@ -168,8 +169,9 @@ static bool judge_answer(struct executor *e, const struct tries *tries, const ch
 {
     g_autofree char *hex = reply_hex(tries->last.bytes, tries->last.length);
     bool video = executor_monitor(e)->at.video;
-    executor_note_answer(e, tries->step, tries->last.bytes);
-    recorder_link_history(e->parts.recorder)->answered[video] |= e->answered[video];
+    e->answered[video] = true;
+    recorder_link_history(e->parts.recorder)->answered[video] = true;
+    presence_answered(e->parts.presence);
     notify_reply(e->parts.notifier, hex);
     if (is_as_expected(tries->step, &tries->last))
         return true;

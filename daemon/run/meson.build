@@ -5,7 +5,6 @@ run_lib = static_library(
   'departures.c', 'executor.c', 'executor_actions.c', 'executor_evidence.c', 'executor_operator.c',
   'executor_reads.c', 'handover.c', 'heartbeat.c', 'interpreter.c', 'interpreter_recovery.c',
   'job.c', 'manual.c', 'notifier.c', 'outcome.c', 'progress.c', 'recorder.c', 'recorder_readings.c',
-  'restart.c', 'run.c',
-  'scoring.c', 'sequencer.c', 'timeline.c', 'waiting.c',
+  'restart.c', 'run.c', 'scoring.c', 'sequencer.c', 'timeline.c', 'waiting.c',
   dependencies: run_deps)
 run_dep = declare_dependency(link_with: run_lib, dependencies: run_deps)

@@ -14,7 +14,8 @@ enum {
 struct recorder *recorder_new(const struct recorder_config *config, struct result *result)
 {
     struct recorder *recorder = g_new(struct recorder, 1);
-    *recorder = (struct recorder){*config, result, .label = ""};
+    *recorder = (struct recorder){*config, result, .label = "",
+                                  .worst = measurement_new("", "", "", UNIT_NONE)};
     recorder->held = g_array_new(false, false, sizeof(struct stored_reading));
     foreach_of(reply, result->replies)
         if (!*reply->bytes && reply->verdict == VERDICT_FAIL)

@@ -73,6 +73,8 @@ enum verdict recorder_reading(struct recorder *recorder, const struct limit *lim
 void recorder_malfunction(struct recorder *recorder, const struct limit *limit,
                           const struct setup *setup, const char *link, struct reading reading,
                           struct range bounds);
+/* The first reading with the worst verdict since the last call; VERDICT_NONE if none was judged. */
+struct measurement recorder_take_worst(struct recorder *recorder);
 /* A fault of the bench has struck the live panel. That stays in the result if the run goes on. */
 void recorder_upset(struct recorder *recorder, const char *cause);
 /* The first reading so far under like conditions at room temperature; or NAN. */

@@ -1,4 +1,5 @@
 /* Which measurement a reading belongs to, and when it is stored. */
+#include "judge/wording.h"
 #include "run/recorder_state.h"
 
 #define INFLATED_NOTE "high-speed video ran, which adds to the current"
@@ -81,6 +82,8 @@ static enum verdict store_and_tell(struct recorder *recorder, int index, struct 
         recorder_sync(recorder);
         recorder->failure_is_stored = true;
     }
+    if (verdict > recorder->worst.verdict)
+        recorder->worst = measurement_showing(measurement, reading);
     notify_reading(recorder->config.notifier, measurement, reading, time, verdict > before);
     return verdict;
 }
@@ -137,6 +140,13 @@ void recorder_malfunction(struct recorder *recorder, const struct limit *limit,
     m.source = "assumed";
     m.note = "the bounds of a working panel, which no datasheet gives";
     store_and_tell(recorder, result_find_measurement(recorder->result, m), reading);
+}
+
+struct measurement recorder_take_worst(struct recorder *recorder)
+{
+    struct measurement worst = recorder->worst;
+    recorder->worst = measurement_new("", "", "", UNIT_NONE);
+    return worst;
 }
 
 double recorder_first_in_room(const struct recorder *recorder, const struct limit *limit,

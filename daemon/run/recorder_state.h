@@ -20,6 +20,7 @@ struct recorder {
     GArray *held;   /* the readings that wait for the next save, which explains them */
     bool failure_is_stored;
     struct destination destinations[PANEL_MAX_LIMITS];
+    struct measurement worst; /* since it was last taken */
     struct err missed_rule;
     const struct cursor *cursor; /* or NULL */
     int64_t point;
