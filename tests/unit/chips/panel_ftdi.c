@@ -1,4 +1,4 @@
-/* A panel's SPI and I2C on an FTDI channel, against MPSSE bytes that were worked out by hand. */
+/* A panel's SPI and I2C on an FTDI channel, against bytes worked out from its opcodes. */
 #include "drivers/chips/panel_i2c.h"
 #include "drivers/chips/panel_spi.h"
 #include "fake.h"

@@ -1,0 +1,137 @@
+"""Whole runs over each command link: what the drivers send, against what the emulators make of it."""
+
+import json
+import random
+import re
+import shutil
+import struct
+import zlib
+from pathlib import Path
+
+import pytest
+from conftest import SOURCE
+
+WIDTH, HEIGHT = 37, 53
+SPI_4, SPI_3 = {"interface": "spi-4wire"}, {"interface": "spi-3wire"}
+DSI = {"lanes": 2, "rate": "500Mbit/s", "mode": "command"}
+FTDI = {"bus": "usb", "select": 3, "replies": "miso"}
+SPIDEV = {"bus": "spidev", "replies": "miso", "level": "VCI"}
+SHARED = {"replies": "shared"}
+# The panel's link, the adapter's SPI, and what the virtual bench is told.
+LINKS = {
+    "ftdi-4": (SPI_4, FTDI | {"dc": "usb.5"}, []),
+    "ftdi-4-shared": (SPI_4, FTDI | SHARED | {"dc": "usb.5"}, []),
+    "ftdi-3": (SPI_3, FTDI | SHARED, []),
+    "beside-fpga": (SPI_3, FTDI | {"bus": "board", "select": 8, "level": "VCI"}, []),
+    "spidev-4": (SPI_4, SPIDEV | {"dc": "gpio.24"}, []),
+    "spidev-packed": (SPI_3, SPIDEV | SHARED, []),
+    "spidev-words": (SPI_3, SPIDEV, ["--fault", "quirk:spidev:nine-bits"]),
+    "dsi": (DSI, None, []),
+}
+
+
+class Bench:
+    """The example ILI9341 with another link, on a fixture that is wired for it."""
+
+    def __init__(self, cli, name, **link):
+        self.cli = cli
+        panel_link, spi, self.options = LINKS[name]
+        shutil.copytree(SOURCE / "examples/ili9341", "ili9341")
+        panel = json.loads(Path("ili9341/panel.json").read_text())
+        panel["link"] = panel_link | {"size": [WIDTH, HEIGHT], "assumed": "A test."} | link
+        Path("ili9341/panel.json").write_text(json.dumps(panel))
+
+        fixture = json.loads((SOURCE / "examples/spi-bench.json").read_text())
+        slot = fixture["slots"][0]
+        adapter = slot["adapters"]["ili9341"]
+        fixture["instruments"] |= {
+            "gpio": {"model": "gpiochip", "resource": "GPIO::gpiochip0"},
+            "spidev": {"model": "spidev", "resource": "SPI::/dev/spidev0.0"},
+            "i2c": {"model": "i2c-dev", "resource": "I2C::/dev/i2c-1"},
+            "board": {"model": "ft2232h", "resource": "FTDI::0x0403::0x6010::*::A"},
+            "fpga": {"model": "ice40-hx8k", "bus": "board", "select": 4},
+        }
+        adapter |= {"spi": spi, "i2c": {"bus": "i2c"}}
+        if name == "beside-fpga":
+            slot["fpga"] = "fpga"
+            adapter["rails"]["VCI"]["gate"] = "fpga.0"
+            adapter["rails"]["LED"]["gate"] = "fpga.1"
+        if name == "dsi":
+            del adapter["spi"]
+            slot["bridge"] = "bridge"
+            fixture["instruments"]["bridge"] = {"model": "ssd2828", "bus": "usb", "select": 3,
+                                                "reset": "usb.7", "reference": "24MHz"}
+            on, off = Path("ili9341/power-on.seq"), Path("ili9341/power-off.seq")
+            on.write_text(on.read_text() + "link on\n")
+            off.write_text("link off\n" + off.read_text())
+        Path("fixture.json").write_text(json.dumps(fixture))
+
+    def run(self, steps, *faults):
+        """Gives the result; `wire` is then the wire log."""
+        Path("ili9341/trial.seq").write_text(f"run startup\n{steps}\nmeasure normal\n")
+        told = [word for fault in faults for word in ("--fault", fault)]
+        result = self.cli.json("--virtual", "--fixture", "fixture.json", "--wire-log", "wire.log",
+                               *self.options, *told, "run", "./ili9341", "trial")
+        self.wire = Path("wire.log").read_text()
+        assert "violation" not in self.wire.lower()
+        assert self.wire.splitlines()[-1].endswith("off VCI")
+        return result
+
+
+def write_noise(path):
+    """Writes a PNG of the panel's size, and gives its pixels."""
+    rgb = random.Random(13).randbytes(3 * WIDTH * HEIGHT)
+    rows = b"".join(b"\0" + rgb[3 * WIDTH * y:3 * WIDTH * (y + 1)] for y in range(HEIGHT))
+    chunks = [b"IHDR" + struct.pack(">IIBBBBB", WIDTH, HEIGHT, 8, 2, 0, 0, 0),
+              b"IDAT" + zlib.compress(rows), b"IEND"]
+    Path(path).write_bytes(b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(it) - 4) + it + struct.pack(">I", zlib.crc32(it)) for it in chunks))
+    return rgb
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_an_image_and_a_long_register_arrive_bit_for_bit(cli, link):
+    bench = Bench(cli, link)
+    rgb = write_noise("ili9341/noise.png")
+    gamma = random.Random(1).randbytes(1000).hex(" ").upper()
+    result = bench.run(f"dcs 3A 77\npattern image noise.png\ndcs E0 {gamma}\n"
+                       f"read dcs E0 expect {gamma}\nread dcs 04 expect 85 85 52\n"
+                       "read dcs 0E expect 00", "register:04=85,85,52")
+    assert result["verdict"] == "pass", result["reason"]
+    assert re.findall(r"frame (\S+) .* crc (\w+)", bench.wire)[-1] == (
+        f"{WIDTH}x{HEIGHT}", f"{zlib.crc32(rgb):08X}")
+
+
+@pytest.mark.parametrize("link", ["ftdi-4", "spidev-packed"])
+@pytest.mark.parametrize("fault, expected, cause", [
+    ("sdo:low", "00", "stays low"),
+    ("sdo:high", "FF", "stays high"),
+    ("sdo:floating", "00 mask 01", "floats"),
+    ("sdi:low", "00", "stays low"),
+])
+def test_a_loose_data_pin_never_gives_the_expected_reply(cli, link, fault, expected, cause):
+    result = Bench(cli, link).run(f"read dcs 0E expect {expected}", fault)
+    assert result["verdict"] in ("fail", "inconclusive")
+    assert cause in result["reason"]
+
+
+def test_a_frame_that_outlasts_the_dead_man_on_its_bus_does_not_fire_it(cli):
+    bench = Bench(cli, "beside-fpga", clock="10kHz")
+    result = bench.run("")
+    assert result["verdict"] == "pass", result["reason"]
+    began, ended = (int(re.search(rf"^(\d+) {it}", bench.wire, re.M)[1]) for it in ("spi 2C", "frame"))
+    assert ended - began > 3e6  # microseconds of the virtual clock
+
+
+def test_an_i2c_write_needs_its_acknowledgement(cli):
+    bench = Bench(cli, "ftdi-4")
+    assert bench.run("i2c 3E 00 0F")["verdict"] == "pass"
+    assert "i2c 3E 00 0F" in bench.wire
+    result = bench.run("i2c 3E 00 0F", "no-ack:3E")
+    assert result["verdict"] == "inconclusive"
+    assert "acknowledges the I2C address 3E" in result["reason"]
+
+
+@pytest.mark.parametrize("fixture", [SOURCE / "examples/spi-bench.json", "raspberry-pi"])
+def test_the_small_benches_qualify_an_spi_panel(cli, fixture):
+    cli("--virtual", "--fixture", fixture, "run", SOURCE / "examples/ili9341", "qualify", status=0)
