@@ -11,7 +11,7 @@ alone = ['docs', 'own_profiles', 'real_ports', 'real_time', 'scan', 'shipped_ben
          'witness_usb']
 
 # `scripts/test quick` leaves these out.
-slow = alone + ['convert', 'install', 'layers', 'one_story']
+slow = alone + ['compare_cli', 'convert', 'install', 'layers', 'one_story', 'sweep_reports']
 
 # Every test_*.py is a test. After adding one, run `meson setup --reconfigure`.
 listing = run_command('find', meson.current_source_dir(), '-maxdepth', '1', '-name', 'test_*.py',
