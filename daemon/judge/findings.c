@@ -162,7 +162,9 @@ void findings_add(struct findings *findings, struct finding finding, const char 
         return;
     }
 
-    bool on_purpose = label && error && word_index(finding.rule, unwaivable) < 0;
+    /* A wrong order or state is a mistake at any value, and no waiver should be urged for it. */
+    bool of_figure = finding.found || strcmp(finding.rule, RULE_CLIMATE_RATING) == 0;
+    bool on_purpose = label && error && of_figure && word_index(finding.rule, unwaivable) < 0;
     entry = g_new(struct entry, 1);
     *entry = (struct entry){
         .json =

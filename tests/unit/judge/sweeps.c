@@ -30,6 +30,12 @@ Test(sweeps, a_loop_around_or_inside_counts_no_value_twice)
           "run power-off\nend\nend\nend");
 }
 
+Test(sweeps, no_waiver_is_urged_for_a_mistake_that_no_value_causes)
+{
+    finds("(at a 0x00, and at a 0x01) [packet-needs-power", SPI,
+          "sweep a 00 to 01\ndcs B0 $a\nend");
+}
+
 Test(sweeps, a_waiver_does_not_reach_an_absolute_maximum)
 {
     finds("t.seq:2: 3.7 V on VCI", SPI, "sweep v 3.3V to 4V step 0.2V\nvolt VCI $v\nend",
