@@ -125,7 +125,7 @@ Test(dimming, pulses_need_a_generator_and_keep_the_lines_rules)
 Test(dimming, a_resumed_loop_has_to_get_its_pulses_back)
 {
     finds("does not leave the lines' pulses", DUAL,
-          LIT HALF "repeat 2 resume startup\nmeasure normal\nend");
+          LIT "repeat 2 resume startup\nmeasure normal\n" HALF "end");
     accepts(DUAL, LIT "repeat 2 resume startup\n" HALF "measure normal\nend");
     accepts(DUAL, LIT
             "sweep d 0% to 100% step 25% resume startup\npwm LED_PWM 1kHz $d\nmeasure normal\nend");

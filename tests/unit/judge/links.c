@@ -1,6 +1,7 @@
 /* SPI, I2C and the picture's source, against the panel and the slot. */
+#include "base/member.h"
 #include "judge/actor.h"
-#include "judge/omissions.h"
+#include "judge/check.h"
 #include "trial.h"
 
 #define WITH_RULE(rule)                                                                            \
@@ -177,6 +178,36 @@ Test(links, a_source_shows_only_what_it_has)
     finds("cannot show gray 3; it has: cycle; gray levels need an FPGA", LG, "pattern gray 3",
           "starter");
     finds("a frame memory cannot show cycle", SPI, "pattern cycle");
+}
+
+/* The first finding of `pattern image` after the startup, or "". The caller frees it. */
+static char *finding_of_image(const char *panel)
+{
+    static const struct image logo = {"logo.png"};
+    struct loaded_trial loaded;
+    trial_load(&loaded, (struct trial){panel, "run startup\npattern red"});
+    loaded.plan->steps[loaded.plan->count - 1].screen = (struct screen){PATTERN_IMAGE, 0, &logo};
+    const struct shipped *it = &loaded.shipped;
+    struct findings findings = findings_new(NULL);
+    struct check check = {it->panel,          loaded.shutdown, it->fixture,
+                          it->fixture->slots, &it->adapter,    .findings = &findings};
+    check_sequence(
+        &check, loaded.plan,
+        &(struct position){monitor_start(it->panel), setup_start(it->panel, &it->adapter)});
+    char *text = g_strdup(member_text(json_array_get(findings.list, 0), "message"));
+    findings_clear(&findings);
+    trial_clear(&loaded);
+    return text;
+}
+
+Test(links, an_image_needs_a_frame_memory)
+{
+    g_autofree char *on_fpga = finding_of_image(SPI_RGB);
+    g_autofree char *in_memory = finding_of_image(SPI);
+    cr_expect(g_str_has_prefix(on_fpga,
+                               "fpga cannot show an image; that needs a panel with a frame memory"),
+              "%s", on_fpga);
+    cr_expect_str_empty(in_memory);
 }
 
 Test(links, an_assumed_absolute_maximum_says_so)
