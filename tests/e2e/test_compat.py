@@ -8,7 +8,9 @@ import io
 import json
 import os
 import re
+import resource
 import shutil
+import signal
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -123,6 +125,33 @@ def test_opening_it_loses_no_row(cli, release):
     cli("--virtual", "--state-dir", "state", "status", status=0)
     for table in "readings", "events", "sources":
         assert_whole(table_rows("state", table), table_rows("before", table), table)
+
+
+def schema_version(folder):
+    with closing(sqlite3.connect(f"{folder}/results.db")) as db:
+        return db.execute("PRAGMA user_version").fetchone()[0]
+
+
+def test_upgraded_it_finds_old_runs_beside_new_ones(cli, results):
+    old = results[0]
+    new = cli.json("--virtual", "--state-dir", "state", "run", old["panel"], "qualify", "--serial",
+                   old["serial"], "--lot", "after the upgrade", status=0)
+    cli("--virtual", "--state-dir", "fresh", "status", status=0)
+    assert schema_version("state") == schema_version("fresh")
+    runs = "--state-dir", "state", "runs"
+    assert numbers(cli.json(*runs, "--serial", old["serial"])) == [old["run"], new["run"]]
+    assert numbers(cli.json(*runs, "--lot", "after the upgrade")) == [new["run"]]
+
+
+def test_it_is_read_on_a_disk_too_full_to_upgrade_it(cli, release, results):
+    def fill_the_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    shutil.copytree("state", "before")
+    listed = cli.json("--state-dir", "state", "runs", preexec_fn=fill_the_disk)
+    assert_whole(listed, json.loads((release / "printed/runs.json").read_text()), "runs")
+    assert schema_version("state") == schema_version("before")
 
 
 def test_every_run_has_its_reports(cli, results):

@@ -1,6 +1,7 @@
 """Replies, labels and comparisons, as a script sees them."""
 
 import base64
+import csv
 import json
 import shutil
 import struct
@@ -218,12 +219,16 @@ def test_a_long_sweep_stores_every_reading_under_its_own_values(bench):
     assert len({each["label"] for each in result["measurements"]}) == 128
     rpc.call("report", runs=["last"], format="csv")
     table = "".join(each["params"]["text"] for each in rpc.pending if each["method"] == "chunk")
-    assert table.count("\n") - 1 == sum(each["count"] for each in result["measurements"])
+    rows = [row for row in csv.DictReader(table.splitlines()) if row["rail"]]
+    assert pick(rows, "rail", "quantity") == pick(result["measurements"], "rail", "quantity")
+    assert [float(row["value"]) for row in rows] == pytest.approx(
+        [each["value"] for each in result["measurements"]], rel=1e-4)
 
 
 def grey_png(width, height):
     def chunk(kind, data):
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        body = kind + data
+        return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
 
     return (b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", struct.pack(">IIB4x", width, height, 8))
             + chunk(b"IDAT", zlib.compress((b"\0" + b"\x80" * width) * height))
