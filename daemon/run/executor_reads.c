@@ -101,7 +101,9 @@ static bool count_try(struct tries *tries, struct dsi_reply reply, bool checked)
     tries->last = reply;
     bool believed = whole && (is_as_expected(tries->step, &reply) ||
                               (!(tries->errors & DAMAGE) && (checked || again)));
-    if (!believed || reply.errors) {
+    if (believed && again && tries->count == 2 && !tries->errors) {
+        g_clear_pointer(&tries->trouble, g_free); /* the first try was as sound as this one */
+    } else if (!believed || reply.errors) {
         g_free(tries->trouble);
         tries->trouble = trouble_text(tries->step, &reply);
     }

@@ -102,6 +102,7 @@ def test_a_long_reply_is_whole_and_its_wrong_bytes_are_named(bench):
                            f"read dcs D9 expect {' '.join(expected)}", panel=files_of(SPI_PANEL))
     assert pick(own(result), "step", "bytes") == [
         (f"read dcs D9 expect {' '.join(expected)}", " ".join(written))]
+    assert result["reads_with_errors"] == 0  # SPI asks twice, and the answers agree
     assert result["reason"] == (
         "the panel answered 'read dcs D9 expect ... (1023 bytes)' with 2 wrong bytes: "
         "C6 for FF at offset 700, 00 for A5 at offset 1022")
