@@ -4,6 +4,7 @@
 #include "export/linux_flows.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 /* The bus that the driver is registered on: that of the panel's link. */
 static const struct bus {
@@ -351,18 +352,28 @@ static void emit_probe(const struct linux_driver *d)
 
 static void emit_registration(const struct linux_driver *d)
 {
+    struct exporter *e = d->exporter;
     const char *bus = bus_of(d)->name;
-    emit(d->exporter,
+    bool spi = link_is_spi(&d->panel->link);
+    emit(e,
          "static const struct of_device_id panel_of_match[] = {\n"
          "\t{ .compatible = \"%s\" },\n\t{ }\n};\n"
-         "MODULE_DEVICE_TABLE(of, panel_of_match);\n\n"
-         "static struct %s_driver panel_driver = {\n\t.probe = panel_probe,\n"
+         "MODULE_DEVICE_TABLE(of, panel_of_match);\n\n",
+         e->compatible);
+    /* An SPI device asks for its module by the compatible less the maker, cut to SPI_NAME_SIZE. */
+    if (spi)
+        emit(e,
+             "static const struct spi_device_id panel_ids[] = {\n\t{ \"%.31s\" },\n\t{ }\n};\n"
+             "MODULE_DEVICE_TABLE(spi, panel_ids);\n\n",
+             strchr(e->compatible, ',') + 1);
+    emit(e,
+         "static struct %s_driver panel_driver = {\n\t.probe = panel_probe,\n%s"
          "\t.driver = {\n\t\t.name = \"panel-%s\",\n\t\t.of_match_table = "
          "panel_of_match,\n\t},\n};\n"
          "module_%s_driver(panel_driver);\n\n"
          "MODULE_DESCRIPTION(\"DRM driver for the %s panel\");\n"
          "MODULE_LICENSE(\"Dual MIT/GPL\");\n",
-         d->exporter->compatible, bus, d->panel->name, bus, d->panel->name);
+         bus, spi ? "\t.id_table = panel_ids,\n" : "", d->panel->name, bus, d->panel->name);
 }
 
 bool linux_driver_write(struct exporter *e)
