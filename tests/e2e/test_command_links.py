@@ -1,4 +1,4 @@
-"""Whole runs over each command link: what the drivers send, against what the emulators make of it."""
+"""Whole runs over each command link: the drivers against the emulators."""
 
 import json
 import random
@@ -119,7 +119,7 @@ def test_a_frame_that_outlasts_the_dead_man_on_its_bus_does_not_fire_it(cli):
     bench = Bench(cli, "beside-fpga", clock="10kHz")
     result = bench.run("")
     assert result["verdict"] == "pass", result["reason"]
-    began, ended = (int(re.search(rf"^(\d+) {it}", bench.wire, re.M)[1]) for it in ("spi 2C", "frame"))
+    began, ended = map(int, re.findall(r"^(\d+) (?:spi 2C|frame) ", bench.wire, re.M))
     assert ended - began > 3e6  # microseconds of the virtual clock
 
 
@@ -132,6 +132,8 @@ def test_an_i2c_write_needs_its_acknowledgement(cli):
     assert "acknowledges the I2C address 3E" in result["reason"]
 
 
-@pytest.mark.parametrize("fixture", [SOURCE / "examples/spi-bench.json", "raspberry-pi"])
+@pytest.mark.parametrize("fixture", ["spi-bench.json", "spi-pi.json"])
 def test_the_small_benches_qualify_an_spi_panel(cli, fixture):
-    cli("--virtual", "--fixture", fixture, "run", SOURCE / "examples/ili9341", "qualify", status=0)
+    examples = SOURCE / "examples"
+    cli("--virtual", "--fixture", examples / fixture, "run", examples / "ili9341", "qualify",
+        status=0)

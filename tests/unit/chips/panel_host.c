@@ -101,7 +101,8 @@ static void start(bool four_wire)
     static struct ports ports = {open_port};
     far.four_wire = four_wire;
     far.words = g_array_new(false, false, sizeof(uint16_t));
-    shipped_load(&shipped, four_wire ? "examples/ili9341" : "examples/st7701s", "raspberry-pi");
+    g_autofree char *fixture = g_build_filename(paths_roots()[0], "examples/spi-pi.json", NULL);
+    shipped_load(&shipped, four_wire ? "examples/ili9341" : "examples/st7701s", fixture);
     virtual_clock = clock_virtual();
     instruments = instruments_new(shipped.fixture, virtual_clock, &ports);
     devices = devices_new(instruments);

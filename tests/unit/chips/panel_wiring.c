@@ -81,7 +81,7 @@ Test(panel_wiring, each_mistake_is_named)
 
 Test(panel_wiring, each_shipped_bench_with_a_bus_is_wired_for_any_such_panel)
 {
-    const char *const fixtures[] = {"reference", "rack", "starter", "raspberry-pi"};
+    const char *const fixtures[] = {"reference", "rack", "starter"};
     const char *const panels[] = {"examples/ili9341", "examples/st7701s"};
     for (size_t i = 0; i < G_N_ELEMENTS(fixtures) * G_N_ELEMENTS(panels); i++) {
         struct shipped it = {0};
@@ -90,7 +90,7 @@ Test(panel_wiring, each_shipped_bench_with_a_bus_is_wired_for_any_such_panel)
         cr_assert(adapter_reads(&it.adapter) && spi->rail, "%s", fixtures[i / 2]);
         cr_assert_eq(it.adapter.frame_writer, i % 2 ? NULL : spi->bus);
         cr_assert_eq(spi->dc.instrument != NULL, i % 2 == 0);
-        cr_assert(!it.adapter.automatic || fixture_i2c_chip(it.fixture, it.adapter.i2c, 0x40));
+        cr_assert(fixture_i2c_chip(it.fixture, it.adapter.i2c, 0x40));
         cr_assert_null(fixture_i2c_chip(it.fixture, it.adapter.i2c, 0x3E));
         shipped_clear(&it);
     }
