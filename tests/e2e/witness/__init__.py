@@ -10,6 +10,7 @@ from pathlib import Path
 from conftest import PATIENCE
 
 HERE = Path(__file__).parent
+EXAMPLES = HERE.parents[2] / "examples"
 LOAD = HERE.parents[1] / "support/load"
 
 
@@ -25,7 +26,7 @@ class Sim:
     Each further keyword names an instrument, and gives the keys to change in it.
     """
 
-    def __init__(self, *options, fixture="bench.json", **changes):
+    def __init__(self, *options, fixture="bench.json", panel=LOAD, **changes):
         bench = json.loads((HERE / fixture).read_text())
         self.ports = {}
         for name, instrument in bench["instruments"].items():
@@ -34,7 +35,7 @@ class Sim:
                 instrument["resource"] = f"TCPIP::127.0.0.1::{self.ports[name]}::SOCKET"
             instrument.update(changes.get(name, {}))
         Path("bench.json").write_text(json.dumps(bench))
-        self.prefix = ["panelbench-sim", "--panel", str(LOAD), "--fixture", "./bench.json",
+        self.prefix = ["panelbench-sim", "--panel", str(panel), "--fixture", "./bench.json",
                        *options, "--"]
 
     def run(self, *command, status=0):

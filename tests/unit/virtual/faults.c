@@ -49,6 +49,25 @@ Test(faults, bad_ones_are_refused_with_the_cause)
     expect_refusal("garble:ina1", "cannot happen to ina1");
 }
 
+Test(faults, bad_ones_of_starts_registers_and_pins_are_refused_too)
+{
+    RIG("mi1500ht");
+    expect_refusal("blank", "write it like blank=4%");
+    expect_refusal("blank=101%", "from 0 to 100 %");
+    expect_refusal("blank=4V", "fault 'blank=4V'");
+    expect_refusal("least-reset=8ms", "mi1500ht has no reset line");
+    expect_refusal("least-voltage:VDE=3V", "did you mean 'VDD'?");
+    expect_refusal("least-temperature=-15V", "fault 'least-temperature=-15V'");
+    expect_refusal("register:0C=66", "mi1500ht has no link");
+    expect_refusal("register:100=66", "write it like register:B1=00,1B");
+    expect_refusal("register:0C:page=66", "write it like");
+    expect_refusal("register:0C=", "1 to 32 bytes in hex");
+    expect_refusal("register:0C=66,1FF", "1 to 32 bytes in hex");
+    expect_refusal("sdo:high", "mi1500ht has no SPI link");
+    expect_refusal("sdi:floating", "write it like sdi:high or sdi:low");
+    expect_refusal("no-ack:80", "write it like no-ack:3E");
+}
+
 Test(faults, current_holds_in_its_state_only)
 {
     RIG(LG, .faults = "current:IOVCC:deep-standby=0.5mA voltage:BACKLIGHT=20V");

@@ -75,10 +75,14 @@ uint32_t i2c_get(unsigned address, int pointer, size_t size);
 
 /* Sets every channel of the adapter to its rail's typical value, at once. */
 void supplies_on(void);
+/* Likewise, then closes every gate and sets every line high, on the FPGA. */
+void power_all(void);
 void set_supply(const char *rail, double volts, double amps);
 /* What the rail's channel gives. */
 struct output output_of(const char *rail);
-/* Starts a pixel clock that is near the timing's, and the FPGA's video. */
+/* Starts a pixel clock that is near the timing's, and gives the FPGA that timing. */
+void video_prepare(const struct timing *timing);
+/* Likewise, and starts the video. */
 void video_start(const struct timing *timing);
 /* Locks the bridge, with D-PHY timing that fits 480, 582 and 870 Mbit/s. */
 void bridge_lock(int lanes, int megabits);

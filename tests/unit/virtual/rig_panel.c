@@ -27,6 +27,17 @@ void supplies_on(void)
     }
 }
 
+void power_all(void)
+{
+    const struct shipped *it = &rig.shipped;
+    supplies_on();
+    for (int i = 0; i < it->panel->rail_count; i++)
+        set_pins((uint16_t)(1 << it->adapter.rails[i].gate.number), true);
+    pause_for(100 * MILLISECOND);
+    for (int i = 0; i < it->panel->line_count; i++)
+        set_pins((uint16_t)(1 << it->adapter.lines[i].pin.number), true);
+}
+
 struct output output_of(const char *rail)
 {
     const struct rail_wiring *wiring = wiring_of(rail);
@@ -44,7 +55,7 @@ static void start_pixel_clock(double hertz)
     pause_for(MILLISECOND);
 }
 
-void video_start(const struct timing *timing)
+void video_prepare(const struct timing *timing)
 {
     const struct axis *axes[] = {&timing->h, &timing->v};
     start_pixel_clock(timing->clock);
@@ -54,6 +65,11 @@ void video_start(const struct timing *timing)
     }
     fpga_put(0x0B, (uint32_t)timing->vsync_phase);
     fpga_put(FPGA_PATTERN, 1 << 24);
+}
+
+void video_start(const struct timing *timing)
+{
+    video_prepare(timing);
     fpga_put(FPGA_VIDEO, 1U | (timing->bits == 18 ? 8 : 0) | (timing->de_only ? 16 : 0));
 }
 
