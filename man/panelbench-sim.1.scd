@@ -35,7 +35,7 @@ and setuid programs see the real devices.
 
 *--wire-log* _FILE_
 	Writes what the panel sees at its connector: a time in microseconds and an
-	event on each line.
+	event on each line. A name that ends in _.vcd_ gets its SPI pins instead.
 
 *-h*, *--help*, *--version*
 	Print help, or the version.

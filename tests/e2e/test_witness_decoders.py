@@ -1,19 +1,24 @@
 """sigrok's protocol decoders read the SPI pins of whole runs, as the virtual bench dumps them."""
 
+import json
 import re
+import shutil
 import subprocess
+import zlib
 from pathlib import Path
 
 import pytest
 from conftest import PATIENCE
 from witness import EXAMPLES
 
-BARS = [0xFFFF, 0xFFE0, 0x07FF, 0x07E0, 0xF81F, 0xF800, 0x001F, 0x0000]
+# White, yellow, cyan, green, magenta, red, blue and black, in 16 bits and in 24.
+BARS = "FFFF FFE0 07FF 07E0 F81F F800 001F 0000"
+TRUE_BARS = "FFFFFF FFFF00 00FFFF 00FF00 FF00FF FF0000 0000FF 000000"
 
 
-def run(panel, sequence, fixture, *options):
+def run(panel, sequence, fixture, *options, log="pins.vcd"):
     done = subprocess.run(["panelbench", "--virtual", "--fixture", str(fixture), *options,
-                           "--wire-log", "pins.vcd", "run", str(panel), sequence],
+                           "--wire-log", log, "run", str(panel), sequence],
                           stdin=subprocess.DEVNULL, text=True, capture_output=True,
                           timeout=PATIENCE)
     assert done.returncode == 0, done.stdout + done.stderr
@@ -21,7 +26,7 @@ def run(panel, sequence, fixture, *options):
 
 def decode(*arguments):
     return subprocess.run(["sigrok-cli", "-i", "pins.vcd", "-I", "vcd:compress=100", *arguments],
-                          check=True, text=True, capture_output=True, timeout=10 * PATIENCE).stdout
+                          check=True, text=True, capture_output=True, timeout=PATIENCE).stdout
 
 
 def selections(mosi, miso, bits):
@@ -48,21 +53,45 @@ def table_of(panel):
     return [bytes.fromhex(row) for row in rows]
 
 
+def row_of(bars):
+    return b"".join(bytes.fromhex(colour) * 30 for colour in bars.split())
+
+
 def test_four_wire_run_has_the_table_and_the_colour_bars():
-    run(EXAMPLES / "ili9341", "qualify", EXAMPLES / "spi-bench.json")
+    """sigrok takes half a minute for a frame. So this has 16 rows, which at 1 MHz are two pieces."""
+    description = shutil.copytree(EXAMPLES / "ili9341", Path("ili9341")) / "panel.json"
+    panel = json.loads(description.read_text())
+    panel["link"].update(size=[240, 16], clock="1MHz")
+    description.write_text(json.dumps(panel))
+    run("./ili9341", "qualify", EXAMPLES / "spi-bench.json")
     sent = commands((dc, byte) for data, dcs in selections("SDI", "DC", 8)
                     for byte, dc in zip(data, dcs))
     table = table_of("ili9341")
     assert sent[:len(table)] == table
-    row = b"".join(colour.to_bytes(2, "big") * 30 for colour in BARS)
-    assert sent[len(table):][:3] == [bytes.fromhex("2A 0000 00EF"), bytes.fromhex("2B 0000 013F"),
-                                     b"\x2C" + row * 320]
+    assert sent[len(table):][:3] == [bytes.fromhex("2A 0000 00EF"), bytes.fromhex("2B 0000 000F"),
+                                     b"\x2C" + row_of(BARS) * 16]
     assert sent[-2:] == [b"\x28", b"\x10"]
+
+
+@pytest.mark.parametrize("fixture", [EXAMPLES / "spi-bench.json", "raspberry-pi", "reference"],
+                         ids=["direct", "spidev", "shared"])
+def test_whole_frame_has_the_digest_of_the_colour_bars(fixture):
+    run(EXAMPLES / "ili9341", "qualify", fixture, log="wire.log")
+    log = Path("wire.log").read_text()
+    assert set(re.findall("(?:frame|violation) .*", log)) == {
+        f"frame 240x320 mean 0.500 crc {zlib.crc32(row_of(TRUE_BARS) * 320):08X}"}
+
+
+def test_st7735_decoder_names_the_commands():
+    Path("wake.seq").write_text("run power-on\nrun init\nread dcs 0A\n")
+    run(EXAMPLES / "ili9341", "./wake.seq", "raspberry-pi")
+    named = decode("-P", "st7735:clk=SCL:cs=CS:mosi=SDI:dc=DC", "-A", "st7735=description")
+    assert re.findall(r"^\S+ (\w+)", named, re.M)[:4] == ["COLMOD", "MADCTL", "SLPOUT", "DISPON"]
 
 
 @pytest.mark.parametrize("fixture", [EXAMPLES / "spi-bench.json", "raspberry-pi"],
                          ids=["ftdi", "spidev"])
-def test_four_wire_replies_and_commands_have_their_meaning(fixture):
+def test_four_wire_replies_come_with_and_without_a_dummy_clock(fixture):
     Path("ask.seq").write_text("run power-on\ndcs 36 48\nread dcs 0B expect 48\n"
                                "read dcs 04 expect 12 34 56\n")
     run(EXAMPLES / "ili9341", "./ask.seq", fixture, "--fault", "register:04=12,34,56")
@@ -71,7 +100,6 @@ def test_four_wire_replies_and_commands_have_their_meaning(fixture):
     bits = ["".join(map(str, answer)) for asked, answer in selections("SDI", "SDO", 1)
             if asked[:8] == [0, 0, 0, 0, 0, 1, 0, 0]]
     assert {int(reply[9:33], 2) for reply in bits} == {0x123456}
-    assert "MADCTL" in decode("-P", "st7735:clk=SCL:cs=CS:mosi=SDI:dc=DC", "-A", "st7735=description")
 
 
 def test_three_wire_run_has_the_table_and_the_reply():

@@ -76,6 +76,21 @@ Test(frame_memory, tells_of_a_write_that_stops_short)
     expect_violation("ended within a pixel");
 }
 
+Test(frame_memory, host_is_not_blamed_for_a_pixel_that_a_short_or_a_reset_cuts)
+{
+    SPI_RIG(FOUR_WIRE, .faults = "short:VCI@1s+1s");
+    spi_power_on();
+    spi_command("2C FF");
+    spi_pins(AD_RESET, false);
+    spi_pins(AD_RESET, true);
+    spi_command("2C FF FF FF FF");
+    pause_for(SECOND);
+    spi_send(-1, hex("FF FF").data, 2);
+    spi_command("28");
+    expect_logged("frame 1 pixels");
+    expect_no_violation();
+}
+
 Test(frame_memory, refuses_a_window_or_a_format_that_it_lacks)
 {
     SPI_RIG(FOUR_WIRE);
