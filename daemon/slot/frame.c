@@ -13,8 +13,8 @@ enum { FORMAT_MASK = 7, FORMAT_16_BITS = 5, FORMAT_18_BITS = 6, FORMAT_24_BITS =
 struct canvas {
     struct screen screen;
     int width, height;
-    bool swapped;
-    bool two_bytes; /* a pixel; else three, of which 18 bits take the top six each */
+    const uint8_t *on_glass; /* if that swaps the axes: the picture, whose columns are the rows */
+    bool two_bytes;          /* a pixel; else three, of which 18 bits take the top six each */
 };
 
 static bool choose_depth(int pixel_format, struct canvas *canvas, struct err *err)
@@ -28,16 +28,22 @@ static bool choose_depth(int pixel_format, struct canvas *canvas, struct err *er
                 pixel_format);
 }
 
-/* An image has the panel's own size, so it takes a quarter turn where the addresses have. */
+static uint8_t *render_whole(struct screen screen, int width, int height)
+{
+    uint8_t *rgb = g_malloc(3 * (size_t)width * height);
+    for (int y = 0; y < height; y++)
+        render_row(screen, width, height, y, rgb + 3 * (size_t)width * y);
+    return rgb;
+}
+
 static void draw_row(const struct canvas *canvas, int y, uint8_t *rgb)
 {
-    const struct image *image = canvas->screen.image;
-    if (!canvas->swapped || canvas->screen.pattern != PATTERN_IMAGE) {
+    if (!canvas->on_glass) {
         render_row(canvas->screen, canvas->width, canvas->height, y, rgb);
         return;
     }
     for (size_t x = 0; x < (size_t)canvas->width; x++)
-        memcpy(rgb + 3 * x, image->rgb + 3 * (x * image->width + image->width - 1 - y), 3);
+        memcpy(rgb + 3 * x, canvas->on_glass + 3 * (x * canvas->height + y), 3);
 }
 
 /* Gives how many bytes the row has. There must be room for three a pixel. */
@@ -77,9 +83,9 @@ bool frame_write(struct command_link *link, const struct panel *panel,
                  struct err *err)
 {
     struct memory_format format = command_link_memory_format(link);
-    struct canvas canvas = {screen, format.swapped ? panel->link.height : panel->link.width,
-                            format.swapped ? panel->link.width : panel->link.height,
-                            format.swapped};
+    int width = panel->link.width, height = panel->link.height;
+    g_autofree uint8_t *whole = format.swapped ? render_whole(screen, width, height) : NULL;
+    struct canvas canvas = {screen, whole ? height : width, whole ? width : height, whole};
     double fitting = PIECE_TIME / command_link_byte_time(panel, adapter) / PIXELS_UNIT;
     size_t piece = PIXELS_UNIT * (size_t)CLAMP(fitting, 1, 16384);
     return choose_depth(format.pixel_format, &canvas, err) &&

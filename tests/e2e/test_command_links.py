@@ -102,6 +102,16 @@ def test_an_image_and_a_long_register_arrive_bit_for_bit(cli, link):
         f"{WIDTH}x{HEIGHT}", f"{zlib.crc32(rgb):08X}")
 
 
+def test_a_table_that_swaps_rows_and_columns_leaves_the_picture_as_it_is(cli):
+    bench = Bench(cli, "ftdi-4")
+    write_noise("ili9341/noise.png")
+    result = bench.run("dcs 36 08\npattern image noise.png\npattern red\n"
+                       "dcs 36 28\npattern image noise.png")
+    assert result["verdict"] == "pass", result["reason"]
+    _, upright, red, swapped = re.findall(r"crc \w+", bench.wire)
+    assert upright == swapped != red
+
+
 @pytest.mark.parametrize("link", ["ftdi-4", "spidev-packed"])
 @pytest.mark.parametrize("fault, expected, cause", [
     ("sdo:low", "00", "stays low"),

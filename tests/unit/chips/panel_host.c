@@ -307,7 +307,7 @@ Test(panel_host, the_window_follows_an_exchange_of_rows_and_columns)
     assert_ok(show(image_of(3, 2, "aaabbbcccdddeeefff"), &err));
     assert_parameters(0x2A, "\x00\x00\x00\x01", 4);
     assert_parameters(0x2B, "\x00\x00\x00\x02", 4);
-    assert_parameters(0x2C, "cccfffbbbeeeaaaddd", 18);
+    assert_parameters(0x2C, "aaadddbbbeeecccfff", 18);
 }
 
 Test(panel_host, a_picture_ends_at_the_first_piece_that_is_refused)
