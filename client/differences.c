@@ -1,6 +1,8 @@
 #include "differences.h"
 
+#include "base/suggest.h"
 #include "phrase.h"
+#include "result.h"
 #include "result/reply_text.h"
 #include "table.h"
 
@@ -49,10 +51,13 @@ static struct phrase what_lacks(const struct view *view, enum likeness likeness)
                 : phrase("%s", likeness == LIKENESS_UNKNOWN ? "cannot tell" : "");
 }
 
+/* Without those that the verdicts' lines have just told. */
 static void print_facts(const struct view *view)
 {
     OWNED(table) table = table_of_pairs(view, "", "", "");
     foreach_of(fact, view->comparison->facts) {
+        if (word_index(fact->name, "panel sequence verdict reason caveats") >= 0)
+            continue;
         table_add_text(table, "");
         table_add(table, STYLE_BOLD, "%s", fact->name);
         table_add_fitted(table, *fact->a ? fact->a : "-", FACT_COLUMNS);
@@ -202,6 +207,9 @@ static void print_replies(const struct view *view)
 void differences_print(FILE *stream, const struct comparison *comparison, bool only_differences)
 {
     struct view view = {stream, comparison, only_differences};
+    result_print_verdict(stream, comparison->a);
+    result_print_verdict(stream, comparison->b);
+    fputc('\n', stream);
     print_facts(&view);
     print_readings(&view);
     print_replies(&view);

@@ -35,6 +35,18 @@ static void append(GString *list, const char *separator, const char *text)
         g_string_append_printf(list, "%s%s", list->len ? separator : "", text);
 }
 
+struct phrase phrase_loop(const json_t *slot)
+{
+    const json_t *cycles = json_object_get(slot, "cycles");
+    g_autoptr(GString) text = g_string_new(member_text(slot, "sweep"));
+    if (member_int(cycles, "failed"))
+        append(
+            text, "  ",
+            phrase("%lld of %lld failed", member_int(cycles, "failed"), member_int(cycles, "tried"))
+                .text);
+    return phrase("%s", text->str);
+}
+
 char *phrase_list(const json_t *texts, const char *separator)
 {
     GString *list = g_string_new(NULL);
@@ -68,10 +80,7 @@ char *phrase_slot_progress(const json_t *slot, int bar_columns)
         append(line, "  ", phrase("%s left", units_format_duration(remaining).text).text);
     if (member_int(slot, "cycle"))
         append(line, "  ", phrase("cycle %lld", member_int(slot, "cycle")).text);
-    append(line, "  ", member_text(slot, "sweep"));
-    long long failed = member_int(json_object_get(slot, "cycles"), "failed");
-    if (failed)
-        append(line, "  ", phrase("%lld failed", failed).text);
+    append(line, "  ", phrase_loop(slot).text);
     g_autofree char *readings = phrase_readings(slot);
     append(line, "  ", readings);
     return g_string_free(line, false);

@@ -11,6 +11,8 @@ struct phrase phrase_date(const char *iso);
 struct phrase phrase_count(size_t count, const char *noun);
 /* A bar and a percentage. */
 struct phrase phrase_progress(double fraction, int columns);
+/* A slot's swept values and failures so far: "level 0x10  2 of 17 failed". */
+struct phrase phrase_loop(const json_t *slot);
 
 /* These are the caller's to free. A list has each of its texts once. */
 char *phrase_list(const json_t *texts, const char *separator);

@@ -78,10 +78,12 @@ static void print_notes(FILE *stream, const struct curves *curves)
     }
 }
 
-static void print_sweep(FILE *stream, const struct curves *curves, const struct sweep_record *sweep)
+static void print_sweep(FILE *stream, const struct result *result, const struct curves *curves,
+                        const struct sweep_record *sweep)
 {
     g_autofree char *file = g_path_get_basename(sweep->file);
-    print(stream, STYLE_BOLD, "Sweep of %s", sweep_names(sweep).text);
+    print(stream, STYLE_BOLD, "Sweep of %s%s", sweep_names(sweep).text,
+          sweep_ordinal(result, sweep).text);
     print_line(stream, STYLE_DIM, "  %s:%lld", file, (long long)sweep->line);
     if (sweep_is_listed(sweep))
         sweep_table_print(stream, curves, sweep);
@@ -98,10 +100,11 @@ static void print_cycles(FILE *stream, const struct cycles *cycles)
     int shown = MIN(cycles->failures.count, MOST_FAILURES_SHOWN);
     for (int i = 0; i < shown; i++) {
         const struct failed_cycle *failure = &cycles->failures.items[i];
-        g_autofree char *text = g_strdup_printf(
-            "cycle %lld, at %s: %s", (long long)failure->cycle,
-            *failure->label ? failure->label : units_format_duration(failure->time).text,
-            failure->reason);
+        g_autofree char *text = g_strdup_printf("cycle %lld, at %s: %s", (long long)failure->cycle,
+                                                !strstr(failure->reason, failure->label)
+                                                    ? failure->label
+                                                    : units_format_duration(failure->time).text,
+                                                failure->reason);
         print_labelled(stream, STYLE_PLAIN, "", text);
     }
     if (cycles->failed > shown)
@@ -118,7 +121,7 @@ static void print_data(FILE *stream, const struct result *result)
     print_measurements(stream, curves);
     foreach_of(sweep, result->sweeps)
         if (curves_show_sweep(curves, sweep))
-            print_sweep(stream, curves, sweep);
+            print_sweep(stream, result, curves, sweep);
     replies_print(stream, result);
     print_cycles(stream, &result->cycles);
     print_notes(stream, curves);
@@ -132,7 +135,7 @@ static void print_labels(FILE *stream, struct labels labels)
         print_labelled(stream, STYLE_BOLD, "Operator", labels.operator_name);
     g_auto(GStrv) lines = g_strsplit(labels.note, "\n", -1);
     for (char **line = lines; *line; line++)
-        print_labelled(stream, STYLE_BOLD, line == lines ? "Run's note" : "",
+        print_labelled(stream, STYLE_BOLD, line == lines ? "Note" : "",
                        g_strdelimit(*line, "\t\r", ' '));
 }
 

@@ -44,6 +44,7 @@ static void add_latest(struct table *table, const json_t *slot, bool known_virtu
 {
     g_autofree char *readings = phrase_readings(slot);
     g_autofree char *rails = phrase_list(json_object_get(slot, "rails"), " ");
+    struct phrase place = phrase_loop(slot);
     bool has_ended = !member_is(slot, "verdict", "") && member_is(slot, "left", "");
     if (has_ended || member_is(slot, "state", "idle"))
         add_verdict(table, slot, known_virtual);
@@ -51,8 +52,9 @@ static void add_latest(struct table *table, const json_t *slot, bool known_virtu
         table_add(table, STYLE_WARNING, "left to the operator: %s", member_text(slot, "left"));
     else if (!member_is(slot, "question", ""))
         table_add(table, STYLE_WARNING, "%s", member_text(slot, "question"));
-    else if (*readings && *rails)
-        table_add_text(table, readings);
+    else if (*place.text || (*readings && *rails))
+        table_add(table, STYLE_PLAIN, "%s%s%s", place.text, *place.text && *readings ? "  " : "",
+                  readings);
     else if (member_is(slot, "state", "manual"))
         table_add(table, STYLE_PLAIN, "%s%s", *rails ? "on: " : "all rails off", rails);
     else

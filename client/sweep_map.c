@@ -35,15 +35,16 @@ static void lay_out(struct layout *layout)
     layout->band = layout->pitch > 1 ? count : MAX(room / heading, 1) * heading;
 }
 
-/* A heading begins above its column. */
-static void print_headings(const struct layout *layout, int left)
+/* A heading begins above its column. `as_ticks` puts a stroke in place of each. */
+static void print_headings(const struct layout *layout, int left, bool as_ticks)
 {
-    print(layout->stream, STYLE_BOLD, "%*s", layout->margin, layout->corner.text);
+    enum style style = as_ticks ? STYLE_DIM : STYLE_BOLD;
+    print(layout->stream, style, "%*s", layout->margin, as_ticks ? "" : layout->corner.text);
     int blanks = GAP;
     int right = MIN(left + layout->band, layout->columns.count);
     for (int column = left; column < right; column += layout->named_every) {
-        const char *text = point_text(layout->columns.items[column], 0);
-        print(layout->stream, STYLE_BOLD, "%*s%s", blanks, "", text);
+        const char *text = as_ticks ? "|" : point_text(layout->columns.items[column], 0);
+        print(layout->stream, style, "%*s%s", blanks, "", text);
         blanks = layout->named_every * layout->pitch - text_width(text);
     }
     fputc('\n', layout->stream);
@@ -76,7 +77,9 @@ static void print_grid(const struct layout *layout, int first, int end)
     if (sweep->axes.count > 2)
         print_line(layout->stream, STYLE_PLAIN, "At %s:", sweep_group_label(sweep, first, 2).text);
     for (int left = 0; left < layout->columns.count; left += layout->band) {
-        print_headings(layout, left);
+        print_headings(layout, left, false);
+        if (layout->named_every > 1)
+            print_headings(layout, left, true);
         for (int row = first, next = 0; row < end; row = next) {
             next = sweep_group_end(sweep, row, 1);
             print_row(layout, left, row, next);

@@ -161,7 +161,7 @@ With none of these, the command goes to this machine's station.
 *--format* text|html|csv|json|junit|vcd
 	The kind of report. By default the ending of the output file decides.
 
-*--to* linux|rockchip|qualcomm
+*--to* linux|rockchip|qualcomm|mipi-dbi
 	What to export.
 
 *-o*, *--output* _FILE_

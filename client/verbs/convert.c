@@ -80,7 +80,7 @@ bool verb_export(struct command *command, struct err *err)
 {
     const char *target = command_option(command, OPTION_TO);
     if (!target)
-        return fail(err, ERR_INPUT, "export needs --to linux, rockchip or qualcomm");
+        return fail(err, ERR_INPUT, "export needs --to linux, rockchip, qualcomm or mipi-dbi");
     json_auto_t *params = params_with_panel(command, err);
     if (!params || !params_add_text(params, "to", target, err))
         return false;

@@ -57,14 +57,12 @@ static struct range values_of(const struct sweep_record *sweep)
 static struct range readings_of(const struct curve *curve)
 {
     struct range range = {NAN, NAN, NAN};
-    plot_include(&range, curve->whole.lowest);
-    plot_include(&range, curve->whole.highest);
     for (int i = 0; i < curve->sweep->points.count; i++) {
         const struct measurement *m = curve->at[i];
         if (!m)
             continue;
-        plot_include(&range, m->worst.value - m->worst.uncertainty);
-        plot_include(&range, m->worst.value + m->worst.uncertainty);
+        plot_include(&range, m->lowest - fmax(m->worst.uncertainty, 0));
+        plot_include(&range, m->highest + fmax(m->worst.uncertainty, 0));
     }
     struct range with_limits = range;
     double reach = 3 * (range.max - range.min);
@@ -88,8 +86,8 @@ static void draw_axis(const struct plot *plot, struct range values, enum unit un
         double value = (double)i * step;
         if (unit != UNIT_NONE)
             plot_tick(plot, value, units_format(value, unit).text);
-        else if (value >= values.min && value <= 0xFF)
-            plot_tick(plot, value, phrase("0x%02X", (unsigned)value).text);
+        else if (value >= values.min && value <= 0x100)
+            plot_tick(plot, fmin(value, 0xFF), phrase("0x%02X", (unsigned)fmin(value, 0xFF)).text);
     }
 }
 
@@ -283,8 +281,9 @@ void section_sweeps(FILE *out, const struct result *result, const struct curves 
                 g_ptr_array_add(own, curve);
         g_autofree char *file = g_path_get_basename(sweep->file);
         markup(out,
-               "<section class=\"sweep\">\n<h2>Sweep of %s <small>line %lld of %s</small></h2>\n",
-               sweep_names(sweep).text, (long long)sweep->line, file);
+               "<section class=\"sweep\">\n<h2>Sweep of %s%s <small>line %lld of %s</small></h2>\n",
+               sweep_names(sweep).text, sweep_ordinal(result, sweep).text, (long long)sweep->line,
+               file);
         if (curves_need_map(curves, sweep))
             figure_map(out, sweep);
         if (own->len)

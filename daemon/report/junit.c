@@ -56,11 +56,11 @@ static struct test_case measurement_case(const struct measurement *measurement)
                         *m->note ? "; " : "", m->note)};
 }
 
-static struct test_case point_case(const struct point_record *point)
+static struct test_case point_case(const struct point_record *point, const char *ordinal)
 {
     struct phrase failures = point_failures(point);
     return (struct test_case){
-        "sweeps", verdict_name(point->verdict), g_strdup(point->label),
+        "sweeps", verdict_name(point->verdict), g_strconcat(point->label, ordinal, NULL),
         g_strdup_printf("%s%s%s", failures.text, *failures.text ? " cycles failed; " : "",
                         *point->reason ? point->reason : point_outcome_name(point))};
 }
@@ -115,7 +115,7 @@ static GArray *list_cases(const struct result *result)
         add_case(cases, measurement_case(measurement));
     foreach_of(sweep, result->sweeps)
         for (int i = 0; !sweep->has_inner && i < sweep->points.count; i++)
-            add_case(cases, point_case(&sweep->points.items[i]));
+            add_case(cases, point_case(&sweep->points.items[i], sweep_ordinal(result, sweep).text));
     foreach_of(rule, result->rules)
         add_case(cases, rule_case(rule));
     foreach_of(waiver, result->waivers)

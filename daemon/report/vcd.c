@@ -5,6 +5,8 @@
 #include <inttypes.h>
 #include <math.h>
 
+enum { MOST_DIMMINGS = 256 };
+
 /* A bus has a strobe, and then a wire for each bit of a transfer's first byte, from the highest. */
 static const struct {
     const char *strobe, *byte;
@@ -20,6 +22,7 @@ struct dump {
     int64_t now_us;
     const struct result *result;
     int gaps_passed;
+    GPtrArray *dimmings; /* for the header, since sigrok stops at a comment among the changes */
 };
 
 static bool survey(void *context, const struct stored_event *event)
@@ -27,6 +30,9 @@ static bool survey(void *context, const struct stored_event *event)
     struct dump *dump = context;
     signals_read(&dump->signals, event->text);
     dump->uses[transfer_of(event->text).bus] = true;
+    if (g_str_has_prefix(event->text, "pwm ") && dump->dimmings->len < MOST_DIMMINGS)
+        g_ptr_array_add(dump->dimmings, g_strdup_printf("at %" PRId64 " us: %s",
+                                                        event->latest / MICROSECOND, event->text));
     return true;
 }
 
@@ -74,6 +80,8 @@ static void write_header(const struct dump *dump, const struct result *result)
                         result_verdict_name(result), remark);
     fputs("$version panelbench " PANELBENCH_VERSION " $end\n", dump->out);
     write_comment(dump->out, about);
+    for (guint i = 0; i < dump->dimmings->len; i++)
+        write_comment(dump->out, dump->dimmings->pdata[i]);
     fputs("$timescale 1 us $end\n$scope module connector $end\n", dump->out);
     int wire = 0;
     for (; wire < dump->signals.count; wire++)
@@ -151,13 +159,10 @@ static bool write_event(void *context, const struct stored_event *event)
 
     pass_gaps(dump, event->latest);
     signal_set high = edge_apply(edge, dump->high);
-    bool dims = g_str_has_prefix(event->text, "pwm ");
     if (sent.bus != BUS_NONE) {
         write_packet(dump, event, sent);
-    } else if (high != dump->high || dims) {
+    } else if (high != dump->high) {
         advance(dump, MAX(event->latest / MICROSECOND, 1));
-        if (dims)
-            write_comment(dump->out, event->text);
         set_signals(dump, dump->high & ~high, '0');
         set_signals(dump, high & ~dump->high, '1');
         dump->high = high;
@@ -169,7 +174,8 @@ static bool write_dump(const struct report *report, const struct result *result,
                        G_GNUC_UNUSED void *context, struct err *err)
 {
     int64_t run = result->run;
-    struct dump dump = {.out = report->out, .result = result};
+    g_autoptr(GPtrArray) dimmings = g_ptr_array_new_with_free_func(g_free);
+    struct dump dump = {.out = report->out, .result = result, .dimmings = dimmings};
     if (!store_each_event(report->store, run, survey, &dump, err))
         return false;
     if (!wires_before(&dump, BUS_COUNT))

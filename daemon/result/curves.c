@@ -12,12 +12,12 @@ enum { MOST_NESTED_POINTS_LISTED = 64 };
  */
 static int fit(const struct curve *curve, const struct measurement *m)
 {
-    const struct measurement *so_far = &curve->whole;
-    if (strcmp(so_far->rail, m->rail) != 0 || strcmp(so_far->quantity, m->quantity) != 0 ||
-        strcmp(so_far->state, m->state) != 0 || strcmp(so_far->link, m->link) != 0)
+    const struct measurement *known = curve->worst;
+    if (strcmp(known->rail, m->rail) != 0 || strcmp(known->quantity, m->quantity) != 0 ||
+        strcmp(known->state, m->state) != 0 || strcmp(known->link, m->link) != 0)
         return 0;
-    return 1 + 2 * (*m->conditions && strcmp(so_far->conditions, m->conditions) == 0) +
-           (strcmp(so_far->source, m->source) == 0);
+    return 1 + 2 * (*m->conditions && strcmp(known->conditions, m->conditions) == 0) +
+           (strcmp(known->source, m->source) == 0);
 }
 
 static struct curve *curve_for(struct curves *curves, const struct sweep_record *sweep,
@@ -29,9 +29,8 @@ static struct curve *curve_for(struct curves *curves, const struct sweep_record 
             best = curve;
     if (best)
         return best;
-    struct curve fresh = {sweep, g_new0(const struct measurement *, sweep->points.count), m, *m};
-    fresh.whole.count = 0;
-    list_append(*curves, fresh);
+    list_append(*curves,
+                (struct curve){sweep, g_new0(const struct measurement *, sweep->points.count), m});
     return &curves->items[curves->count - 1];
 }
 
@@ -42,17 +41,33 @@ static bool is_worse(const struct measurement *a, const struct measurement *b)
     return isnan(a->margin) ? fabs(a->worst.value) > fabs(b->worst.value) : a->margin < b->margin;
 }
 
-static void take_in(struct curve *curve, const struct measurement *m)
+/* Readings that no limit held for stay out of a judged sum, or they would seem to have passed. */
+static struct measurement sum_up(const struct curve *curve, GStringChunk *kept)
 {
-    struct measurement before = curve->whole;
-    if (is_worse(m, curve->worst))
-        curve->worst = m;
-    curve->whole = *curve->worst;
-    curve->whole.conditions = strcmp(before.conditions, m->conditions) == 0 ? m->conditions : "";
-    curve->whole.count = before.count + m->count;
-    curve->whole.first = before.first;
-    curve->whole.lowest = fmin(before.lowest, m->lowest);
-    curve->whole.highest = fmax(before.highest, m->highest);
+    struct measurement whole = *curve->worst;
+    whole.point = 0;
+    whole.count = 0;
+    int points = 0;
+    int taken = 0;
+    for (int i = 0; i < curve->sweep->points.count; i++) {
+        const struct measurement *m = curve->at[i];
+        points += m != NULL;
+        if (m && strcmp(m->conditions, whole.conditions) != 0)
+            whole.conditions = "";
+        if (!m || (m->verdict == VERDICT_NONE && whole.verdict != VERDICT_NONE))
+            continue;
+        if (taken++ == 0)
+            whole.first = m->first;
+        whole.count += m->count;
+        whole.lowest = fmin(whole.lowest, m->lowest);
+        whole.highest = fmax(whole.highest, m->highest);
+    }
+    if (taken < points) {
+        g_autofree char *note = g_strdup_printf("judged at only %d of %d points%s%s", taken, points,
+                                                *whole.note ? "; " : "", whole.note);
+        whole.note = g_string_chunk_insert(kept, note);
+    }
+    return whole;
 }
 
 struct curves *curves_new(const struct result *result)
@@ -68,12 +83,15 @@ struct curves *curves_new(const struct result *result)
         }
         struct curve *curve = curve_for(curves, sweep, point - sweep->points.items, m);
         curve->at[point - sweep->points.items] = m;
-        take_in(curve, m);
+        if (is_worse(m, curve->worst))
+            curve->worst = m;
     }
     foreach_of(curve, *curves) {
-        curve->whole.point = 0;
+        curve->whole = sum_up(curve, curves->kept);
         curve->whole.label = g_string_chunk_insert_const(
-            curves->kept, phrase("over %s", sweep_names(curve->sweep).text).text);
+            curves->kept, phrase("over %s%s", sweep_names(curve->sweep).text,
+                                 sweep_ordinal(result, curve->sweep).text)
+                              .text);
         list_append(curves->folded, curve->whole);
     }
     return curves;
@@ -148,6 +166,15 @@ struct phrase sweep_names(const struct sweep_record *sweep)
                                axis->name);
     }
     return phrase("%s", names->str);
+}
+
+struct phrase sweep_ordinal(const struct result *result, const struct sweep_record *sweep)
+{
+    struct phrase names = sweep_names(sweep);
+    int ordinal = 1;
+    for (const struct sweep_record *other = result->sweeps.items; other < sweep; other++)
+        ordinal += strcmp(sweep_names(other).text, names.text) == 0;
+    return ordinal > 1 ? phrase(" #%d", ordinal) : phrase("%s", "");
 }
 
 bool sweep_is_listed(const struct sweep_record *sweep)

@@ -8,7 +8,7 @@ struct curve {
     const struct sweep_record *sweep;
     const struct measurement **at; /* for each of the sweep's points; NULL where there is none */
     const struct measurement *worst;
-    /* All of them summed up, with the worst's reading and limit, and a label such as "over v". */
+    /* Their sum, or that of those judged. It has the worst's reading, and a label: "over v". */
     struct measurement whole;
 };
 
@@ -37,6 +37,8 @@ bool curves_show_sweep(const struct curves *curves, const struct sweep_record *s
 bool curves_need_map(const struct curves *curves, const struct sweep_record *sweep);
 /* "v and t" */
 struct phrase sweep_names(const struct sweep_record *sweep);
+/* " #2" for the second sweep of these names; "" for the first. */
+struct phrase sweep_ordinal(const struct result *result, const struct sweep_record *sweep);
 /* Whether its points are few enough for a row each. The map stands for those of a large nest. */
 bool sweep_is_listed(const struct sweep_record *sweep);
 /* Whether the point of this number is of such a sweep, or of none. */

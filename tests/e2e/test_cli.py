@@ -26,7 +26,7 @@ def test_every_verb_has_help_with_an_example_that_parses(cli):
     overview = cli("--help", status=0).stdout
     verbs = re.findall(r"^  ([a-z]+) ", overview.split("Verbs:")[1].split("Where:")[0], re.M)
     assert set(verbs) >= set("panels check run do shell status watch abort off resume runs report "
-                             "metrics scan doctor import export answer".split())
+                             "compare metrics scan doctor import export answer".split())
     for verb in verbs:
         text = cli(verb, "--help", status=0).stdout
         example = shlex.split(text.split("Example:")[1])
@@ -53,6 +53,11 @@ def test_every_verb_has_help_with_an_example_that_parses(cli):
     ("-H a;b status", "is not [USER@]HOST"),
     ("report 5-3", "is no run"),
     ("report 1-5000", "limit of 1000 runs"),
+    ("compare 1", "write it as: panelbench compare RUN RUN"),
+    ("compare 1-2 3", "two runs, and no range"),
+    ("compare 1 2", "there is no run 1"),
+    ("runs --serial A --serial B", "runs takes one --serial"),
+    ("do p s --keep-going", "do takes no --keep-going"),
     ("export p", "needs --to"),
     ("import f --generic-from 1B0", "a byte in hex"),
     ("answer maybe", "yes or no"),

@@ -72,7 +72,7 @@ Test(reports, a_stream_that_fails_is_an_error)
     fclose(out);
 }
 
-#define ENDING ",,aborted,the daemon died during the run,,,,,0\n"
+#define ENDING ",,aborted,the daemon died during the run,,,,,0,,,,,,,,,,,,\n"
 
 Test(reports, csv_has_no_formulas_and_no_zero_for_a_missing_reading)
 {
@@ -157,6 +157,107 @@ Test(reports, ulps_is_a_signal_of_its_own_that_any_other_link_step_ends)
     assert_has(vcd, "#1000\n1%\n#2000\n1&\n#3000\n0&\n#4000\n1&\n#5000\n0%\n0&\n");
     g_autofree char *html = render("html", 1);
     assert_has(html, ">ulps</text>");
+}
+
+Test(reports, vcd_shows_i2c_on_a_bus_of_its_own_and_pwm_beside_its_line)
+{
+    int64_t run = begin("{}");
+    const char *const steps[] = {"pwm L/R 1000Hz 50%", "pwm L/R 1000Hz 0.5%",
+                                 "i2c 41 00 0F",       "dcs 01",
+                                 "set L/R high",       "pwm L/R 1000Hz 0%"};
+    for (int i = 0; i < 6; i++)
+        happen(run, i + 1, i + 1, steps[i]);
+    end(run, "{'run': 1}");
+    g_autofree char *vcd = render("vcd", 1);
+    assert_has(vcd, "$var wire 1 % L/R $end\n$var wire 1 & L/R_pwm $end\n");
+    assert_has(vcd, "$var wire 1 0 i2c $end\n$var wire 1 1 address[6] $end\n");
+    assert_has(vcd, "$comment at 2000 us: pwm L/R 1000Hz 0.5% $end\n");
+    assert_has(vcd, "#1000\n1%\n1&\n#3000\n10\n17\n11\n#3001\n00\n#4000\n1'\n1/\n#4001\n0'\n"
+                    "#5000\n0&\n#6000\n0%\n");
+}
+
+Test(reports, the_timing_diagram_takes_the_first_pwm_for_the_lines_edge)
+{
+    int64_t run = begin("{}");
+    happen(run, 0, 0, "i2c 3E 00 0F");
+    happen(run, 10, 10, "pwm BL 1000Hz 50%");
+    happen(run, 15, 15, "pwm BL 1000Hz 100%");
+    happen(run, 30, 30, "set EN high");
+    end(run, "{'run': 1, 'rules': [{'rule': 't1', 'kind': 'gap', 'from': 'i2c 3E', "
+             "'to': 'set BL high', 'min': 0.005, 'verdict': 'pass'}, {'rule': 't2', 'kind': 'gap', "
+             "'from': 'set BL high', 'to': 'set EN high', 'min': 0.01, 'verdict': 'pass'}]}");
+    g_autofree char *html = render("html", 1);
+    assert_has(html, "t1 <tspan class=\"found\">10 ms<");
+    assert_has(html, "t2 <tspan class=\"found\">20 ms<");
+    assert_has(html, ">I2C</text>");
+    cr_assert_null(strstr(html, ">packets</text>"));
+}
+
+Test(reports, no_cell_starts_a_formula_whatever_a_spreadsheet_takes_for_a_separator)
+{
+    static const char letters[] = "=+-@;\t\r\n \"a";
+    g_autoptr(GRand) random = g_rand_new_with_seed(13);
+    int64_t run = begin("{}");
+    for (int round = 0; round < 40; round++) {
+        char note[40] = "";
+        for (size_t i = 0; i < sizeof note - 1; i++)
+            note[i] = letters[g_rand_int_range(random, 0, sizeof letters - 1)];
+        OWNED(result) result = result_of(run, "{}");
+        result->labels.note = note;
+        store_result(store, result);
+        assert_ok(store_sync(store, run, &err));
+        g_autofree char *csv = render("csv", 1);
+        cr_assert_not(g_regex_match_simple("[,;\t\r\n]\"? *[-=+@]", csv, 0, 0), "%s", csv);
+    }
+}
+
+#define POINT(number, value, verdict)                                                              \
+    "{'point': " #number ", 'values': [" #value "], 'texts': ['" #value                            \
+    " V'], 'label': 'v " #value " V', 'reached': true, 'verdict': '" verdict "'}"
+#define SWEPT(number, amps, rest)                                                                  \
+    "{" CURRENT ", 'point': " #number ", 'count': 1, 'uncertainty': 0.001, 'value': " #amps        \
+    ", 'lowest': " #amps ", 'highest': " #amps ", " rest "}"
+
+static void store_a_sweep(void)
+{
+    end(begin("{}"),
+        "{'verdict': 'fail', 'sweeps': [{'file': 'a.seq', 'line': 2, 'axes': "
+        "[{'name': 'v', 'unit': "
+        "'V'}], 'points': [" POINT(1, 3, "pass") ", " POINT(
+            2, 2, "fail") ", {'point': 3, "
+                          "'values': [1], 'texts': ['1 V'], 'label': 'v 1 V'}]}], "
+                          "'measurements': [" SWEPT(
+                              1, 0.010,
+                              "'conditions': 'VDD 3 V', 'margin': 0.01, 'verdict': "
+                              "'pass'") ", " SWEPT(2, 0.030,
+                                                   "'conditions': 'VDD 2 V', 'margin': "
+                                                   "-0.01, 'verdict': 'fail'") "]}");
+}
+
+Test(reports, a_swept_reading_is_one_curve_and_one_limit_though_its_conditions_follow_the_value)
+{
+    store_a_sweep();
+    g_autofree char *html = render("html", 1);
+    assert_has(html, "0 of 1 limits met");
+    assert_has(html, ">normal, over v</th></tr>\n<tr class=\"fail\"><th>VDD current</th>"
+                     "<td class=\"number\"><b>30.0 mA<");
+    cr_assert_null(strstr(strstr(html, "<figcaption>VDD current against v") + 1, "<figcaption>"));
+    /* 3 V is at the right end, 2 V in the middle, and the limit half way up. */
+    assert_has(html, "<path class=\"line\" d=\"M424.4 150.4L251.0 27.6\"/>");
+    assert_has(html, "<path class=\"flag fail\" d=\"M251.0 27.6m");
+    assert_has(html, "<path class=\"limit\" d=\"M424.4 89.0H");
+    assert_has(html, "<title>v 1 V: not reached</title>");
+    cr_assert_null(strstr(html, "id=\"trend\""));
+}
+
+Test(reports, a_lot_takes_the_worst_point_of_each_runs_sweep)
+{
+    store_a_sweep();
+    store_a_sweep();
+    g_autofree char *html = render("html", 2);
+    assert_has(html, "<b>30.0 mA</b>");
+    assert_has(html, ">0 of 2</span></td></tr>\n</tbody>");
+    cr_assert_null(strstr(html, ">2 of 2<"));
 }
 
 Test(reports, the_timing_diagram_measures_each_gap_at_its_worst)
