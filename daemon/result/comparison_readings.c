@@ -107,7 +107,7 @@ void comparison_pair_readings(struct comparison *comparison)
 {
     struct comparison *c = comparison;
     int count = c->b->measurements.count;
-    g_autofree const struct measurement **left = g_new(const struct measurement *, count + 1);
+    g_autofree const struct measurement **left = g_new0(const struct measurement *, count + 1);
     for (int i = 0; i < count; i++)
         left[i] = &c->b->measurements.items[i];
     foreach_of(measurement, c->a->measurements)

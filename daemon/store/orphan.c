@@ -2,7 +2,16 @@
 
 #include <string.h>
 
-static const char *why_it_ended(struct result *result)
+/* After an upset, the bench may have been the cause. */
+static bool has_wrong_reply(const struct result *result)
+{
+    foreach_of(reply, result->replies)
+        if (*reply->bytes && reply->verdict == VERDICT_FAIL)
+            return !result->upsets.count;
+    return false;
+}
+
+static const char *why_it_ended(struct result *result, bool failed)
 {
     if (result->cycles.failed)
         return result_keep(
@@ -10,15 +19,14 @@ static const char *why_it_ended(struct result *result)
             phrase("%s; and then the daemon died", cycles_sentence(&result->cycles).text).text);
     if (result_count_measurements(result, VERDICT_FAIL))
         return "a reading was outside its limit, and then the daemon died";
-    return result_has_failure(result) ? "the panel failed, and then the daemon died"
-                                      : "the daemon died during the run";
+    return failed ? "the panel failed, and then the daemon died" : "the daemon died during the run";
 }
 
 static void mark_crashed(struct result *result)
 {
-    bool failed = result_has_failure(result);
+    bool failed = result_has_failure(result) || has_wrong_reply(result);
     result->verdict = failed ? VERDICT_FAIL : VERDICT_ABORTED;
-    result->reason = why_it_ended(result);
+    result->reason = why_it_ended(result, failed);
     result->resumable =
         (!failed || result->keep_going) && strcmp(result->sequence, MANUAL_SEQUENCE) != 0;
     result->crashed = true;

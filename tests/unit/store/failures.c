@@ -59,6 +59,12 @@ Test(failures, a_killed_run_keeps_a_failed_point)
     assert_result(1, "{'verdict': 'fail', 'resumable': false}");
 }
 
+Test(failures, a_killed_run_keeps_a_wrong_reply)
+{
+    crash_during("{'verdict': 'running', 'replies': [{'bytes': '08', 'verdict': 'fail'}]}");
+    assert_result(1, "{'verdict': 'fail', 'resumable': false}");
+}
+
 Test(failures, killed_manual_work_is_not_resumable)
 {
     crash_during("{'verdict': 'running', 'sequence': 'manual'}");
