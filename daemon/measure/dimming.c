@@ -21,6 +21,14 @@ bool dimming_hides(const struct setup *setup, int rail)
     return dimming_pulses(setup, rail) || rail_may_idle(setup, rail);
 }
 
+rail_set dimming_hidden_rails(const struct setup *setup)
+{
+    rail_set rails = 0;
+    for (int rail = 0; rail < setup->panel->rail_count; rail++)
+        rails |= (rail_set)dimming_hides(setup, rail) << rail;
+    return rails;
+}
+
 /* How far the share of a mean that is high can be from the duty. */
 static double duty_error(struct pulses pulses)
 {

@@ -11,6 +11,8 @@
 bool dimming_pulses(const struct setup *setup, int rail);
 /* Whether a good rail may now draw as little as a dead one, whose driver still idles. */
 bool dimming_hides(const struct setup *setup, int rail);
+/* All the rails of which that is so. */
+rail_set dimming_hidden_rails(const struct setup *setup);
 
 /* The reading, with the error added that comes of taking in no whole number of periods. */
 struct reading dimming_widen(const struct setup *setup, int rail, struct reading amps);

@@ -3,6 +3,16 @@
 #include "measure/blame.h"
 #include "measure/dimming.h"
 
+static double open_volts(const struct roles *roles, int rail)
+{
+    return OPEN_LEDS * power_band(roles->power, rail).typ;
+}
+
+static bool is_under_compliance(const struct roles *roles, int rail, struct reading volts)
+{
+    return volts.value + volts.uncertainty < open_volts(roles, rail);
+}
+
 static bool judge_leds(struct roles *roles, const struct setup *setup, int rail,
                        struct reading amps, struct err *err)
 {
@@ -23,10 +33,9 @@ static bool judge_leds(struct roles *roles, const struct setup *setup, int rail,
     struct inspection seen;
     if (!power_inspect(roles->power, rail, true, true, &seen, err))
         return false;
-    double open = OPEN_LEDS * power_band(roles->power, rail).typ;
-    if (enough && seen.volts.value - seen.volts.uncertainty < open)
+    if (enough && seen.volts.value - seen.volts.uncertainty < open_volts(roles, rail))
         return true;
-    if (wiring->supply && seen.volts.value + seen.volts.uncertainty < open)
+    if (wiring->supply && is_under_compliance(roles, rail, seen.volts))
         return blame_starved(roles, rail, allowed.min, err);
     g_autofree char *text = g_strdup_printf(
         "takes only %s of its %s: the LEDs are open or not fitted", found.text, drive.text);
@@ -53,4 +62,13 @@ bool life_judge(struct roles *roles, const struct setup *setup, int rail, struct
         g_string_append(text, " at full drive");
     g_string_append(text, ": the panel is dead or not fitted");
     return blame_low(roles, rail, amps, text->str, err);
+}
+
+bool life_leds_conduct(struct roles *roles, int rail, bool *conduct, struct err *err)
+{
+    struct inspection seen;
+    if (!power_inspect(roles->power, rail, true, true, &seen, err))
+        return false;
+    *conduct = roles->adapter->rails[rail].supply && is_under_compliance(roles, rail, seen.volts);
+    return true;
 }

@@ -58,11 +58,14 @@ static bool judge_rail(struct presence *presence, struct roles *roles, const str
     note_working(presence, roles->panel, rail, amps);
     if (dimming_hides(setup, rail))
         return true;
-    presence->alive |= (rail_set)current_flows(amps) << rail;
-    /* LEDs that take their drive work, however small that is. */
-    if (roles->panel->rails[rail].constant_current)
-        presence->working |= presence->alive & 1U << rail;
-    if (!current_flows(amps))
+    bool leds = roles->panel->rails[rail].constant_current;
+    bool flows = current_flows(amps);
+    if (!flows && leds && setup_is_dimmed(setup, rail) &&
+        !life_leds_conduct(roles, rail, &flows, err))
+        return false;
+    presence->alive |= (rail_set)flows << rail;
+    presence->working |= (rail_set)(flows && leds) << rail; /* however small their drive is */
+    if (!flows)
         err_set(doubt, ERR_PANEL, "%s showed no life: %s reads it only to %s",
                 roles->panel->rails[rail].name, wiring_ammeter(&roles->adapter->rails[rail])->name,
                 units_format_uncertainty(amps, UNIT_AMPERE).text);
@@ -169,27 +172,19 @@ static rail_set readable_rails(const struct roles *roles, const struct monitor *
     return rails;
 }
 
-static rail_set dimmed_rails(const struct setup *setup)
-{
-    rail_set rails = 0;
-    for (int rail = 0; rail < setup->panel->rail_count; rail++)
-        rails |= (rail_set)dimming_hides(setup, rail) << rail;
-    return rails;
-}
-
 void presence_note_hidden(struct presence *presence, const struct roles *roles,
                           const struct position *at)
 {
     rail_set rails = readable_rails(roles, &at->monitor);
-    presence->dimmed |= rails & dimmed_rails(&at->setup);
+    presence->dimmed |= rails & dimming_hidden_rails(&at->setup);
     if (link_is_spi(&roles->panel->link))
         presence->unheard |= rails & state_logic_rails(roles->panel);
 }
 
-rail_set presence_to_be_hidden(const struct presence *presence, const struct roles *roles,
-                               const struct position *at, const struct setup *next)
+rail_set presence_could_show_work(const struct presence *presence, const struct roles *roles,
+                                  const struct position *at)
 {
-    return readable_rails(roles, &at->monitor) & dimmed_rails(next) & ~dimmed_rails(&at->setup) &
+    return readable_rails(roles, &at->monitor) & ~dimming_hidden_rails(&at->setup) &
            ~state_disabled_rails(&at->monitor) & ~presence->working;
 }
 

@@ -45,9 +45,9 @@ MUST_CHECK bool presence_by_current(struct presence *presence, struct roles *rol
 /* At a look for life: notes the rails that are hidden now. */
 void presence_note_hidden(struct presence *presence, const struct roles *roles,
                           const struct position *at);
-/* The rails that the `next` setup would hide, and that could still show their current now. */
-rail_set presence_to_be_hidden(const struct presence *presence, const struct roles *roles,
-                               const struct position *at, const struct setup *next);
+/* The rails that have not been seen so, and that nothing hides now. */
+rail_set presence_could_show_work(const struct presence *presence, const struct roles *roles,
+                                  const struct position *at);
 /* Reads them. It fails only if a meter does, or for a short. */
 MUST_CHECK bool presence_glimpse(struct presence *presence, struct roles *roles, rail_set rails,
                                  struct err *err);
@@ -61,12 +61,6 @@ void presence_doubt_hidden(const struct presence *presence, const struct panel *
  */
 MUST_CHECK bool presence_rule_out_absence(struct roles *roles, const struct position *at,
                                           struct err *err);
-static inline bool presence_look_for_absence(struct roles *roles, const struct monitor *monitor,
-                                             struct err *err)
-{
-    return presence_rule_out_absence(
-        roles, &(struct position){*monitor, setup_start(roles->panel, roles->adapter)}, err);
-}
 
 /* By the line that the panel ties low, if one is wired. A shifter may hide it unless `powered`. */
 MUST_CHECK bool presence_by_line(struct presence *presence, struct roles *roles, bool powered,

@@ -297,13 +297,11 @@ bool executor_edge(struct executor *executor, const struct plan *plan, const str
     bool may_disable = steps->kind == STEP_SET && !steps->level && monitor_is_lit(monitor) &&
                        monitor_is_edge(monitor, steps);
     /* Before a row of the operator's, the last look has been taken already. */
-    bool going_dark =
-        (step_darkens(steps) || may_disable) && executor_actor(executor, steps) == BY_BENCH;
+    bool ours = executor_actor(executor, steps) == BY_BENCH;
+    bool going_dark = ours && (step_darkens(steps) || may_disable);
     rail_set rising = steps->level ? steps->rails & ~monitor->at.rails : 0;
-    bool may_dim = (steps->kind == STEP_PWM || steps->kind == STEP_PATTERN) &&
-                   executor_actor(executor, steps) == BY_BENCH;
     if ((going_dark && !executor_last_look(executor, err)) ||
-        (may_dim && !executor_look_before_dimming(executor, steps, err)) ||
+        (ours && !executor_look_before_dimming(executor, steps, count, err)) ||
         !arm_scopes(executor, plan, rising, err) ||
         (rising && !executor_prove_power(executor, steps, err)))
         return false;

@@ -46,7 +46,7 @@ static bool set_pattern(struct executor *e, const struct step *step, struct err 
 {
     if (screen_equal(step->screen, e->setup.screen))
         return true;
-    if (executor_actor(e, step) == BY_BENCH && !executor_look_before_dimming(e, step, err))
+    if (executor_actor(e, step) == BY_BENCH && !executor_look_before_dimming(e, step, 1, err))
         return false;
     supervisor_before_edge(e->supervisor);
     if (!picture_show(e->roles->picture, step->screen, err))

@@ -103,18 +103,28 @@ static bool prove_presence(struct executor *e, struct err *err)
     return true;
 }
 
+static rail_set rails_hidden_by(const struct executor *e, const struct step *steps, int count)
+{
+    struct position next = executor_last_position(e);
+    rail_set rails = 0;
+    for (const struct step *step = steps; step < steps + count; step++) {
+        monitor_step(&next.monitor, step, (struct edge_window){0}, NULL, NULL);
+        setup_follow(&next.setup, &next.monitor, &e->parts.job->adapter, step);
+        rails |= dimming_hidden_rails(&next.setup);
+    }
+    return rails;
+}
+
 /* They may only just have been lit, so they get a second chance. */
-bool executor_look_before_dimming(struct executor *executor, const struct step *step,
+bool executor_look_before_dimming(struct executor *executor, const struct step *steps, int count,
                                   struct err *err)
 {
     const struct run_parts *parts = &executor->parts;
     struct position at = executor_last_position(executor);
-    struct position next = at;
-    monitor_step(&next.monitor, step, (struct edge_window){0}, NULL, NULL);
-    setup_follow(&next.setup, &next.monitor, &parts->job->adapter, step);
+    rail_set rails = rails_hidden_by(executor, steps, count);
     nanos due = sequencer_due(executor->sequencer);
     for (int look = 0; look < 2 && !is_due_soon(executor); look++) {
-        rail_set rails = presence_to_be_hidden(parts->presence, executor->roles, &at, &next.setup);
+        rails &= presence_could_show_work(parts->presence, executor->roles, &at);
         if (!rails)
             break;
         if (look)

@@ -24,10 +24,8 @@ bool executor_hand_over(struct executor *executor, const struct step *steps, int
     *length = row.length;
     if ((row.darkens || row.disturbed) && !executor_last_look(executor, err))
         return false;
-    for (int i = 0; i < row.length; i++)
-        if ((steps[i].kind == STEP_PWM || steps[i].kind == STEP_PATTERN) &&
-            !executor_look_before_dimming(executor, &steps[i], err))
-            return false;
+    if (!executor_look_before_dimming(executor, steps, row.length, err))
+        return false;
     supervisor_unwatch(executor->supervisor, row.disturbed);
     executor_before_change(executor, steps, row.length);
     bool done = handover_ask(executor->parts.handover, &row, executor_position(executor), err);

@@ -39,9 +39,9 @@ MUST_CHECK bool executor_prove_power(struct executor *executor, const struct ste
                                      struct err *err);
 /* Tries a read as often as the panel's link allows, records that, and judges the answer. */
 MUST_CHECK bool executor_read(struct executor *executor, const struct step *step, struct err *err);
-/* Before a step that may dim the panel: the last chance for its rails to show a working current. */
-MUST_CHECK bool executor_look_before_dimming(struct executor *executor, const struct step *step,
-                                             struct err *err);
+/* Before steps that may dim the panel: the last chance for its rails to show a working current. */
+MUST_CHECK bool executor_look_before_dimming(struct executor *executor, const struct step *steps,
+                                             int count, struct err *err);
 /* Fails if the panel answers a read now, though its logic was found to draw nothing. */
 MUST_CHECK bool executor_believes_meters(struct executor *executor, struct err *err);
 /* Records the readings, if they are those of a live panel. For `found`, see executor_action. */

@@ -37,6 +37,9 @@ static void notify(void *listener, const char *method, json_t *params)
         json_array_append(bed->steps, params);
         if ((int)json_array_size(bed->steps) == bed->abort_at_step)
             json_decref(station_abort(bed->station, (int)member_number(params, "slot"), 0, &err));
+    } else if (strcmp(method, "done") == 0) {
+        bed->done = json_incref(params);
+        pthread_cond_signal(&bed->changed);
     } else if (strcmp(method, "finished") == 0) {
         json_array_set(bed->results, (size_t)member_number(params, "slot"),
                        json_object_get(params, "result"));
@@ -122,12 +125,13 @@ void bed_free(struct bed *bed)
     g_rmdir(bed->folder);
     g_free(bed->folder);
     json_decref(bed->told);
+    json_decref(bed->done);
     json_decref(bed->steps);
     json_decref(bed->results);
     g_free(bed);
 }
 
-json_t *bed_start(struct bed *bed, const struct order *order, struct err *refusal)
+static json_t *submit(struct bed *bed, const struct order *order, bool by_hand, struct err *refusal)
 {
     struct folder folder;
     g_autofree char *place = locate(order->panel);
@@ -147,9 +151,28 @@ json_t *bed_start(struct bed *bed, const struct order *order, struct err *refusa
     OWNED(source) file = order->steps ? source_new("t.seq", order->steps) : NULL;
     struct request request = {&folder, order->sequence, file, settings, waivers};
     int count = order->serials ? (int)g_strv_length((char **)order->serials) : 0;
-    json_t *started = station_run(bed->station, &request, 0, order->serials, count, refusal);
+    json_t *started = by_hand
+                          ? station_do(bed->station, &request, 0, NULL, refusal)
+                          : station_run(bed->station, &request, 0, order->serials, count, refusal);
     folder_clear(&folder);
     return started;
+}
+
+json_t *bed_start(struct bed *bed, const struct order *order, struct err *refusal)
+{
+    return submit(bed, order, false, refusal);
+}
+
+json_t *bed_do(struct bed *bed, const struct order *order)
+{
+    json_auto_t *started = NULL;
+    assert_ok(started = submit(bed, order, true, &err));
+    cr_assert(member_int(started, "ticket"), "refused: %s",
+              member_text(json_array_get(json_object_get(started, "findings"), 0), "text"));
+    WITH_MUTEX(&bed->mutex);
+    while (!bed->done)
+        pthread_cond_wait(&bed->changed, &bed->mutex);
+    return g_steal_pointer(&bed->done);
 }
 
 json_t *bed_result(const struct bed *bed, int slot)
@@ -249,4 +272,17 @@ void assert_ends_off(const struct bed *bed, int slot, const char *what)
     cr_assert(violation < 0, "%s, in %s",
               violation < 0 ? "" : (char *)wire->events->pdata[violation], what);
     assert_rails_off(bed, slot, what);
+}
+
+void expect_end(struct order order, const char *verdict, const char *reason)
+{
+    OWNED(bed) bed = bed_play(order);
+    json_t *result = bed_result(bed, 1);
+    g_autofree char *what = g_strdup_printf(
+        "%s on %s with %s: %s", order.panel, order.fixture ? order.fixture : "reference",
+        order.faults ? *order.faults : "no fault", order.steps ? order.steps : order.sequence);
+    cr_expect(member_is(result, "verdict", verdict) &&
+                  (!reason || strstr(member_text(result, "reason"), reason)),
+              "%s: %s: %s", what, member_text(result, "verdict"), member_text(result, "reason"));
+    assert_ends_off(bed, 0, what);
 }

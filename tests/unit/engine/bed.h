@@ -14,6 +14,14 @@
 #define MI "mi1500ht"
 #define TCG "tcg062hvlba-g20"
 
+#define ILI9341 "examples/ili9341"
+#define ST7701S "examples/st7701s"
+#define ILI9881C "examples/ili9881c"
+#define AMOLED "examples/ams559nk06"
+#define G133 "examples/g133han01"
+#define AT070 "examples/at070tn92"
+#define SPI_BENCH "examples/spi-bench.json"
+
 #define LIST(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 struct order {
@@ -49,6 +57,7 @@ struct bed {
     json_t *steps;   /* the `step` notifications */
     json_t *results; /* the `finished` ones, by slot */
     int finished;
+    json_t *done; /* the last such notification, until bed_do takes it */
 };
 
 /* With a new state folder. */
@@ -62,6 +71,8 @@ void bed_restart(struct bed *bed, const struct order *order);
 
 /* What station_run gave, or NULL. */
 json_t *bed_start(struct bed *bed, const struct order *order, struct err *refusal);
+/* Plays the order's steps by hand, and gives their `done`. The panel stays as they leave it. */
+json_t *bed_do(struct bed *bed, const struct order *order);
 /* Waits for that many more runs to end, and gives slot 1's result, which the bed owns. */
 json_t *bed_await(struct bed *bed, int runs);
 json_t *bed_result(const struct bed *bed, int slot);
@@ -91,6 +102,9 @@ void assert_ends_off(const struct bed *bed, int slot, const char *what);
 /* The first measurement of these, or a failed test. */
 json_t *measurement_of(const json_t *result, const char *rail, const char *state,
                        const char *quantity);
+
+/* Fails the test unless the order's run ends so, and off, with `reason` in its reason or NULL. */
+void expect_end(struct order order, const char *verdict, const char *reason);
 
 #define assert_verdict(result, expected)                                                           \
     cr_assert_str_eq(member_text(result, "verdict"), expected, "%s, not %s: %s",                   \

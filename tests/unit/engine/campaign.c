@@ -10,6 +10,7 @@
 
 enum { SAMPLE = 25 };
 #define LAST_GLANCE 0.1 /* seconds before a gate closes */
+#define TIME_STEP 1e-4  /* to which the time of a fault is written */
 
 enum expectation {
     FAILS,   /* the panel is bad */
@@ -20,6 +21,7 @@ enum expectation {
 struct campaign {
     struct order order; /* of the sequence under way, with no fault */
     struct fixture *fixture;
+    const struct folder *folder;
     struct panel *panel;
     struct adapter adapter;
     GRand *random;
@@ -97,7 +99,7 @@ static const char *violation_in(const struct wire *wire, bool strikes, double ti
     for (guint i = 0; i < wire->events->len; i++) {
         const char *event = wire->events->pdata[i];
         double since = (double)g_array_index(wire->times, int64_t, i) / 1e6 - time;
-        if (strikes && since >= 0 && (live || since < LAST_GLANCE))
+        if (strikes && since >= -TIME_STEP && (live || since < LAST_GLANCE))
             return NULL;
         if (g_str_has_prefix(event, "violation"))
             return event;
@@ -291,11 +293,9 @@ static void break_all(struct campaign *c, const char *sequence)
     static const char *const shortened[][2] = {{"duration", "3min"}, {"interval", "1min"},
                                                {"cycles", "2"},      {"recovery", "1min"},
                                                {"dwell", "1min"},    {"pause", "1min"}};
-    struct folder folder;
-    assert_ok(catalog_installed_folder(c->order.panel, &folder, &err));
     struct plan *plan = NULL;
     assert_ok(plan =
-                  plan_from_names(&(struct plan_context){c->panel, &folder}, &sequence, 1, &err));
+                  plan_from_names(&(struct plan_context){c->panel, c->folder}, &sequence, 1, &err));
     const char *settings[2 * G_N_ELEMENTS(shortened) + 1] = {0};
     for (size_t i = 0, count = 0; i < G_N_ELEMENTS(shortened); i++) {
         if (!json_object_get(plan->params, shortened[i][0]))
@@ -304,7 +304,6 @@ static void break_all(struct campaign *c, const char *sequence)
         settings[count++] = shortened[i][1];
     }
     plan_free(plan);
-    folder_clear(&folder);
 
     c->order.sequence = sequence;
     c->order.settings = settings;
@@ -341,6 +340,7 @@ static void run_campaign(const char *name)
     shipped_load(&it, name, "reference");
     struct campaign c = {{name, .waiver = "climate-rating"},
                          it.fixture,
+                         &it.folder,
                          it.panel,
                          it.adapter,
                          random,
@@ -349,7 +349,9 @@ static void run_campaign(const char *name)
                          spans,
                          measured};
 
-    for (const char *const *sequence = LIST("qualify", "corners", "power-cycle", "burn-in");
+    for (const char *const *sequence = catalog_is_name(name)
+                                           ? LIST("qualify", "corners", "power-cycle", "burn-in")
+                                           : LIST("qualify", "power-cycle", "burn-in");
          *sequence; sequence++)
         break_all(&c, *sequence);
     if (it.panel->link.lanes)
@@ -382,4 +384,14 @@ Test(campaign, multi_inno)
 Test(campaign, kyocera)
 {
     run_campaign(TCG);
+}
+
+Test(campaign, an_spi_panel)
+{
+    run_campaign(ILI9341);
+}
+
+Test(campaign, a_pulsed_backlight)
+{
+    run_campaign(G133);
 }

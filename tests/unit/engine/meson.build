@@ -21,6 +21,10 @@ test('small-benches',
      executable('test-small-benches', 'bed.c', 'lost_pins.c', 'monitors.c', 'small_benches.c',
                 dependencies: [test_dep, station_dep, virtual_dep]),
      env: test_env, suite: 'unit', timeout: 600)
+test('engine-examples',
+     executable('test-engine-examples', 'bed.c', 'dimming.c', 'examples.c',
+                dependencies: [test_dep, station_dep, virtual_dep]),
+     env: test_env, suite: ['unit', 'slow'], timeout: 900)
 test('campaign',
      executable('test-campaign', 'bed.c', 'campaign.c',
                 dependencies: [test_dep, station_dep, virtual_dep]),

@@ -87,7 +87,7 @@ static void try_mutants(const char *panel, const char *steps, uint32_t seed)
     OWNED(source) source = source_new("t.seq", steps);
     OWNED(job) job = NULL;
     assert_ok(job = job_new(&(struct request){&shipped.folder, .file = source}, shipped.fixture,
-                            shipped.fixture->slots, false, &err));
+                            shipped.fixture->slots, shipped.adapter.automatic, &err));
     assert_ok(job_plan(job, &err));
 
     g_autoptr(GRand) random = g_rand_new_with_seed(seed);
@@ -129,4 +129,14 @@ Test(mutations, multi_inno)
 Test(mutations, kyocera)
 {
     try_mutants(TCG, TWICE "run qualify", 4);
+}
+
+Test(mutations, an_spi_panel)
+{
+    try_mutants(ST7701S, TWICE "run qualify", 5);
+}
+
+Test(mutations, a_pulsed_backlight)
+{
+    try_mutants(G133, TWICE "run qualify", 6);
 }
