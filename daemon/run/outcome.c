@@ -5,7 +5,7 @@
 #include "run/coverage.h"
 #include "run/departures.h"
 
-#define UNJUDGED_WARNING "Nothing was judged at "
+#define UNJUDGED_WARNING "Readings went unjudged at "
 
 static const char unsafe_warning[] =
     "Not every output is known to be off. Check the bench, and run 'panelbench off'.";
@@ -119,7 +119,7 @@ static const char *why_reads_are_in_doubt(const struct result *result)
 }
 
 struct point_counts {
-    int all, failed, unjudged;
+    int all, failed;
 };
 
 /* Of the innermost sweeps. */
@@ -131,7 +131,6 @@ static struct point_counts count_points(const struct result *result)
             const struct point_record *point = &sweep->points.items[i];
             counts.all++;
             counts.failed += point->verdict == VERDICT_FAIL;
-            counts.unjudged += point->reached && point->verdict == VERDICT_NONE;
         }
     }
     return counts;
@@ -232,12 +231,20 @@ void outcome_decide(struct result *result, const struct job *job, const struct e
     result->interrupted = result->resumable && ending->interrupted;
 }
 
-static bool measures_in_sweep(const struct plan *plan)
+/* A point may pass by one limit, and be outside the conditions of another. */
+static void warn_of_unjudged_readings(struct result *result)
 {
-    for (int i = 0; plan && i < plan->count; i++)
-        if (plan->steps[i].kind == STEP_MEASURE && plan->steps[i].point)
-            return true;
-    return false;
+    g_autoptr(GHashTable) points = g_hash_table_new(g_int64_hash, g_int64_equal);
+    foreach_of(m, result->measurements)
+        if (m->point && m->verdict == VERDICT_NONE && g_str_has_prefix(m->note, "not judged"))
+            g_hash_table_add(points, &m->point);
+    guint count = g_hash_table_size(points);
+    if (count)
+        result_note(result, &result->warnings,
+                    phrase(UNJUDGED_WARNING "%u point%s of the sweeps, since their limits are for "
+                                            "other conditions. The verdict says nothing of them.",
+                           count, count > 1 ? "s" : "")
+                        .text);
 }
 
 void outcome_close(struct result *result, const struct job *job)
@@ -249,13 +256,7 @@ void outcome_close(struct result *result, const struct job *job)
     if (result->verdict == VERDICT_PASS && worst && worst->verdict == VERDICT_NONE)
         result_note(result, &result->warnings,
                     "No reading was judged: none had a limit for its conditions.");
-    struct point_counts points = count_points(result);
-    if (points.unjudged && measures_in_sweep(job->plan))
-        result_note(result, &result->warnings,
-                    phrase(UNJUDGED_WARNING "%d of %d points: no limit holds under their "
-                                            "conditions. The verdict says nothing of those.",
-                           points.unjudged, points.all)
-                        .text);
+    warn_of_unjudged_readings(result);
     coverage_advise(result, job);
     result->ended = date_now(result);
 }

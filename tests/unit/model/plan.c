@@ -1,4 +1,4 @@
-#include "support/shipped.h"
+#include "spelling.h"
 
 #include <string.h>
 
@@ -16,24 +16,14 @@ static void clear(void)
 
 TestSuite(plan, .init = load, .fini = clear);
 
-/* The steps as the plan spells them, joined by "; ", or else the error. */
 static char *parsed(const char *text)
 {
-    OWNED(source) source = source_new("t.seq", text);
-    struct err err;
-    OWNED(plan) plan = plan_from_source(&lg.context, source, &err);
-    if (!plan)
-        return g_strdup(err.text);
-    GString *steps = g_string_new(NULL);
-    for (int i = 0; i < plan->count; i++)
-        g_string_append_printf(steps, "%s%s", i ? "; " : "", plan->steps[i].text);
-    return g_string_free(steps, false);
+    return spelled(&lg.context, text);
 }
 
 static void assert_parsed(const char *text, const char *expected)
 {
-    g_autofree char *got = parsed(text);
-    cr_assert_str_eq(got, expected, "'%s' gave: %s", text, got);
+    assert_spelled(&lg.context, text, expected);
 }
 
 static void add_sequence(const char *name, const char *text)
@@ -68,7 +58,7 @@ Test(plan, a_fault_names_its_line_and_cause)
     assert_parsed("run inti",
                   "t.seq:1: lh500wf1-sd02 has no sequence 'inti'; did you mean 'init'?");
     assert_parsed("repeat 2\nwait 1s", "t.seq:1: 'repeat' has no 'end'");
-    assert_parsed("end", "t.seq:1: 'end' has no 'repeat' in this file");
+    assert_parsed("end", "t.seq:1: 'end' has no 'repeat' in this file, and no 'sweep'");
     assert_parsed("wait $x", "t.seq:1: no parameter 'x' is declared");
     assert_parsed("read dcs 0A expect 9C mask 00",
                   "t.seq:1: a mask of zeros would accept any reply");
