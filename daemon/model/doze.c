@@ -55,7 +55,8 @@ static int find_table(const struct panel *panel, const struct plan *startup, int
         const struct step *step = &startup->steps[i];
         if (is_line_step(step) && panel->lines[step->index].is_reset)
             break;
-        first = step->kind == STEP_WRITE || step->kind == STEP_I2C ? i : first;
+        bool opens_table = step->kind == STEP_REPEAT && step->partner > first;
+        first = step->kind == STEP_WRITE || step->kind == STEP_I2C || opens_table ? i : first;
     }
     return first;
 }
@@ -124,11 +125,6 @@ static void add_some(GArray *way, const struct plan *plan, int from, int to, str
     }
 }
 
-static bool is_command(const struct step *step, enum dcs_command command)
-{
-    return step->kind == STEP_WRITE && step->packet.length <= 2 && step->packet.bytes[0] == command;
-}
-
 /* Waits until the way's last such command is `least` ago, or as long as a rule of the panel asks.
  */
 static void wait_after(GArray *way, const struct panel *panel, enum dcs_command command,
@@ -137,9 +133,9 @@ static void wait_after(GArray *way, const struct panel *panel, enum dcs_command 
     for (const struct rule *rule = panel->rules; rule < panel->rules + panel->rule_count; rule++)
         if (rule->kind == RULE_GAP && event_is_dcs(&rule->from, command))
             least = MAX(least, rule->min);
-    const struct step *steps = (const struct step *)way->data;
-    for (int i = (int)way->len - 1; i >= 0 && least > 0 && !is_command(&steps[i], command); i--)
-        least -= steps[i].kind == STEP_WAIT ? steps[i].time : 0;
+    struct plan so_far = {(struct step *)way->data, (int)way->len};
+    for (int i = find_last(panel, &so_far, command) + 1; i < so_far.count && least > 0; i++)
+        least -= so_far.steps[i].kind == STEP_WAIT ? so_far.steps[i].time : 0;
     if (least > 0)
         add(way, (struct step){.kind = STEP_WAIT, .time = least});
 }
@@ -183,6 +179,11 @@ GArray *doze_way_in(const struct panel *panel, const struct plan *startup,
         add(way, (struct step){.kind = STEP_VIDEO});
     add(way, proof_of_sleep(panel));
     return way;
+}
+
+static bool is_command(const struct step *step, enum dcs_command command)
+{
+    return step->kind == STEP_WRITE && step->packet.length <= 2 && step->packet.bytes[0] == command;
 }
 
 /* Whether it writes more than the two standard commands, which only the table may undo. */

@@ -254,6 +254,14 @@ bool plan_has(const struct plan *plan, enum step_kind kind)
     return false;
 }
 
+int plan_count_points(const struct plan *plan)
+{
+    int count = 0;
+    for (int i = 0; i < plan->count; i++)
+        count += plan->steps[i].is_point;
+    return count;
+}
+
 bool plan_continues_sweep(const struct plan *plan, int index)
 {
     if (index < 1 || index >= plan->count || !plan->steps[index].is_point)

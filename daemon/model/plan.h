@@ -38,6 +38,8 @@ MUST_CHECK struct plan *plan_from_names(const struct plan_context *context,
                                         const char *const *names, int count, struct err *err);
 /* Whether it has a step of this kind. */
 bool plan_has(const struct plan *plan, enum step_kind kind);
+/* Of all its sweeps. */
+int plan_count_points(const struct plan *plan);
 /* Whether the step at this index, if there is one, begins a sweep's second or later value. */
 bool plan_continues_sweep(const struct plan *plan, int index);
 void plan_free(struct plan *plan);

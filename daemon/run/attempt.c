@@ -37,7 +37,10 @@ static bool return_to_checkpoint(const struct attempt_config *config, struct exe
         notify_note(parts->notifier, "resumed after %s under test",
                     units_format_time(checkpoint->tested).text);
     }
-    recorder_save(parts->recorder);
+    if (recorder_result(parts->recorder)->cycles.failed)
+        recorder_save_if_due(parts->recorder, 0); /* a large map has thousands of fresh starts */
+    else
+        recorder_save(parts->recorder);
     return true;
 }
 
@@ -66,7 +69,10 @@ static bool play_and_shut_down(const struct attempt_config *config, struct roles
     errands_heed(devices_errands(roles->devices), NULL, NULL);
     control_busy_until(parts->control, clock_now(parts->clock));
     executor_find_cause(executor, &attempt->stop);
-    interpreter_suspect(config->interpreter, &attempt->stop.err);
+    /* That may wait for the disk, and a rail that is wrong must not. */
+    bool hurry = attempt->stop.hurry;
+    if (!hurry)
+        interpreter_suspect(config->interpreter, &attempt->stop.err);
 
     progress_set_state(parts->progress, RUN_STOPPING);
     bool pins_safe = true;
@@ -75,6 +81,8 @@ static bool play_and_shut_down(const struct attempt_config *config, struct roles
         attempt_add_late_fault(config, attempt, &late);
     else if (attempt->stop.err.kind == ERR_NONE && recorder_missed_rule(parts->recorder))
         attempt_add_late_fault(config, attempt, recorder_missed_rule(parts->recorder));
+    if (hurry)
+        interpreter_suspect(config->interpreter, &attempt->stop.err);
     /* An alarm while the shutdown waited for the operator. */
     struct stop alarm = {0};
     if (!attempt->stop.hurry && control_is_stopping(parts->control, &alarm) &&

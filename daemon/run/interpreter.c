@@ -156,8 +156,8 @@ static bool play_edge(struct walk *w, const struct step *step, struct err *err)
     int count = batch_size(w);
     if (!executor_edge(w->executor, w->cursor->plan, step, count, err))
         return false;
-    if (step->kind == STEP_READ && step->expected)
-        score(w, VERDICT_PASS, NULL);
+    if (step->kind == STEP_READ)
+        score(w, step->expected ? VERDICT_PASS : VERDICT_NONE, NULL);
     w->cursor->index += count;
     return true;
 }
@@ -170,7 +170,7 @@ static bool play_action(struct walk *w, const struct step *step, struct err *err
     bool done = executor_action(w->executor, step, &found, err);
     if (done && (step->kind == STEP_EXPECT || step->kind == STEP_ASK))
         found = MAX(found, VERDICT_PASS);
-    if (found != VERDICT_NONE)
+    if (found != VERDICT_NONE || (done && step_judges(step)))
         score(w, found, !done && step->kind == STEP_ASK ? err->text : NULL);
     bool in_cycle = w->cursor->depth || (w->returning && w->parts->job->keep_going);
     if (!done || (in_cycle && !worth_going_on(w, err)))

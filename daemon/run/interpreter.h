@@ -26,7 +26,7 @@ struct recovery {
     bool skips_climates; /* the rest of the cycle had a `chamber` step */
 };
 
-/* Before the shutdown: notes a failure of the panel, so that a crash on the way cannot lose it. */
+/* Notes a failure of the panel at once, so that a crash in the shutdown cannot lose it. */
 void interpreter_suspect(struct interpreter *interpreter, const struct err *cause);
 /* After the shutdown, when the cause is certain. A fault of the bench or an abort counts nothing.
  */

@@ -119,7 +119,7 @@ static const char *why_reads_are_in_doubt(const struct result *result)
 }
 
 struct point_counts {
-    int all, failed;
+    int all, failed, tried_once;
 };
 
 /* Of the innermost sweeps. */
@@ -130,6 +130,7 @@ static struct point_counts count_points(const struct result *result)
         for (int i = 0; !sweep->has_inner && i < sweep->points.count; i++) {
             const struct point_record *point = &sweep->points.items[i];
             counts.all++;
+            counts.tried_once += point->tried == 1;
             counts.failed += point->verdict == VERDICT_FAIL;
         }
     }
@@ -142,10 +143,16 @@ static void append_label(GString *reason, const char *label)
         g_string_append_printf(reason, " (at %s)", label);
 }
 
-static void tell_of_failed_cycles(const struct cycles *cycles, const struct err *cause,
+/* Where each cycle is a point of its own, they differ on purpose, and a rate would mean nothing. */
+static void tell_of_failed_cycles(const struct result *result, const struct err *cause,
                                   GString *reason)
 {
-    g_string_assign(reason, cycles_sentence(cycles).text);
+    const struct cycles *cycles = &result->cycles;
+    struct point_counts points = count_points(result);
+    if (points.failed == cycles->failed && points.tried_once == cycles->tried)
+        g_string_printf(reason, "%d of %d points failed", points.failed, points.all);
+    else
+        g_string_assign(reason, cycles_sentence(cycles).text);
     const struct failed_cycle *first = cycles->failures.items;
     if (cycles->failures.count) {
         g_string_append_printf(reason, "; first, in cycle %" G_GINT64_FORMAT ", %s", first->cycle,
@@ -163,7 +170,7 @@ static enum verdict decide(const struct result *result, struct limit_tally limit
                            const struct ending *ending, GString *reason)
 {
     if (result->cycles.failed) {
-        tell_of_failed_cycles(&result->cycles, &ending->cause, reason);
+        tell_of_failed_cycles(result, &ending->cause, reason);
         return VERDICT_FAIL;
     }
     const struct measurement *worst = result_worst(result);

@@ -1,8 +1,10 @@
 #include "run/restart.h"
 
+#include <string.h>
+
 #define LEAST_TIME_OFF SECOND
 
-enum { MAX_STEPS = 2 * PLAN_MAX_STEPS };
+enum { MAX_STEPS = 2 * PLAN_MAX_STEPS, MOST_TURNS = 1000 };
 
 /* Where the plan has brought the panel. A copy of it goes back to that place. */
 struct place {
@@ -16,7 +18,6 @@ struct tracer {
     struct plan *plan;
     const struct panel *panel;
     const struct adapter *adapter;
-    bool keep_going;
     GArray *trail; /* the steps that lead to `place`, with no loop and none that judges */
     struct place place;
     size_t work; /* the steps followed and copied so far */
@@ -147,14 +148,35 @@ static void add_named_resume(GArray *steps, const struct plan *named)
     }
 }
 
-static struct plan *make_resume(struct tracer *t, const struct step *loop)
+static bool has_step(const struct plan *plan, const struct step *step)
+{
+    for (int i = 0; i < plan->count; i++)
+        if (strcmp(plan->steps[i].text, step->text) == 0)
+            return true;
+    return false;
+}
+
+/* Whether it leaves out a write of a sweep around the loop, and so would falsify its labels. */
+static bool loses_swept_write(struct tracer *t, const struct plan *resume)
+{
+    for (guint i = t->place.since_off; i < t->place.length; i++) {
+        const struct step *step = &g_array_index(t->trail, struct step, i);
+        if (step->point && (step->kind == STEP_WRITE || step->kind == STEP_I2C) &&
+            !has_step(resume, step))
+            return true;
+    }
+    return false;
+}
+
+/* With no `named` sequence, it retraces the trail. */
+static struct plan *make_resume(struct tracer *t, const struct step *loop, const struct plan *named)
 {
     const struct place *place = &t->place;
     GArray *steps = g_array_new(true, false, sizeof(struct step));
-    if (loop->carries_on)
-        add_settings(t, steps, loop->resume ? &place->at.setup : &place->setup_at_off);
-    if (loop->resume) {
-        add_named_resume(steps, loop->resume);
+    if (loop->carries_on || !named)
+        add_settings(t, steps, named ? &place->at.setup : &place->setup_at_off);
+    if (named) {
+        add_named_resume(steps, named);
         add_pulses(t, steps);
     } else if (place->length > place->since_off) {
         g_array_append_vals(steps, &g_array_index(t->trail, struct step, place->since_off),
@@ -172,15 +194,18 @@ static struct plan *make_resume(struct tracer *t, const struct step *loop)
 static void trace(struct tracer *t, int from, int to, bool first_pass);
 
 /*
- * A loop that only acts, such as a ramp, is followed through all its cycles. Of one that judges,
+ * A loop that only acts, such as a ramp, is followed through its cycles. Of one that judges,
  * it is the first cycle or the last value that the steps after it are taken to find.
  */
 static int trace_loop(struct tracer *t, int head, bool first_pass)
 {
     struct step *loop = &t->plan->steps[head];
-    bool named = loop->resume != NULL;
-    bool needs_resume = first_pass && (named || loop->carries_on);
-    struct plan *resume = needs_resume ? make_resume(t, loop) : loop->resume;
+    bool needs_resume = first_pass && (loop->resume || loop->carries_on);
+    bool in_sweep = (loop->is_point ? loop->point->outer : loop->point) != NULL;
+    const struct plan *named = loop->resume;
+    if (needs_resume && named && in_sweep && loses_swept_write(t, named))
+        named = NULL;
+    struct plan *resume = needs_resume ? make_resume(t, loop, named) : loop->resume;
     bool only_acts = !judges(t->plan, loop);
     const struct place entry = t->place;
     for (;; loop = &t->plan->steps[head]) {
@@ -194,8 +219,9 @@ static int trace_loop(struct tracer *t, int head, bool first_pass)
             t->place = entry;
     }
 
-    bool acts = only_acts && t->keep_going && !connector_is_off(t->place.at.monitor.at);
-    for (int64_t turn = 1; acts && turn < loop->count && t->work <= MAX_STEPS; turn++)
+    bool acts = only_acts && !connector_is_off(t->place.at.monitor.at);
+    for (int64_t turn = 1; acts && turn < MIN(loop->count, MOST_TURNS) && t->work <= MAX_STEPS;
+         turn++)
         trace(t, t->plan->steps[loop->partner].partner + 1, loop->partner, false);
     if (acts && loop->time)
         follow(t, &(struct step){STEP_WAIT, loop->file, loop->line_number, .text = loop->text,
@@ -217,13 +243,13 @@ static void trace(struct tracer *t, int from, int to, bool first_pass)
 bool restart_prepare(struct plan *plan, const struct panel *panel, const struct adapter *adapter,
                      bool keep_going, struct err *err)
 {
-    if (!keep_going && !plan_has(plan, STEP_PWM))
+    if (!keep_going && !plan_has(plan, STEP_PWM) && !plan_count_points(plan))
         return true;
     if (keep_going)
         mark_loops(plan);
     g_autoptr(GArray) trail = g_array_new(false, false, sizeof(struct step));
     struct position start = {monitor_start(panel), setup_start(panel, adapter)};
-    struct tracer t = {plan, panel, adapter, keep_going, trail, {start, 0, 0, start.setup}};
+    struct tracer t = {plan, panel, adapter, trail, {start, 0, 0, start.setup}};
     int needed = 0; /* nothing starts afresh after this index */
     for (int i = 0; i < plan->count; i++) {
         const struct step *step = &plan->steps[i];

@@ -7,7 +7,8 @@
 /*
  * Completes each loop's `resume` with the PWM that its first cycle finds. To `keep_going`, it also
  * marks the loops that carry on after a failure, and gives each a `resume` that leads to its first
- * cycle: the named one, or else the plan's own steps since the panel was last off.
+ * cycle: the named one, or else the plan's own steps since the panel was last off. Those also take
+ * the place of a named one that would lose the registers which a sweep around the loop has written.
  */
 MUST_CHECK bool restart_prepare(struct plan *plan, const struct panel *panel,
                                 const struct adapter *adapter, bool keep_going, struct err *err);

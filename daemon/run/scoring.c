@@ -7,6 +7,7 @@ struct scoring {
     int64_t offset; /* by hand, the points of earlier steps */
     const struct sweep_point *point;
     enum verdict found[PLAN_MAX_LOOPS]; /* in the present cycle of each loop */
+    bool looked[PLAN_MAX_LOOPS];        /* a step of it has, which could have found a failure */
     struct err reason, accusation;
 };
 
@@ -34,24 +35,16 @@ static void list_values(struct result *result, struct point_record *record,
     list_append(record->texts, result_keep(result, point->text));
 }
 
-static int count_points(const struct plan *plan)
-{
-    int count = 0;
-    for (int i = 0; i < plan->count; i++)
-        count += plan->steps[i].is_point;
-    return count;
-}
-
 bool scoring_list_points(struct scoring *scoring, const struct plan *plan, struct err *err)
 {
-    if (count_points(plan) == 0)
+    if (plan_count_points(plan) == 0)
         return true;
     struct result *result = recorder_edit(scoring->parts.recorder);
     int earlier = result->sweeps.count;
     scoring->offset = 0;
     foreach_of(sweep, result->sweeps)
         scoring->offset += sweep->points.count;
-    if (scoring->offset + count_points(plan) > 4L * SWEEP_MAX_POINTS)
+    if (scoring->offset + plan_count_points(plan) > 4L * SWEEP_MAX_POINTS)
         return fail(err, ERR_INPUT, "work by hand has swept more than the limit of %d values",
                     4 * SWEEP_MAX_POINTS);
 
@@ -116,36 +109,29 @@ static const struct sweep_point *point_at(const struct cursor *cursor)
 static void take_in(struct scoring *scoring, const struct cursor *cursor,
                     const struct sweep_point *point, enum verdict verdict)
 {
-    for (int i = 0; i < cursor->depth; i++)
+    for (int i = 0; i < cursor->depth; i++) {
         scoring->found[i] = MAX(scoring->found[i], verdict);
+        scoring->looked[i] = true;
+    }
     for (; point && verdict > VERDICT_PASS; point = point->outer)
         worsen(scoring, point, verdict);
-}
-
-static void blame_reading(struct scoring *scoring, enum verdict verdict)
-{
-    const struct result *result = recorder_result(scoring->parts.recorder);
-    int64_t point = scoring->point ? scoring->offset + scoring->point->number : 0;
-    const struct measurement *latest = NULL;
-    foreach_of(m, result->measurements)
-        if (!latest && m->point == point && m->verdict == verdict)
-            latest = m;
-    g_autofree char *sentence = latest ? measurement_sentence(latest) : NULL;
-    err_set(&scoring->reason, ERR_PANEL, "%s", sentence ? sentence : result->checkpoint.doubt);
 }
 
 void scoring_begin_cycle(struct scoring *scoring, const struct cursor *cursor)
 {
     scoring->found[cursor->depth - 1] = VERDICT_NONE;
+    scoring->looked[cursor->depth - 1] = false;
 }
 
 void scoring_judged(struct scoring *scoring, const struct cursor *cursor, enum verdict verdict,
                     const char *reason)
 {
-    if (verdict > VERDICT_PASS && reason)
-        err_set(&scoring->reason, ERR_PANEL, "%s", reason);
-    else if (verdict > VERDICT_PASS)
-        blame_reading(scoring, verdict);
+    struct measurement worst = recorder_take_worst(scoring->parts.recorder);
+    if (verdict > VERDICT_PASS) {
+        g_autofree char *sentence = worst.verdict >= verdict ? measurement_sentence(&worst) : NULL;
+        const char *doubt = recorder_result(scoring->parts.recorder)->checkpoint.doubt;
+        err_set(&scoring->reason, ERR_PANEL, "%s", reason ? reason : sentence ? sentence : doubt);
+    }
     take_in(scoring, cursor, scoring->point ? point_at(cursor) : NULL, verdict);
 }
 
@@ -207,7 +193,8 @@ void scoring_end_cycle(struct scoring *scoring, const struct cursor *cursor)
     if (loop->is_point)
         worsen(scoring, loop->point, verdict);
     if (loop->counted)
-        count_cycle(scoring, loop->point, verdict);
+        count_cycle(scoring, loop->point,
+                    scoring->looked[cursor->depth - 1] ? verdict : VERDICT_INCONCLUSIVE);
 }
 
 void scoring_cut_cycle(struct scoring *scoring, const struct cursor *cursor, enum verdict verdict,

@@ -1,5 +1,6 @@
 """Sweeps and --keep-going on the virtual bench, held against the wire log."""
 
+import json
 import re
 import shutil
 import signal
@@ -81,6 +82,7 @@ def test_a_wrong_reply_ends_a_sweep_unless_it_is_to_keep_going(run):
     result = run(DSI, steps, "--keep-going")
     assert (result["verdict"], outcomes(result), counts(result)) == ("fail", "pfpf", (4, 2))
     assert [f["label"] for f in result["cycles"]["failures"]] == ["level 0x02", "level 0x04"]
+    assert result["reason"].startswith("2 of 4 points failed")
 
 
 def test_a_point_at_which_nothing_was_judged_is_no_pass(run):
@@ -89,6 +91,17 @@ def test_a_point_at_which_nothing_was_judged_is_no_pass(run):
                         "volt IOVCC $v; measure normal; end")
     assert outcomes(result) == "-p-"
     assert any("unjudged at 2 points" in warning for warning in result["warnings"])
+
+
+def test_sweeps_by_hand_each_get_their_own_points(station, cli):
+    station("--virtual")
+    cli("do", DSI, "run startup", status=0)
+    for _ in range(2):
+        cli("do", DSI, "sweep a 01 to 02", "dcs 51 $a", "read dcs 52 expect $a", "end", status=0)
+    cli("off", status=0)
+    result = json.loads(cli("report", "1", "--format", "json", status=0).stdout)
+    assert [outcomes(result, sweep) for sweep in (0, 1)] == ["pp", "pp"]
+    assert [reply["point"] for reply in result["replies"]] == [1, 2, 3, 4]
 
 
 def test_every_value_is_checked_before_the_run(cli):
@@ -114,9 +127,16 @@ def test_a_fresh_start_brings_back_what_the_steps_before_the_loop_had_set(run):
     assert outcomes(result) == "pfppfp" and len(times_of("on IOVCC")) == 3
 
 
+def test_a_resume_sequence_does_not_lose_a_swept_register(run):
+    result = run(DSI, "run startup; sweep a 01 to 02; dcs 55 $a; repeat 2 resume startup; "
+                      "read dcs 56 expect $a; read dcs 0A expect 00; end; end", "--keep-going")
+    assert counts(result) == (4, 4)
+    assert all("0A" in failure["reason"] for failure in result["cycles"]["failures"])
+
+
 def test_a_repeat_in_a_sweep_gives_each_point_its_rate(run):
-    result = run(DSI, "sweep v 2.8V to 2.6V step 0.2V; volt VCC $v; repeat 3; run readings; end; "
-                      "end", "--keep-going", faults=["least-voltage:VCC=2.7V"])
+    result = run(DSI, "sweep v 3.4V to 3.2V step 0.2V; volt VCC $v; repeat 3; run readings; end; "
+                      "end", "--keep-going", faults=["least-voltage:VCC=3.25V"])
     assert [(p["tried"], p["failed"]) for p in result["sweeps"][0]["points"]] == [(3, 0), (3, 3)]
 
 
