@@ -1,5 +1,4 @@
 #include "base/suggest.h"
-#include "model/doze.h"
 #include "model/image.h"
 #include "model/plan_builder.h"
 #include "model/words.h"

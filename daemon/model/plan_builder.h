@@ -69,3 +69,12 @@ MUST_CHECK bool builder_loops_closed(struct builder *b, struct scope *scope);
 MUST_CHECK char **builder_substitute(struct builder *b, const struct scope *scope, char **words);
 /* What an open sweep of this name stands for now, or NULL. */
 const char *builder_swept(const struct builder *b, const char *name);
+
+/*
+ * `fall-asleep` and `wake-up`, as steps with no loop, which point into the two plans. One that is
+ * in neither has no file. The way in ends by judging that the panel sleeps.
+ */
+GArray *doze_way_in(const struct panel *panel, const struct plan *startup,
+                    const struct plan *shutdown);
+GArray *doze_way_out(const struct panel *panel, const struct plan *startup,
+                     const struct plan *shutdown);

@@ -196,6 +196,21 @@ def test_it_reconnects_between_failed_cycles_and_counts_each_once(run):
     assert counts(result) == (12, 12) and len(result["gaps"]) == 1
 
 
+def test_a_no_fails_its_cycle_and_status_shows_the_count(station, cli):
+    rpc = station("--virtual").connect()
+    steps = sequence('run startup; sweep a 1 to 3; ask "Even?"; end')
+    cli("run", LVDS, steps, "--keep-going", "--detach", status=0)
+    for tried, (failed, answer) in enumerate([(0, True), (0, False), (1, True)]):
+        def asking():
+            slot = rpc.call("status")["slots"][0]
+            return slot["state"] == "asking" and slot["cycles"]["tried"] == tried and slot
+        slot = wait_for(asking)
+        assert (slot["sweep"], slot["cycles"]["failed"]) == (f"a 0x0{tried + 1}", failed)
+        rpc.call("answer", slot=1, yes=answer)
+    wait_for(lambda: rpc.call("status")["slots"][0]["verdict"] == "fail")
+    assert outcomes(json.loads(cli("report", "1", "--format", "json").stdout)) == "pfp"
+
+
 def test_a_loop_that_cannot_start_afresh_is_refused_beforehand(cli):
     steps = sequence("run startup; repeat 3 resume power-on; measure normal; end")
     done = cli("--virtual", "run", PANEL, steps, "--keep-going", status=2)

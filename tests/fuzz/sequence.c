@@ -1,6 +1,7 @@
 /* A .seq file, through the parser and the checker. Each step's tidied text must mean the same. */
 #include "catalog/catalog.h"
 #include "run/job.h"
+#include "run/restart.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -49,6 +50,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         }
         for (int n = 0; n < MIN(plan->count, 50); n++)
             read_back(&context, &plan->steps[n]);
+        bool keep_going = size % 2;
+        if (!restart_prepare(plan, jobs[i]->panel, &jobs[i]->adapter, keep_going, &err))
+            continue;
         struct findings findings = findings_new(NULL);
         struct check check = job_check(jobs[i], &findings);
         check_sequence(&check, plan,

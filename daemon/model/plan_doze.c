@@ -1,6 +1,9 @@
-#include "model/doze.h"
-
+/*
+ * A DCS panel's way into sleep and out again, made from its own shutdown and startup. So its
+ * backlight, its video and its maker's commands go in the order that those give them.
+ */
 #include "model/dcs.h"
+#include "model/plan_builder.h"
 
 /* What DCS asks for between sleep in and sleep out, either way; and a frame of the slowest. */
 #define SLEEP_WAIT (120 * MILLISECOND)
