@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 from conftest import PATIENCE
-from witness import EXAMPLES
+from witness import EXAMPLES, HERE
 
+DIRECT, PI = EXAMPLES / "spi-bench.json", EXAMPLES / "spi-pi.json"
 # White, yellow, cyan, green, magenta, red, blue and black, in 16 bits and in 24.
 BARS = "FFFF FFE0 07FF 07E0 F81F F800 001F 0000"
 TRUE_BARS = "FFFFFF FFFF00 00FFFF 00FF00 FF00FF FF0000 0000FF 000000"
@@ -58,12 +59,12 @@ def row_of(bars):
 
 
 def test_four_wire_run_has_the_table_and_the_colour_bars():
-    """sigrok takes half a minute for a frame. So this has 16 rows, which at 1 MHz are two pieces."""
+    """sigrok takes half a minute for a frame. This has 16 rows, which at 1 MHz are two pieces."""
     description = shutil.copytree(EXAMPLES / "ili9341", Path("ili9341")) / "panel.json"
     panel = json.loads(description.read_text())
     panel["link"].update(size=[240, 16], clock="1MHz")
     description.write_text(json.dumps(panel))
-    run("./ili9341", "qualify", EXAMPLES / "spi-bench.json")
+    run("./ili9341", "qualify", DIRECT)
     sent = commands((dc, byte) for data, dcs in selections("SDI", "DC", 8)
                     for byte, dc in zip(data, dcs))
     table = table_of("ili9341")
@@ -73,8 +74,7 @@ def test_four_wire_run_has_the_table_and_the_colour_bars():
     assert sent[-2:] == [b"\x28", b"\x10"]
 
 
-@pytest.mark.parametrize("fixture", [EXAMPLES / "spi-bench.json", "raspberry-pi", "reference"],
-                         ids=["direct", "spidev", "shared"])
+@pytest.mark.parametrize("fixture", [DIRECT, PI, "reference"], ids=["direct", "spidev", "shared"])
 def test_whole_frame_has_the_digest_of_the_colour_bars(fixture):
     run(EXAMPLES / "ili9341", "qualify", fixture, log="wire.log")
     log = Path("wire.log").read_text()
@@ -84,13 +84,12 @@ def test_whole_frame_has_the_digest_of_the_colour_bars(fixture):
 
 def test_st7735_decoder_names_the_commands():
     Path("wake.seq").write_text("run power-on\nrun init\nread dcs 0A\n")
-    run(EXAMPLES / "ili9341", "./wake.seq", "raspberry-pi")
+    run(EXAMPLES / "ili9341", "./wake.seq", PI)
     named = decode("-P", "st7735:clk=SCL:cs=CS:mosi=SDI:dc=DC", "-A", "st7735=description")
     assert re.findall(r"^\S+ (\w+)", named, re.M)[:4] == ["COLMOD", "MADCTL", "SLPOUT", "DISPON"]
 
 
-@pytest.mark.parametrize("fixture", [EXAMPLES / "spi-bench.json", "raspberry-pi"],
-                         ids=["ftdi", "spidev"])
+@pytest.mark.parametrize("fixture", [DIRECT, PI], ids=["ftdi", "spidev"])
 def test_four_wire_replies_come_with_and_without_a_dummy_clock(fixture):
     Path("ask.seq").write_text("run power-on\ndcs 36 48\nread dcs 0B expect 48\n"
                                "read dcs 04 expect 12 34 56\n")
@@ -113,10 +112,11 @@ def test_three_wire_run_has_the_table_and_the_reply():
     assert reads == {0x0A9C}
 
 
-@pytest.mark.parametrize("quirks", [[], ["--fault", "quirk:spi:nine-bits"]], ids=["packed", "whole"])
+@pytest.mark.parametrize("quirks", [[], ["--fault", "quirk:spi:nine-bits"]],
+                         ids=["packed", "whole"])
 def test_three_wire_table_comes_through_a_spidev(quirks):
     Path("table.seq").write_text("run power-on\nrun init\nread dcs 0A expect 9C\n")
-    run(EXAMPLES / "st7701s", "./table.seq", Path(__file__).parent / "witness/spi-host.json", *quirks)
+    run(EXAMPLES / "st7701s", "./table.seq", HERE / "spi-host.json", *quirks)
     sent = commands(divmod(word, 256) for words, _ in selections("SDI", "SDO", 9) for word in words)
     table = table_of("st7701s")
     assert [command for command in sent if command != b"\0"][:len(table)] == table

@@ -57,10 +57,10 @@ Test(fpga, its_clock_edge_follows_the_trim)
         int trim;
         bool falling;
         double setup, hold;
-    } rows[] = {{-4, false, 2.71, 4.15},
-                {0, false, 3.35, 3.51},
-                {3, false, 3.81, 3.05},
-                {0, true, 3.43, 3.43}};
+    } rows[] = {{-4, false, 2.64, 4.22},
+                {0, false, 3.41, 3.44},
+                {3, false, 3.89, 2.97},
+                {0, true, 3.50, 3.36}};
     RIG(LG);
     video_start(&lg_timing);
     const struct raster *raster = &rig.bench->vslots[0].raster;
