@@ -4,6 +4,8 @@ import json
 import re
 import shutil
 import signal
+import struct
+import zlib
 from pathlib import Path
 
 import pytest
@@ -155,7 +157,8 @@ def test_blank_starts_are_counted_and_each_is_followed_by_the_time_off(run, pane
     assert cycles["tried"] == len(times_of(f"on {rail}")) == 40
     assert 0 < cycles["failed"] == len(cycles["failures"]) < 20
     assert cycles["low"] < cycles["rate"] == cycles["failed"] / 40 < cycles["high"]
-    assert min(on - off for off, on in zip(times_of(f"off {rail}"), times_of(f"on {rail}")[1:])) > 2.99
+    rests = zip(times_of(f"off {rail}"), times_of(f"on {rail}")[1:])
+    assert min(on - off for off, on in rests) > 2.99
 
 
 def test_with_no_failure_it_passes_and_bounds_the_rate(run):
@@ -259,10 +262,32 @@ def test_a_resumed_loop_has_its_gray_level_its_led_current_and_its_pulses(statio
     assert times_of("pwm LED_PWM 1 kHz 30 %")
 
 
+def test_a_resumed_loop_has_its_image(cli):
+    def chunk(body):
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+
+    rows = (b"\0" + bytes(range(240))) * 320
+    Path("ramp.png").write_bytes(
+        b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR" + struct.pack(">IIBBBBB", 240, 320, 8, 0, 0, 0, 0))
+        + chunk(b"IDAT" + zlib.compress(rows)) + chunk(b"IEND"))
+    steps = sequence("pattern image ramp.png; run startup; repeat 2 every 1min resume startup; "
+                     "read dcs 0A expect 9C; measure normal; end")
+
+    def frames(*arguments):
+        result = cli.json("--virtual", "--wire-log", "wire.log", *arguments)
+        return result, {event for _, event in wire() if event.startswith("frame")}
+
+    first, shown = frames("--fault", "unplug:psu1@30s", "run", SPI, steps)
+    Path("ramp.png").unlink()
+    second, again = frames("resume", "1")
+    assert first["verdict"] == "error" and second["verdict"] == "pass"
+    assert len(shown) == 1 and again == shown
+
+
 def test_a_cold_start_is_cold_and_cold_operating_starts_warm(run):
     faults = ["least-temperature=-15C"]
-    result = run(PANEL, "cold-start", "--keep-going", "--set", "cycles=3", "--set", "duration=10min",
-                 "--set", "recovery=1min", faults=faults)
+    result = run(PANEL, "cold-start", "--keep-going", "--set", "cycles=3",
+                 "--set", "duration=10min", "--set", "recovery=1min", faults=faults)
     assert counts(result) == (3, 3)
     starts = times_of("on IOVCC")
     assert len(starts) == 5 and min(b - a for a, b in zip(starts[:3], starts[1:4])) > 600
