@@ -23,7 +23,7 @@ static void lay_out(struct layout *layout)
     layout->corner = sweep->axes.count > 1 ? phrase("%s \\ %s", own[-1].name, own->name)
                                            : phrase("%s", own->name);
     layout->margin = text_width(layout->corner.text);
-    int heading = 0;
+    int heading = GAP;
     foreach_of(point, sweep->points) {
         layout->margin = MAX(layout->margin, text_width(point_text(point, 1)));
         heading = MAX(heading, text_width(point_text(point, 0)) + GAP);

@@ -64,7 +64,7 @@ static bool list_faults(const struct command *command, struct err *err)
     if (!faults || command_print_json(command, refusal) || json_array_size(faults) == 1)
         return false;
     foreach_in(fault, faults)
-        print_finding(stdout, "error", text_of(fault));
+        print_finding(stderr, "error", text_of(fault));
     return fail(err, ERR_INPUT, "refused: panel.json has %zu faults", json_array_size(faults));
 }
 

@@ -119,7 +119,7 @@ def test_options(cli):
 def test_a_started_folder_is_refused_until_it_is_filled_in(cli):
     done = cli("import", sample("rockchip.dtsi"), "--into", "glass", status=0)
     assert "rails.VDD" in done.stderr and "link.rate" in done.stderr
-    assert "rails.VDD" in cli("check", "./glass", status=2).stdout
+    assert "rails.VDD" in cli("check", "./glass", status=2).stderr
 
     panel = json.loads(Path("glass/panel.json").read_text())
     panel["rails"]["VDD"] = {"min": "3.0V", "typ": "3.3V", "max": "3.6V", "source": "4",

@@ -95,7 +95,8 @@ def test_a_sweeps_readings_are_listed_and_plotted_against_the_value(cli, run):
 
 
 def test_a_limit_that_holds_at_one_value_passes_no_other(cli, run):
-    run("run startup; sweep i 20mA to 60mA step 20mA; current LED $i; measure normal; end", status=0)
+    run("run startup; sweep i 20mA to 60mA step 20mA; current LED $i; measure normal; end",
+        status=0)
     told = Outputs(cli)
     for text in (told.text, words(told.page), ElementTree.tostring(told.suite, "unicode")):
         assert "judged at only 1 of 3 points" in text
@@ -152,7 +153,7 @@ def test_a_wide_or_ragged_map_keeps_each_mark_under_its_value(run):
 
 
 def test_every_output_has_the_failure_rate_and_the_progress_is_no_flood(cli, run):
-    printed = run(f"repeat 20; on VCI; wait 10ms; set RESET high; wait 120ms; run init; {CHECK}; end",
+    printed = run(f"repeat 20; run power-on; run init; {CHECK}; end",
                   "--keep-going", "--fault", "blank=80%", status=1)
     told = Outputs(cli)
     cycles = told.result["cycles"]
@@ -161,13 +162,14 @@ def test_every_output_has_the_failure_rate_and_the_progress_is_no_flood(cli, run
     sentence = (f"{cycles['failed']} of 20 cycles failed: {cycles['rate'] * 100:.3g} %, 95 % "
                 f"confidence interval {cycles['low'] * 100:.3g} % to {cycles['high'] * 100:.3g} %")
     section = told.page.find(".//section[@id='cycles']")
-    for text in (told.text, words(section), told.suite.find("*[@name='cycles']/failure").get("message"),
-                 cli("runs").stdout):
+    case = told.suite.find("*[@name='cycles']/failure")
+    for text in (told.text, words(section), case.get("message"), cli("runs").stdout):
         assert sentence in text
     failed = [str(each["cycle"]) for each in cycles["failures"]]
     assert [row[0].text for row in section.findall(".//tbody/tr")] == failed
     assert re.findall(r"^ +cycle (\d+), at", told.text, re.M) == failed[:10]
-    assert {(row["cycles"], row["failed_cycles"]) for row in told.rows} == {("20", str(len(failed)))}
+    assert {(row["cycles"], row["failed_cycles"]) for row in told.rows} == {
+        ("20", str(len(failed)))}
     assert f'last_run_failed_cycles{{slot="1"}} {len(failed)}\n' in told.metrics
 
     assert re.search(rf"^dcs 0A +{len(failed)} +0C +1C mask 7C +fail$", told.text, re.M)
@@ -214,14 +216,20 @@ def test_wave_viewers_read_pwm_i2c_and_a_name_with_a_slash(cli, reader):
         assert all("1" + wires[name] in changes for name in wanted - {"address[6]"})
 
 
-def test_status_shows_where_a_sweep_is_and_a_resumed_one_can_turn_green(cli, station):
-    daemon = station("--virtual", "--real-time")
-    Path("slow.seq").write_text("run startup\nsweep t 0s to 1h step 1h\nwait $t\n"
-                                "measure normal\nend\n")
-    cli("run", SPI_PANEL, "slow.seq", "--detach", status=0)
-    wait_for(lambda: re.search(r"running .* t (1 h|3600 s|3.6 ks)", cli("status").stdout))
-    assert daemon.stop() == 0
-    assert list(Outputs(cli).outcomes().values())[0] == "pass"
+def test_status_shows_where_a_sweep_is(cli, station):
+    station("--virtual")
+    Path("long.seq").write_text("run startup\nsweep level 10 to 20\nrepeat for 50000h every 1s\n"
+                                "measure normal\nend\nend\n")
+    cli("run", SPI_PANEL, "long.seq", "--detach", status=0)
+    wait_for(lambda: re.search(r"running .* level 0x10  VCI \d", cli("status").stdout))
+    cli("abort", status=0)
+    assert list(Outputs(cli).outcomes().values())[:2] == ["aborted", "not reached"]
+
+
+def test_a_point_that_the_bench_cut_short_turns_green_when_it_is_resumed(cli, run):
+    run("run startup; sweep t 1s to 21s step 20s; wait $t; measure normal; end",
+        "--fault", "mute:psu1@10s", status=3)
+    assert re.search(r"^ +\+ +E$", Outputs(cli).text, re.M)
     cli("--virtual", "resume", 1, status=0)
     told = Outputs(cli)
     assert list(told.outcomes().values()) == ["pass", "pass"]
