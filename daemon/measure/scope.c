@@ -17,8 +17,8 @@ struct scopes *scopes_new(struct roles *roles)
 static struct probing probing_of(const struct roles *roles, int rail, const struct setup *setup)
 {
     const struct panel *panel = roles->panel;
-    struct probing probing = {&roles->adapter->rails[rail], setup->volts[rail],
-                              panel->rails[rail].current_limit, 0.05 * fabs(setup->volts[rail])};
+    struct probing probing = {&roles->adapter->rails[rail], setup->volts[rail], setup->amps[rail],
+                              0.05 * fabs(setup->volts[rail])};
     for (const struct limit *limit = panel->limits; limit < panel->limits + panel->limit_count;
          limit++) {
         if (!rail_set_has(limit->rails, rail) || isnan(limit->range.max))

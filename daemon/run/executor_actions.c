@@ -17,13 +17,14 @@ static void follow(struct executor *e, const struct step *step)
     executor_after_change(e);
 }
 
-/* A `volt` or `current` step. The supply is read all the way, while the supervisor stands back. */
+/* A `volt` or `current` step. The supervisor stands back until the supply has got there. */
 static bool set_supply(struct executor *e, const struct step *step, struct err *err)
 {
     struct power *power = e->roles->power;
     rail_set live = executor_monitor(e)->at.rails & 1U << step->index;
     if (live && executor_actor(e, step) == BY_BENCH && !executor_last_look(e, err))
         return false;
+    nanos unwatched = clock_now(e->parts.clock);
     supervisor_unwatch(e->supervisor, live);
     supervisor_before_edge(e->supervisor);
     if (!(step->kind == STEP_CURRENT
@@ -38,6 +39,8 @@ static bool set_supply(struct executor *e, const struct step *step, struct err *
     done.amps = power_limit(power, step->index);
     follow(e, &done);
     supervisor_watch(e->supervisor, live);
+    if (live && e->parts.job->adapter.rails[step->index].supply)
+        recorder_blind_time(e->parts.recorder, clock_now(e->parts.clock) - unwatched);
     return true;
 }
 

@@ -168,3 +168,27 @@ Test(dimming, by_hand_a_dead_backlight_does_not_pass_either)
         assert_ends_off(bed, 0, "by hand");
     }
 }
+
+/* A module's own transistor, which the logic's level drives, and which switches the LEDs. */
+#define WITH_SWITCH                                                                                \
+    ILI9341, .from = "\"lines\": {",                                                               \
+             .to = "\"lines\": {\"BL\": {\"direction\": \"to-panel\", \"rail\": \"VCI\", "         \
+                   "\"pwm\": {\"min\": \"1Hz\"}, \"source\": \"-\"},"
+
+Test(dimming, pulses_on_a_line_of_the_logic_hide_neither_the_leds_nor_the_logic)
+{
+    for (const char *const *pulses = LIST("1kHz 50%", "5Hz 10%", "1kHz 0%"); *pulses; pulses++) {
+        g_autofree char *step = g_strconcat("measure normal\npwm BL ", *pulses, NULL);
+        g_autofree char *steps = dimmed_by(step);
+        expect_end((struct order){WITH_SWITCH, .steps = steps}, "pass", NULL);
+        expect_end((struct order){WITH_SWITCH, .steps = steps, .faults = LIST("short:LED@9s")},
+                   "fail", "LED is shorted");
+    }
+    const char *dark = "run power-on\npwm BL 1kHz 0%\nrun init\nrun display-on\nmeasure normal\n";
+    for (const char *const *fault = LIST("voltage:LED=40V", "current:VCI:normal=0mA"); *fault;
+         fault++) {
+        OWNED(bed)
+        bed = bed_play((struct order){WITH_SWITCH, .steps = dark, .faults = LIST(*fault)});
+        cr_expect_not(member_is(bed_result(bed, 1), "verdict", "pass"), "%s", *fault);
+    }
+}

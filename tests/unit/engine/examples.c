@@ -2,6 +2,7 @@
 #include "bed.h"
 
 #include "judge/function.h"
+#include "station/draft.h"
 
 /* A whole frame takes the bridge nine seconds, and the emulators longer. */
 #define SMALL_AMOLED AMOLED, .from = "[1080, 2220]", .to = "[108, 222]"
@@ -21,14 +22,14 @@ Test(examples, each_passes_qualify_and_its_virtual_panel_finds_nothing)
     for (const char *const *panel = LIST(ILI9341, ST7701S, ILI9881C, AMOLED, G133, AT070); *panel;
          panel++)
         expect_end((struct order){*panel, "qualify"}, "pass", NULL);
-    for (const char *const *fixture = LIST(SPI_BENCH, "raspberry-pi"); *fixture; fixture++)
+    for (const char *const *fixture = LIST(SPI_BENCH, "examples/spi-pi.json"); *fixture; fixture++)
         expect_end((struct order){ILI9341, "qualify", .fixture = *fixture}, "pass", NULL);
 }
 
 Test(examples, an_abort_at_every_step_ends_off_in_order)
 {
     const struct order orders[] = {{ILI9341, .fixture = SPI_BENCH},
-                                   {ILI9341, .fixture = "raspberry-pi"},
+                                   {ILI9341, .fixture = "examples/spi-pi.json"},
                                    {ST7701S},
                                    {SMALL_AMOLED},
                                    {G133}};
@@ -121,7 +122,7 @@ Test(examples, a_frame_is_written_before_the_leds_and_again_after_its_loss)
 
 Test(examples, a_fault_in_the_middle_of_a_frame_ends_it_and_the_panel_goes_off)
 {
-    struct order order = {ILI9341, NULL, "run startup\nrepeat 99\npattern next\nend\n", SPI_BENCH};
+    struct order order = {ILI9341, "qualify", NULL, SPI_BENCH};
     order.from = "10MHz";
     order.to = "100kHz"; /* twelve seconds a frame */
     order.faults = LIST("short:VCI@3s");
@@ -130,7 +131,7 @@ Test(examples, a_fault_in_the_middle_of_a_frame_ends_it_and_the_panel_goes_off)
     assert_ends_off(bed, 0, "short");
     OWNED(wire) wire = wire_read(bed, 0);
     cr_assert_lt(g_array_index(wire->times, int64_t, wire_find(wire, 0, "off VCI")), 6000000);
-    order.faults = LIST("unplug:psu@3s+100ms"); /* an orderly shutdown, with its packets */
+    order.faults = LIST("mute:psu@3s+2s"); /* an orderly shutdown, with its packets */
     expect_end(order, "error", "psu");
     order.faults = LIST("mute:usb@3s+2s");
     expect_end(order, "error", "usb");
@@ -218,4 +219,19 @@ Test(examples, off_lowers_the_spi_pins_with_no_record_of_a_run)
     }
     instruments_release(instruments, usb);
     instruments_free(instruments);
+}
+
+Test(examples, a_draft_says_what_no_scan_can_see)
+{
+    json_auto_t *none = json_array();
+    for (const char *const *it = LIST(ILI9341, "and the pin 'dc'", G133, "can pulse LED_PWM"); *it;
+         it += 2) {
+        struct shipped shipped;
+        shipped_load(&shipped, it[0], "reference");
+        g_autofree char *text = draft_fixture(none, shipped.panel);
+        json_auto_t *parsed = json_loads(text, 0, NULL);
+        cr_assert(parsed, "%s", text);
+        assert_contains(text, it[1]);
+        shipped_clear(&shipped);
+    }
 }
