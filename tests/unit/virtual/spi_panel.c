@@ -140,9 +140,16 @@ Test(spi_panel, level_shifter_isolates_it_but_a_reset_does_not)
 Test(spi_panel, direct_wires_feed_it_while_it_is_off)
 {
     SPI_RIG(FOUR_WIRE, .from = "\"miso\", \"level\": \"VCI\"", .to = "\"miso\"");
+    send_hex(rig.spi, "80 00 00");
+    spi_pins(AD_CS, false);
     expect_no_violation();
-    spi_power_on();
-    expect_violation("CS went high while VCI was off");
+    send_hex(rig.spi, "8E 01");
+    spi_pins(AD_CS, false);
+    expect_violation("SCL went high while VCI was off");
+    spi_pins(AD_GATE, true);
+    pause_for(10 * MILLISECOND);
+    spi_pins(AD_CS, true);
+    cr_expect_eq(bench_violations(rig.bench), 1, "it keeps no bits from before its power");
     spi_power_off();
     expect_violation("VCI fell while CS was high");
 }
