@@ -62,7 +62,7 @@ static char *explain_mark(gunichar c)
                                c == 0x3010 ? '[' : ']');
     if (c == 0x3000)
         return g_strdup("there is a full-width space (U+3000); type a plain one");
-    if (c >= 0x80 && (g_unichar_isspace(c) || g_unichar_iszerowidth(c)))
+    if (c >= 0x80 && (g_unichar_isspace(c) || g_unichar_type(c) == G_UNICODE_FORMAT))
         return g_strdup_printf("there is a no-break or invisible space (U+%04X); type a plain one",
                                c);
     return NULL;
