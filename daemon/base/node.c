@@ -1,5 +1,6 @@
 #include "base/node.h"
 
+#include "base/phrase.h"
 #include "base/suggest.h"
 
 #include <math.h>
@@ -39,12 +40,10 @@ static void add_fault(struct node node, bool whole, const char *cause)
         .line = reader->source && cause ? json_text_line(reader->source, node.path) : 0,
         .whole = whole};
     memcpy(fault.path, node.path, sizeof fault.path);
-    if (cause) {
-        g_autofree char *place = fault.line ? g_strdup_printf("%s:%d", reader->file, fault.line)
-                                            : g_strdup(reader->file);
-        err_set(&fault.err, ERR_INPUT, "%s: %s%s%s", place, node.path, *node.path ? ": " : "",
-                cause);
-    }
+    if (cause)
+        err_set(&fault.err, ERR_INPUT, "%s: %s%s%s%s", reader->file, node.path,
+                *node.path ? ": " : "", cause,
+                fault.line ? phrase(" (line %d)", fault.line).text : "");
     if (cause && !reader->failed)
         *reader->err = fault.err;
     reader->failed = true;

@@ -21,7 +21,7 @@ struct reader {
     const char *file;
     struct err *err; /* the first fault */
     bool failed;
-    const struct source *source; /* if given, a fault is "FILE:LINE: key.path: cause" */
+    const struct source *source; /* if given, each fault ends with its line */
     GArray *faults;              /* of struct read_fault; may be NULL */
 };
 

@@ -46,6 +46,8 @@ struct rail {
     double compliance;     /* the voltage that a constant-current supply is set to */
     double most_current;   /* that `current` may drive it with: by default, the drive current */
     bool absolute_assumed; /* the file gives no absolute maximum */
+    bool limit_guessed;    /* nor a current limit, or any current from which one would follow */
+    bool reference;        /* it need not draw any current, as VCOM */
     int not_above;         /* a rail that this one may never exceed, or -1 */
     struct origin origin;
 };
@@ -176,9 +178,19 @@ struct link {
     bool unchecked_replies; /* their ECC, their checksum and error reports are ignored */
     int read_tries;
     enum link_interface interface;
-    int width, height; /* of the frame memory that the picture is written to; 0 if there is none */
+    int width, height;  /* of the frame memory that the picture is written to; 0 if there is none */
+    int left, top;      /* where the glass begins in that memory, as the init table addresses it */
+    bool rails_assumed; /* the file does not say which rails it needs */
+    uint8_t
+        dummy_clock[256 / 8]; /* SPI: a bit for each command whose reply follows a dummy clock */
     double clock, read_clock; /* the fastest on SPI, for writes and for reads */
 };
+
+/* On the standard page. */
+static inline bool link_has_dummy_clock(const struct link *link, uint8_t command)
+{
+    return link->dummy_clock[command / 8] >> command % 8 & 1;
+}
 
 static inline bool link_is_spi(const struct link *link)
 {

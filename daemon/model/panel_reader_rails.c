@@ -31,8 +31,8 @@ static void read_volts(struct node node, struct rail *rail)
 {
     struct range given = read_range(node, UNIT_VOLT);
     bool negative = is_negative(given);
-    if (isnan(given.min) && isnan(given.max))
-        node_need(node, "typ");
+    if (isnan(fmin(fmin(given.min, given.typ), given.max)))
+        node_fail(node, "needs a voltage: 'min', 'typ' or 'max'");
     if (negative && fmax(given.typ, given.max) > 0)
         node_fail(node, "a rail is either positive or negative");
 
@@ -75,10 +75,13 @@ static void read_one_rail(struct node node, const struct panel *panel, struct ra
 {
     rail->name = read_new_name(node, panel, panel_find_rail);
     node_keys(node, "min typ max absolute current_limit constant_current compliance max_current "
-                    "not_above source assumed");
+                    "reference not_above source assumed");
     rail->constant_current = node_get(node, "constant_current").json != NULL;
     read_volts(node, rail);
     read_drive(node, rail);
+    rail->reference = node_bool(node_get(node, "reference"), false);
+    if (rail->reference && rail->constant_current)
+        node_fail(node_get(node, "reference"), "cannot stand beside 'constant_current'");
     rail->origin = read_origin(node);
 }
 
@@ -95,7 +98,7 @@ void read_rails(struct node rails, struct panel *panel)
     }
 }
 
-/* Twice the most that the limits allow the rail, or three times the typical, rounded up. */
+/* Twice the most that the limits allow the rail, or three times the typical; or NAN. */
 static double usual_current_limit(const struct panel *panel, int rail)
 {
     double amps = NAN;
@@ -108,7 +111,7 @@ static double usual_current_limit(const struct panel *panel, int rail)
         double volts = fabs(panel->rails[rail].volts.typ);
         amps = fmax(amps, limit->quantity == QUANTITY_POWER ? most / volts : most);
     }
-    return amps > 0 && isfinite(amps) ? ceil(amps / 0.01 - 1e-9) * 0.01 : USUAL_CURRENT_LIMIT;
+    return amps > 0 && isfinite(amps) ? ceil(amps / 0.01 - 1e-9) * 0.01 : NAN;
 }
 
 static void list_if(GString *list, bool assumed, const char *key, double value, enum unit unit)
@@ -124,8 +127,10 @@ void assume_rail_figures(struct node root, struct panel *panel)
         struct rail *rail = &panel->rails[i];
         struct node node = node_at(node_get(root, "rails"), i);
         bool unlimited = isnan(rail->current_limit);
-        if (unlimited)
-            rail->most_current = rail->current_limit = usual_current_limit(panel, i);
+        double amps = unlimited ? usual_current_limit(panel, i) : rail->current_limit;
+        rail->limit_guessed = isnan(amps);
+        rail->current_limit = rail->limit_guessed ? USUAL_CURRENT_LIMIT : amps;
+        rail->most_current = fmax(rail->most_current, rail->current_limit);
 
         g_autoptr(GString) list = g_string_new(NULL);
         list_if(list, !node_get(node, "min").json, "min", rail->volts.min, UNIT_VOLT);

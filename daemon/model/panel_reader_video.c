@@ -6,6 +6,13 @@
 
 enum { USUAL_READ_TRIES = 5, USUAL_SPI_CLOCK = 10000000, USUAL_SPI_READ_CLOCK = 2000000 };
 
+#define LINK_KEYS "interface mode rails size offset pages read_tries source assumed"
+#define DSI_KEYS                                                                                   \
+    " lanes rate allowed lp_clock clock_post continuous_clock lp_commands eot hs_blanking "        \
+    "check_replies"
+#define SPI_KEYS " clock read_clock dummy_clock"
+#define DSI_MODES "sync-pulse sync-event burst command"
+
 static struct axis read_axis(struct node node)
 {
     node_keys(node, "active sync back front polarity");
@@ -67,16 +74,28 @@ static struct pages read_pages(struct node node)
     return pages;
 }
 
-static void read_dsi(struct node node, struct link *link)
+/* In the modes that keep the pixels' own pace, the rate follows from the timing. */
+static double read_rate(struct node node, const struct link *link, const struct timing *timing)
 {
-    node_keys(node,
-              "interface rails size pages read_tries source assumed lanes rate allowed mode "
-              "lp_clock clock_post continuous_clock lp_commands eot hs_blanking check_replies");
+    double pixels = timing->clock * timing->bits / link->lanes;
+    if (!node.json && link->mode == LINK_BURST)
+        node_fail(node, "missing; give that of one lane, above the pixels' %s",
+                  units_format(pixels, UNIT_BIT_RATE).text);
+    if (!node.json && link->mode == LINK_COMMAND)
+        node_fail(node, "missing; give any that one lane takes, such as \"500Mbit/s\"");
+    return read_size(node, UNIT_BIT_RATE, pixels);
+}
+
+static void read_dsi(struct node node, const struct timing *timing, struct link *link)
+{
+    node_keys(node, LINK_KEYS DSI_KEYS);
     node_keys(node_get(node, "allowed"), "min max");
     link->lanes = (int)node_int(node_need(node, "lanes"), 1, 4, 1);
-    link->rate = read_size(node_need(node, "rate"), UNIT_BIT_RATE, 0);
     link->allowed_rate = read_range(node_get(node, "allowed"), UNIT_BIT_RATE);
-    link->mode = node_choice(node_need(node, "mode"), "sync-pulse sync-event burst command", 0);
+    link->mode = node_choice(node_get(node, "mode"), DSI_MODES, 0);
+    if (!node_get(node, "mode").json)
+        node_fail(node_get(node, "mode"), "missing; give one of: " DSI_MODES);
+    link->rate = read_rate(node_get(node, "rate"), link, timing);
     link->lp_clock = read_size(node_get(node, "lp_clock"), UNIT_HERTZ, 0);
     link->clock_post = (int)node_int(node_get(node, "clock_post"), 1, 100000, 0);
     link->continuous_clock = node_bool(node_get(node, "continuous_clock"), false);
@@ -96,19 +115,43 @@ static double read_spi_clock(struct node node, double fallback)
 
 static void read_spi(struct node node, struct link *link)
 {
-    node_keys(node, "interface rails size pages read_tries source assumed mode clock read_clock");
+    node_keys(node, LINK_KEYS SPI_KEYS);
     node_choice(node_get(node, "mode"), "command", 0);
+    struct node codes = node_get(node, "dummy_clock");
+    g_autoptr(GByteArray) bytes = g_byte_array_new();
+    if (!codes.json) /* the standard reads of more than one byte */
+        g_byte_array_append(bytes, (const uint8_t[]){0x04, 0x09}, 2);
+    else if (*node_text(codes, ""))
+        append_bytes(codes, bytes);
+    for (guint i = 0; i < bytes->len; i++)
+        link->dummy_clock[bytes->data[i] / 8] |= 1U << bytes->data[i] % 8;
     link->clock = read_spi_clock(node_get(node, "clock"), USUAL_SPI_CLOCK);
     link->read_clock =
         read_spi_clock(node_get(node, "read_clock"), fmin(link->clock, USUAL_SPI_READ_CLOCK));
+}
+
+static bool read_pair(struct node node, const char *what, int least, int *x, int *y)
+{
+    if (node.json && json_array_size(node.json) != 2)
+        node_fail(node, "must be %s", what);
+    if (json_array_size(node.json) != 2)
+        return false;
+    *x = (int)node_int(node_at(node, 0), least, 8192, least);
+    *y = (int)node_int(node_at(node, 1), least, 8192, least);
+    return true;
 }
 
 /* A panel in command mode that has a timing may leave its size to that. */
 static void read_frame_memory(struct node node, const struct video *video, struct link *link)
 {
     bool commanded = link->mode == LINK_COMMAND;
-    struct node size = commanded && video->interface == VIDEO_NONE ? node_need(node, "size")
-                                                                   : node_get(node, "size");
+    bool needs_size = video->interface == VIDEO_NONE &&
+                      (commanded || (link_is_spi(link) && node_get(node, "mode").json));
+    struct node size = needs_size ? node_need(node, "size") : node_get(node, "size");
+    struct node offset = node_get(node, "offset");
+    read_pair(offset, "a column and a row, such as [52, 40]", 0, &link->left, &link->top);
+    if (offset.json && !size.json && !commanded)
+        node_fail(offset, "needs the 'size' of a frame memory");
     if (commanded) {
         link->width = video->timing.h.active;
         link->height = video->timing.v.active;
@@ -117,12 +160,10 @@ static void read_frame_memory(struct node node, const struct video *video, struc
         return;
     if (!commanded && (video->interface != VIDEO_NONE || link->interface == LINK_DSI))
         node_fail(size, "is that of a frame memory, and this panel takes video");
-    if (json_array_size(size.json) != 2) {
-        node_fail(size, "must be the width and the height, such as [240, 320]");
+    int width = 0;
+    int height = 0;
+    if (!read_pair(size, "the width and the height, such as [240, 320]", 1, &width, &height))
         return;
-    }
-    int width = (int)node_int(node_at(size, 0), 1, 8192, 1);
-    int height = (int)node_int(node_at(size, 1), 1, 8192, 1);
     if (link->width && (width != link->width || height != link->height))
         node_fail(size, "differs from the %d by %d of 'video'", link->width, link->height);
     link->width = width;
@@ -143,24 +184,30 @@ static void read_link(struct node node, struct panel *panel)
     struct video *video = &panel->video;
     link->interface =
         LINK_DSI + node_choice(node_get(node, "interface"), "dsi spi-3wire spi-4wire", 0);
-    if (node_is_faulty(node_get(node, "interface")))
+    link->origin = read_origin(node);
+    link->pages = read_pages(node_get(node, "pages"));
+    link->read_tries = (int)node_int(node_get(node, "read_tries"), 1, 20, USUAL_READ_TRIES);
+    if (node_is_faulty(node_get(node, "interface"))) {
+        node_keys(node, LINK_KEYS DSI_KEYS SPI_KEYS);
         return;
+    }
     if (link->interface == LINK_DSI && video->interface != VIDEO_DSI &&
         video->interface != VIDEO_NONE) {
         node_fail(node, "only a DSI panel has a DSI link; an SPI link needs its 'interface'");
         return;
     }
-    (link->interface == LINK_DSI ? read_dsi : read_spi)(node, link);
+    if (link_is_spi(link))
+        read_spi(node, link);
+    else
+        read_dsi(node, &video->timing, link);
     if (link_is_spi(link) && video->interface == VIDEO_DSI)
         node_fail(node_get(node, "interface"), "must be dsi, as the video is");
     if (link->interface == LINK_DSI && link->mode != LINK_COMMAND && video->interface == VIDEO_NONE)
         node_fail(node, "in a video mode it needs the panel's 'video'");
-    link->origin = read_origin(node);
-    link->pages = read_pages(node_get(node, "pages"));
-    link->read_tries = (int)node_int(node_get(node, "read_tries"), 1, 20, USUAL_READ_TRIES);
     read_frame_memory(node, video, link);
 
     struct node rails = node_get(node, "rails");
+    link->rails_assumed = video->interface == VIDEO_NONE && !rails.json;
     if (video->interface == VIDEO_NONE)
         video->rails = rails.json ? read_rail_set(rails, panel) : rails_but_leds(panel);
     else if (rails.json)

@@ -98,7 +98,7 @@ def test_check_lists_every_fault_of_a_panel(cli):
     path.write_text(path.read_text().replace('"100mA"', '"100mV"').replace('"10MHz"', '"fast"'))
     done = cli("check", "mine", status=2)
     first, second, count = done.stderr.splitlines()
-    assert re.match(r"mine/panel.json:\d+: rails.VCI", first) and "link.clock" in second
+    assert re.match(r"mine/panel.json: rails.VCI.* \(line \d+\)$", first) and "link.clock" in second
     assert "panel.json has 2 faults" in count and done.stdout == ""
     assert cli.json("check", "mine", status=2) == {"ok": False, "faults": [first, second]}
 

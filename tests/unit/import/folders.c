@@ -19,7 +19,7 @@ Test(starter, leaves_blank_what_the_source_does_not_give)
     OWNED(source) file = source_new("panel.json", file_in(result, "panel.json"));
     struct err err;
     cr_assert_null(panel_parse(file, NULL, &err));
-    cr_expect(g_pattern_match_simple("panel.json:*: rails.VDD.*", err.text), "%s", err.text);
+    cr_expect(g_str_has_prefix(err.text, "panel.json: rails.VDD."), "%s", err.text);
 }
 
 Test(starter, knows_the_pages_of_an_ili9881c)

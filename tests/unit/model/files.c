@@ -40,23 +40,22 @@ Test(files, a_fault_in_a_panel_is_named_by_its_key_path)
 {
     const char *cases[][3] = {
         {"\"typ\": \"1.8V\"", "\"tpy\": \"1.8V\"",
-         "x.json:*: rails.IOVCC.tpy: unknown key; did you mean 'typ'?"},
-        {"\"1.8V\"", "1.8", "x.json:*: rails.IOVCC.typ: 1.8 has no unit"},
-        {"\"20mA\"", "\"20mV\"", "x.json:*: limits[0].max: '20mV' is a voltage"},
-        {"\"20mA\"", "\"2mA\"", "x.json:*: limits[0]: min, typ and max must rise"},
+         "x.json: rails.IOVCC.tpy: unknown key; did you mean 'typ'?"},
+        {"\"1.8V\"", "1.8", "x.json: rails.IOVCC.typ: 1.8 has no unit"},
+        {"\"20mA\"", "\"20mV\"", "x.json: limits[0].max: '20mV' is a voltage"},
+        {"\"20mA\"", "\"2mA\"", "x.json: limits[0]: min, typ and max must rise"},
         {"\"needs\": \"on IOVCC\"", "\"needs\": \"on IOVC\"",
-         "x.json:*: rules.vsp-needs-iovcc.needs: unknown rail 'IOVC'; did you mean 'IOVCC'?"},
-        {"\"when\": \"bars\"", "\"when\": \"bar\"",
-         "x.json:*: limits[0].when: 'conditions' has no"},
-        {", \"source\": \"3.2\"}", "}", "x.json:*: limits[0].source: missing"},
+         "x.json: rules.vsp-needs-iovcc.needs: unknown rail 'IOVC'; did you mean 'IOVCC'?"},
+        {"\"when\": \"bars\"", "\"when\": \"bar\"", "x.json: limits[0].when: 'conditions' has no"},
+        {", \"source\": \"3.2\"}", "}", "x.json: limits[0].source: missing"},
         {"\"lanes\"", "\"pages\": {\"select\": \"\", \"standard\": \"00\"}, \"lanes\"",
-         "x.json:*: link.pages.select: must be one or more bytes"},
+         "x.json: link.pages.select: must be one or more bytes"},
         {"\"lanes\"",
          "\"pages\": {\"select\": \"01 02 03 04 05 06 07 08\", \"standard\": \"00\"}, \"lanes\"",
-         "x.json:*: link.pages: has 9 bytes"},
+         "x.json: link.pages: has 9 bytes"},
         {"\"normal\": {}", "\"normal\": {\"entered_by\": \"dcs 11\"}",
-         "x.json:*: states.normal.entered_by: only a standby state"},
-        {"\"format\": 1", "\"format\": 2", "x.json:*: format: written for a newer panelbench"},
+         "x.json: states.normal.entered_by: only a standby state"},
+        {"\"format\": 1", "\"format\": 2", "x.json: format: written for a newer panelbench"},
         {"\"maker\"", "maker", "x.json:4: not valid JSON"},
         {"\"maker\"", "\"name\"", "x.json:4: not valid JSON: duplicate object key"},
     };
@@ -66,8 +65,7 @@ Test(files, a_fault_in_a_panel_is_named_by_its_key_path)
         OWNED(source) source = edited(folder_panel(&lg.folder), cases[i][0], cases[i][1]);
         struct err err;
         cr_assert_null(panel_parse(source, NULL, &err), "%s", cases[i][1]);
-        g_autofree char *pattern = g_strconcat(cases[i][2], "*", NULL);
-        cr_assert(g_pattern_match_simple(pattern, err.text), "%s", err.text);
+        cr_assert(g_str_has_prefix(err.text, cases[i][2]), "%s", err.text);
     }
     shipped_clear(&lg);
 }

@@ -82,9 +82,9 @@ Test(panel, a_missing_current_limit_follows_the_rails_limits)
 Test(panel, a_rail_with_no_voltage_or_a_contradiction_is_refused)
 {
     const char *const cases[][2] = {
-        {"'current_limit': '1A'", "*rails.V+.typ: missing"},
-        {"'typ': '2V', 'absolute': {'max': '1.9V'}", "*must include the operating range"},
-        {"'min': '-1V', 'typ': '2V'", "*either positive or negative"},
+        {"'current_limit': '1A'", "*rails.V+: needs a voltage*"},
+        {"'typ': '2V', 'absolute': {'max': '1.9V'}", "*must include the operating range*"},
+        {"'min': '-1V', 'typ': '2V'", "*either positive or negative*"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         struct err err;
@@ -109,18 +109,18 @@ Test(panel, every_fault_is_listed_with_its_line_and_none_that_only_follows_from_
         "'source': '1'}],\n"
         " 'rules': {'a': {'from': 'set L/R high', 'to': 'dcs 11', 'min': '1', 'source': '1'}}}");
     const char *const expected[] = {
-        "p.json:1: shutdown: missing",
-        "p.json:2: rails.VDD.typ: 3.3 has no unit*",
-        "p.json:2: rails.VDD.current_limit: *",
-        "p.json:2: rails.VDD.source: missing*",
-        "p.json:3: rails.LED.tpy: unknown key; did you mean 'typ'?",
-        "p.json:4: lines.L/R.direction: *",
-        "p.json:4: lines.L/R.rail: unknown rail 'VD'*",
-        "p.json:5: link.interface: *",
-        "p.json:6: video.horizontal: must be an object",
-        "p.json:6: video.vertical: missing",
-        "p.json:8: limits[0].quantity: *",
-        "p.json:9: rules.a.min: *",
+        "p.json: shutdown: missing (line 1)",
+        "p.json: rails.VDD.typ: 3.3 has no unit*(line 2)",
+        "p.json: rails.VDD.current_limit: *(line 2)",
+        "p.json: rails.VDD.source: missing*(line 2)",
+        "p.json: rails.LED.tpy: unknown key; did you mean 'typ'? (line 3)",
+        "p.json: lines.L/R.direction: *(line 4)",
+        "p.json: lines.L/R.rail: unknown rail 'VD'*(line 4)",
+        "p.json: link.interface: *(line 5)",
+        "p.json: video.horizontal: must be an object (line 6)",
+        "p.json: video.vertical: missing (line 6)",
+        "p.json: limits[0].quantity: *(line 8)",
+        "p.json: rules.a.min: *(line 9)",
     };
     json_auto_t *faults = panel_faults(source, NULL);
     g_autofree char *all = json_dumps(faults, JSON_INDENT(1));
