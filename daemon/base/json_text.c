@@ -54,6 +54,10 @@ static char *explain_mark(gunichar c)
         return g_strdup_printf("%s is a smart quote; type a plain \"", mark);
     if (c == '\'')
         return g_strdup("text stands in double quotes, not single ones");
+    if (c == '#')
+        return g_strdup("a comment starts with // here, not with #");
+    if (c == 0x3002)
+        return g_strdup_printf("%s is full-width punctuation; type a plain .", mark);
     if ((c >= 0xFF01 && c <= 0xFF5E) || c == 0x3001)
         return g_strdup_printf("%s is full-width punctuation; type a plain %c", mark,
                                c == 0x3001 ? ',' : (char)(c - 0xFEE0));
@@ -97,6 +101,21 @@ static char *explain_line(const char *line)
     return NULL;
 }
 
+/* The line of the first value that a text, an object or a list follows at once; or 0. */
+static int line_lacking_comma(const char *strict)
+{
+    int line = 1;
+    int value_line = 0; /* where the last token is the end of a value */
+    for (const char *p = strict; *p; p = *p == '"' ? skip_string(p) : p + 1) {
+        line += *p == '\n';
+        if (value_line && strchr("\"{[", *p))
+            return value_line;
+        if (!g_ascii_isspace(*p))
+            value_line = strchr("{[,:", *p) ? 0 : line;
+    }
+    return 0;
+}
+
 json_t *json_text_parse(const struct source *source, struct err *err)
 {
     g_autofree char *strict = make_strict(source->text);
@@ -105,6 +124,13 @@ json_t *json_text_parse(const struct source *source, struct err *err)
     if (json)
         return json;
     g_autofree char *cause = explain_line(line_start(strict, error.line));
+    bool unclosed =
+        g_pattern_match_simple("'?' expected near '*", error.text) && error.text[1] != ':';
+    int line = !cause && unclosed ? line_lacking_comma(strict) : 0;
+    if (line && line <= error.line) {
+        error.line = line;
+        cause = g_strdup("a comma is missing after a value");
+    }
     err_set(err, ERR_INPUT, "%s:%d: not valid JSON: %s", source->name, error.line,
             cause ? cause : error.text);
     return NULL;

@@ -80,6 +80,8 @@ static bool wrong_suffix(const char *text, const char *suffix, enum unit unit, s
     if (!*suffix)
         return fail(err, ERR_INPUT, "'%.40s' has no unit; write a %s such as %s", text, noun,
                     example);
+    if (strstr(text, "\u3002"))
+        return fail(err, ERR_INPUT, "'%.40s' has full-width punctuation; type a plain point", text);
     if (*suffix == ',')
         return fail(err, ERR_INPUT, "'%.40s' has a comma; write decimals with a point", text);
     for (size_t other = 0; other < G_N_ELEMENTS(units); other++)

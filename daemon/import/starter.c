@@ -102,8 +102,8 @@ static json_t *link_json(struct starter *s)
 
 static void add_panel(struct starter *s, const char *name)
 {
-    remains(s, "panel.json: rails.VDD: its name, voltages, absolute maximum, current limit and "
-               "datasheet section; add the other rails and the backlight");
+    remains(s, "panel.json: rails.VDD: its name, its datasheet section and the figures given "
+               "there (delete the others); add the other rails and the backlight");
     json_t *rails =
         json_pack("{s{ss ss ss s{ss} ss ss}}", "VDD", "min", BLANK, "typ", BLANK, "max", BLANK,
                   "absolute", "max", BLANK, "current_limit", BLANK, "source", BLANK);
@@ -193,8 +193,7 @@ static void add_sequences(struct starter *s)
     g_autoptr(GString) text = g_string_new("video on\n");
     append_delay(text, s->facts.values[FACT_ENABLE_DELAY]);
     add_file(s, "display-on.seq", text->str);
-    remains(s, "display-on.seq: the backlight; and for sleep-cycle, move sleep out and display on "
-               "(dcs 11, dcs 29) here from the end of init.seq");
+    remains(s, "display-on.seq: the backlight");
     add_display_off(s);
 
     g_string_assign(text, "video off\nset RESET low\noff VDD\n");

@@ -53,7 +53,11 @@ Test(json_text, a_mark_that_only_looks_like_jsons_is_named_with_its_line)
         /* Only a comma after a value is passed over, and a mark in a text is no fault. */
         {"{\"a\": [,]}", "x.json:1: *near ','"},
         {"{\"a\": [1,,]}", "x.json:1: *near ','"},
-        {"{\"a\": \"5” wide：\" \"b\": 1}", "x.json:1: *'}' expected*"},
+        {"{\"a\": \"5” wide：\" \"b\": 1}", "x.json:1: *a comma is missing*"},
+        {"{\"a\": 1 // one\n\n\"b\": 1}", "x.json:1: *a comma is missing*"},
+        {"{\"a\": [{},\n{}\n{}]}", "x.json:2: *a comma is missing*"},
+        {"{\"a\" \"b\"}", "x.json:1: *':' expected*"},
+        {"{\n# one\n}", "x.json:2: *starts with //*"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         struct err err;
