@@ -108,8 +108,8 @@ static void read_dsi(struct node node, const struct timing *timing, struct link 
 static double read_spi_clock(struct node node, double fallback)
 {
     double hertz = node_quantity(node, UNIT_HERTZ, fallback);
-    if (hertz < 1e3 || hertz > 1e9)
-        node_fail(node, "must be from 1 kHz to 1 GHz");
+    if (hertz < 1e4 || hertz > 1e9)
+        node_fail(node, "must be from 10 kHz to 1 GHz");
     return hertz;
 }
 
