@@ -27,7 +27,7 @@ _panelbench_fixtures() {
 
 _panelbench_value() {
     case $1 in
-    --format) _panelbench_offer <<<'text html csv json junit vcd' ;;
+    --format) _panelbench_offer <<<'text html csv replies json junit vcd' ;;
     --to) _panelbench_offer <<<'linux rockchip qualcomm mipi-dbi' ;;
     -H | --host) _known_hosts_real -a -- "$cur" ;;
     --state-dir | --into) _filedir -d ;;

@@ -51,19 +51,34 @@ static struct phrase what_lacks(const struct view *view, enum likeness likeness)
                 : phrase("%s", likeness == LIKENESS_UNKNOWN ? "cannot tell" : "");
 }
 
-/* Without those that the verdicts' lines have just told. */
+static void add_fact(struct table *table, const struct fact_pair *fact, enum likeness likeness)
+{
+    add_mark(table, likeness);
+    table_add(table, STYLE_BOLD, "%s", fact->name);
+    table_add_fitted(table, *fact->a ? phrase_one_line(fact->a).text : "-", FACT_COLUMNS);
+    table_add_fitted(table, *fact->b ? phrase_one_line(fact->b).text : "-", FACT_COLUMNS);
+}
+
+/* Without the facts that the verdicts' lines have just told. */
 static void print_facts(const struct view *view)
 {
     OWNED(table) table = table_of_pairs(view, "", "", "");
-    foreach_of(fact, view->comparison->facts) {
-        if (word_index(fact->name, "panel sequence verdict reason caveats") >= 0)
-            continue;
-        table_add_text(table, "");
-        table_add(table, STYLE_BOLD, "%s", fact->name);
-        table_add_fitted(table, *fact->a ? fact->a : "-", FACT_COLUMNS);
-        table_add_fitted(table, *fact->b ? fact->b : "-", FACT_COLUMNS);
-    }
+    foreach_of(fact, view->comparison->facts)
+        if (word_index(fact->name, "panel sequence caveats") < 0)
+            add_fact(table, fact, LIKENESS_SAME);
+    foreach_of(pair, view->comparison->outcomes)
+        if (pair->likeness != LIKENESS_SAME || !view->only_differences)
+            add_fact(table, &pair->fact, pair->likeness);
     table_print_spaced(table, view->stream);
+}
+
+/* "+1.2 mA"; with no sign if it rounds to zero. */
+static struct phrase signed_size(struct reading difference, enum unit unit)
+{
+    struct phrase size = units_format_reading(
+        (struct reading){fabs(difference.value), difference.uncertainty}, unit);
+    const char *sign = difference.value < 0 ? "-" : "+";
+    return phrase("%s%s", strpbrk(size.text, "123456789") ? sign : "", size.text);
 }
 
 static void add_reading(struct table *table, const struct measurement *measurement)
@@ -83,18 +98,23 @@ static void add_reading_pair(const struct view *view, struct table *table,
                              const struct reading_pair *pair)
 {
     const struct measurement *either = pair->a ? pair->a : pair->b;
-    struct phrase size = units_format_reading(pair->difference, either->unit);
     add_mark(table, pair->likeness);
     table_add_text(table, measurement_subject(either).text);
     table_add_text(table, measurement_situation(either).text);
     add_reading(table, pair->a);
     add_reading(table, pair->b);
-    table_add(table, style_of_likeness(pair->likeness), "%s%s",
-              pair->difference.value > 0 && *size.text != '-' ? "+" : "", size.text);
+    table_add(table, style_of_likeness(pair->likeness), "%s",
+              signed_size(pair->difference, either->unit).text);
     table_add_text(table, units_format_uncertainty(pair->difference, either->unit).text);
     struct phrase lacks = what_lacks(view, pair->likeness);
     table_add(table, STYLE_DIM, "%s%s%s", lacks.text, *lacks.text && *pair->remark ? "; " : "",
               pair->remark);
+}
+
+/* Two readings that agree may yet lie on either side of a limit. */
+static bool changes_verdict(const struct reading_pair *pair)
+{
+    return pair->a && pair->b && pair->a->verdict != pair->b->verdict;
 }
 
 static void print_readings(const struct view *view)
@@ -102,7 +122,7 @@ static void print_readings(const struct view *view)
     OWNED(table)
     table = table_of_pairs(view, "READING|STATE", ">", "|>DIFFERENCE|>UNCERTAINTY|");
     foreach_of(pair, view->comparison->readings)
-        if (pair->likeness != LIKENESS_SAME || !view->only_differences)
+        if (pair->likeness != LIKENESS_SAME || !view->only_differences || changes_verdict(pair))
             add_reading_pair(view, table, pair);
     table_print_spaced(table, view->stream);
 }
@@ -120,6 +140,16 @@ static struct phrase offsets_text(const struct reply_pair *pair)
                                                          : "byte ",
                                *offset);
     return phrase("%s", text->str);
+}
+
+static struct phrase reply_remark(const struct view *view, const struct reply_pair *pair)
+{
+    struct phrase found =
+        pair->offsets.count ? offsets_text(pair) : what_lacks(view, pair->likeness);
+    if (!pair->compared)
+        return found;
+    return phrase("%s%sonly %s read in both", found.text, *found.text ? "; " : "",
+                  phrase_count(pair->compared, "byte").text);
 }
 
 /* A pair of carets under each byte that differs, in the row that starts at `first`; or "". */
@@ -181,9 +211,8 @@ static void add_answers(const struct view *view, struct table *table, const stru
         add_side(table, pair->a, index, first);
         add_side(table, pair->b, index, first);
         if (heads)
-            table_add(
-                table, style_of_likeness(pair->likeness), "%s",
-                (pair->offsets.count ? offsets_text(pair) : what_lacks(view, pair->likeness)).text);
+            table_add(table, style_of_likeness(pair->likeness), "%s",
+                      reply_remark(view, pair).text);
         table_end_row(table);
         if (*marks.text) {
             table_skip_to(table, COLUMNS_BEFORE_SIDES);

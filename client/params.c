@@ -2,8 +2,6 @@
 
 #include "catalog/catalog.h"
 
-enum { MAX_RUNS = 1000 };
-
 static json_t *string(const char *text, struct err *err)
 {
     json_t *json = json_string(text);
@@ -86,8 +84,10 @@ static bool add_folder(json_t *params, const char *path, struct err *err)
     return true;
 }
 
-static bool add_panel(json_t *params, const char *text, struct err *err)
+bool params_add_panel(json_t *params, const char *text, struct err *err)
 {
+    if (!text)
+        return true;
     g_autofree char *base = g_path_get_basename(text);
     g_autofree char *parent = g_path_get_dirname(text);
     if (strcmp(base, "panel.json") == 0)
@@ -101,7 +101,8 @@ static bool add_panel(json_t *params, const char *text, struct err *err)
 json_t *params_with_panel(const struct command *command, struct err *err)
 {
     json_auto_t *params = params_new(command, err);
-    return params && add_panel(params, command->arguments[0], err) ? json_incref(params) : NULL;
+    return params && params_add_panel(params, command->arguments[0], err) ? json_incref(params)
+                                                                          : NULL;
 }
 
 bool params_add_file(json_t *params, const char *key, const char *path, struct err *err)
@@ -159,8 +160,8 @@ static bool add_range(json_t *runs, const char *text, struct err *err)
         !g_ascii_string_to_signed(ends[ends[1] != NULL], 10, first, INT32_MAX, &last, NULL))
         return fail(err, ERR_INPUT,
                     "'%.40s' is no run: give a number, a range such as 3-12, or last", text);
-    if (last - first + (int64_t)json_array_size(runs) >= MAX_RUNS)
-        return fail(err, ERR_INPUT, "more than the limit of %d runs", MAX_RUNS);
+    if (last - first + (int64_t)json_array_size(runs) >= REPORT_MAX_RUNS)
+        return fail(err, ERR_INPUT, "more than the limit of %d runs", REPORT_MAX_RUNS);
     for (int64_t run = first; run <= last; run++)
         json_array_append_new(runs, json_integer(run));
     return true;

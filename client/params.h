@@ -3,13 +3,17 @@
 
 #include "command.h"
 
+enum { REPORT_MAX_RUNS = 1000 };
+
 /* With `slot`, `set`, `waive` and `keep_going` if those options were given. */
 MUST_CHECK json_t *params_new(const struct command *command, struct err *err);
-/* Likewise, and with the first argument as `panel`: a folder if there is one, or else a name. */
+/* Likewise, and with the first argument as `panel`. */
 MUST_CHECK json_t *params_with_panel(const struct command *command, struct err *err);
 
 /* Each of these leaves the params alone if the text is NULL. */
 MUST_CHECK bool params_add_text(json_t *params, const char *key, const char *text, struct err *err);
+/* A folder if there is one, or else a name. */
+MUST_CHECK bool params_add_panel(json_t *params, const char *text, struct err *err);
 /* A file, if it ends in .seq or has a slash; or else a name. With its `images`. */
 MUST_CHECK bool params_add_sequence(json_t *params, const char *text, struct err *err);
 /* "-" is standard input. */

@@ -16,6 +16,16 @@ struct phrase phrase_count(size_t count, const char *noun)
     return phrase("%zu %s%s", count, noun, count == 1 ? "" : "s");
 }
 
+struct phrase phrase_one_line(const char *text)
+{
+    g_autoptr(GString) line = g_string_new(NULL);
+    g_auto(GStrv) words = g_strsplit_set(text, " \t\r\n", -1);
+    for (char **word = words; *word; word++)
+        if (**word)
+            g_string_append_printf(line, "%s%s", line->len ? " " : "", *word);
+    return phrase("%s", line->str);
+}
+
 struct phrase phrase_progress(double fraction, int columns)
 {
     if (isnan(fraction))

@@ -9,6 +9,8 @@
 struct phrase phrase_date(const char *iso);
 /* "1 run", "2 runs". */
 struct phrase phrase_count(size_t count, const char *noun);
+/* The start of a text, with one blank for each run of white space inside it. */
+struct phrase phrase_one_line(const char *text);
 /* A bar and a percentage. */
 struct phrase phrase_progress(double fraction, int columns);
 /* A slot's swept values and failures so far: "level 0x10  2 of 17 failed". */

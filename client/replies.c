@@ -41,6 +41,7 @@ void replies_print(FILE *stream, const struct result *result)
     }
     table_print_spaced(table, stream);
     if (unlisted)
-        print_labelled(stream, STYLE_BOLD, "Replies",
-                       phrase("%d in a large sweep are only in the report's JSON", unlisted).text);
+        print_labelled(
+            stream, STYLE_BOLD, "Replies",
+            phrase("%d in a large sweep are only in `report --format replies`", unlisted).text);
 }

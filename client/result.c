@@ -1,12 +1,12 @@
 #include "result.h"
 
 #include "base/member.h"
+#include "phrase.h"
 #include "replies.h"
 #include "sweep_map.h"
 #include "sweep_table.h"
-#include "table.h"
 
-enum { MOST_FAILURES_SHOWN = 10 };
+enum { MOST_FAILURES_SHOWN = 10, NOTE_COLUMNS = 32 };
 
 static bool has_repeats(const struct curves *curves)
 {
@@ -133,10 +133,11 @@ static void print_labels(FILE *stream, struct labels labels)
         print_labelled(stream, STYLE_BOLD, "Lot", labels.lot);
     if (*labels.operator_name)
         print_labelled(stream, STYLE_BOLD, "Operator", labels.operator_name);
-    g_auto(GStrv) lines = g_strsplit(labels.note, "\n", -1);
+    g_autofree char *note = g_strchomp(g_strdup(labels.note));
+    g_auto(GStrv) lines = g_strsplit(note, "\n", -1);
     for (char **line = lines; *line; line++)
         print_labelled(stream, STYLE_BOLD, line == lines ? "Note" : "",
-                       g_strdelimit(*line, "\t\r", ' '));
+                       g_strdelimit(g_strchomp(*line), "\t\r", ' '));
 }
 
 static char *describe_gap(const struct rule_record *rule)
@@ -272,9 +273,14 @@ static void print_result(FILE *stream, const struct result *result)
     result_print_verdict(stream, result);
 }
 
+void result_add_note(struct table *table, const struct result *result)
+{
+    table_add_fitted(table, phrase_one_line(result->labels.note).text, NOTE_COLUMNS);
+}
+
 static void print_lot(FILE *stream, const json_t *results)
 {
-    OWNED(table) table = table_new(">RUN|>SLOT|SERIAL|LOT|OPERATOR|>DURATION|VERDICT|REASON");
+    OWNED(table) table = table_new(">RUN|>SLOT|SERIAL|LOT|OPERATOR|>DURATION|VERDICT|NOTE|REASON");
     size_t passed = 0;
     size_t qualified = 0;
     bool is_virtual = false;
@@ -297,6 +303,7 @@ static void print_lot(FILE *stream, const json_t *results)
         table_add_text(table, result->labels.operator_name);
         table_add_text(table, units_format_duration(result->duration).text);
         table_add_word(table, result_verdict_name(result));
+        result_add_note(table, result);
         table_add_text(table, remark);
     }
     table_print_spaced(table, stream);

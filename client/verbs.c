@@ -57,13 +57,14 @@ const struct verb verbs[] = {
     {"runs", verb_runs, NEED_RECORDS, "", 0, 0, "--serial --lot --panel --last",
      "list the stored runs", "With --serial, --lot or --panel, only those that match them all.",
      "panelbench runs --lot W14 --last 10"},
-    {"compare", verb_compare, NEED_RECORDS, "RUN RUN", 2, 2, "--quiet",
+    {"compare", verb_compare, NEED_RECORDS, "RUN RUN", 2, 2, "--quiet --exit-code",
      "set two runs' readings and replies side by side",
      "Readings differ if they are further apart than their two uncertainties. --quiet shows only\n"
-     "what differs. Exits with 1 if anything does, or with 4 if the runs have nothing to compare.",
+     "what differs. The last line says SAME, DIFFERENT or INCONCLUSIVE.",
      "panelbench compare 1 last"},
-    {"report", verb_report, NEED_RECORDS, "RUN...", 1, INT_MAX, "--format --output",
-     "write a run's report, or a lot's",
+    {"report", verb_report, NEED_RECORDS, "[RUN...]", 0, INT_MAX,
+     "--lot --panel --serial --format --output", "write a run's report, or a lot's",
+     "In place of RUN, --lot, --panel and --serial choose all the runs that match them.\n"
      "With no --format, the ending of the output file decides; or else it is text.",
      "panelbench report last --format html -o report.html"},
     {"metrics", verb_metrics, NEED_RECORDS, "", 0, 0, "--output", "print metrics for Prometheus",

@@ -63,10 +63,11 @@ _RUN_ is a number or *last*, and where several may stand, a range such as 3-12.
 *compare* _RUN_ _RUN_
 	Set two runs' readings and register replies side by side, and mark what
 	differs. Readings differ if they are further apart than their two
-	uncertainties.
+	uncertainties. The last line says SAME, DIFFERENT or INCONCLUSIVE.
 
-*report* _RUN_...
-	Write a run's report, or a lot's.
+*report* [_RUN_...]
+	Write a run's report, or a lot's. In place of _RUN_, *--lot*, *--panel* and
+	*--serial* choose all the runs that match them.
 
 *metrics*
 	Print metrics for Prometheus.
@@ -147,7 +148,7 @@ With none of these, the command goes to this machine's station.
 	stored with the run, and shown in its reports.
 
 *--panel* _P_
-	List only the runs of the panel of this name.
+	Only the runs of this panel: a folder, or a name in any letter case.
 
 *--detach*
 	Print the run's number, and leave it running on the station.
@@ -155,10 +156,14 @@ With none of these, the command goes to this machine's station.
 *-q*, *--quiet*
 	Do not show each step. With *compare*, show only what differs.
 
+*--exit-code*
+	Let *compare* exit with 1 if the runs differ, or with 4 if it cannot tell.
+	Otherwise it exits with 0 whenever it could compare.
+
 *-n*, *--last* _N_
 	How many runs to list; 50 by default.
 
-*--format* text|html|csv|json|junit|vcd
+*--format* text|html|csv|replies|json|junit|vcd
 	The kind of report. By default the ending of the output file decides.
 
 *--to* linux|rockchip|qualcomm|mipi-dbi
@@ -182,10 +187,10 @@ With none of these, the command goes to this machine's station.
 # EXIT STATUS
 
 *0*
-	Pass. For *compare*, nothing differs.
+	Pass.
 
 *1*
-	The panel failed. For *compare*, a reading or a reply differs.
+	The panel failed.
 
 *2*
 	Bad usage or input, or a refused sequence.
@@ -195,7 +200,6 @@ With none of these, the command goes to this machine's station.
 
 *4*
 	Inconclusive: a reading is nearer to its limit than the meter can tell.
-	For *compare*, nothing is seen to differ, but not all could be compared.
 
 # ENVIRONMENT
 

@@ -7,6 +7,8 @@
 #include "result.h"
 #include "stored.h"
 
+enum { RUNS_LISTED = 50 };
+
 /* "virtual, resumable; 2 limits skipped: the daemon died during the run" */
 static char *describe_run(const struct result *run)
 {
@@ -17,30 +19,31 @@ static char *describe_run(const struct result *run)
                        (run->is_virtual || run->resumable) && *remark ? "; " : "", remark, NULL);
 }
 
-static bool add_filters(json_t *params, const struct command *command, struct err *err)
+static bool has_filter(const struct command *command)
 {
-    if (command->options.values[OPTION_SERIAL]->len > 1)
-        return fail(err, ERR_INPUT, "runs takes one --serial");
-    return params_add_text(params, "serial", command_option(command, OPTION_SERIAL), err) &&
-           params_add_text(params, "panel", command_option(command, OPTION_PANEL), err) &&
-           params_add_text(params, "lot", command_option(command, OPTION_LOT), err);
+    return command_option(command, OPTION_SERIAL) || command_option(command, OPTION_PANEL) ||
+           command_option(command, OPTION_LOT);
 }
 
-bool verb_runs(struct command *command, struct err *err)
+/* The newest runs that the options match, oldest first. */
+static json_t *find_runs(struct command *command, int64_t most, struct err *err)
 {
-    int64_t most = 0;
-    json_auto_t *params = json_object();
-    if (!option_number(&command->options, OPTION_LAST, 1, 10000, &most, err) ||
-        !add_filters(params, command, err))
-        return false;
-    if (most)
-        json_object_set_new(params, "most", json_integer(most));
-    json_auto_t *runs = command_call(command, "runs", params, err);
-    if (!runs || command_print_json(command, runs))
-        return runs != NULL;
+    if (command->options.values[OPTION_SERIAL]->len > 1) {
+        err_set(err, ERR_INPUT, "%s takes one --serial", (char *)command->options.words->pdata[0]);
+        return NULL;
+    }
+    json_auto_t *params = json_pack("{s:I}", "most", (json_int_t)most);
+    if (!params_add_text(params, "serial", command_option(command, OPTION_SERIAL), err) ||
+        !params_add_panel(params, command_option(command, OPTION_PANEL), err) ||
+        !params_add_text(params, "lot", command_option(command, OPTION_LOT), err))
+        return NULL;
+    return command_call(command, "runs", params, err);
+}
 
+static void print_runs(const json_t *runs)
+{
     OWNED(table)
-    table = table_new(">RUN|STARTED|PANEL|SEQUENCE|SERIAL|LOT|>SLOT|>DURATION|VERDICT|NOTE");
+    table = table_new(">RUN|STARTED|PANEL|SEQUENCE|SERIAL|LOT|>SLOT|>DURATION|VERDICT|NOTE|REMARK");
     foreach_in(json, runs) {
         OWNED(result) run = result_from_json(json);
         table_add(table, STYLE_PLAIN, "%lld", (long long)run->run);
@@ -52,14 +55,32 @@ bool verb_runs(struct command *command, struct err *err)
         table_add(table, STYLE_PLAIN, "%lld", (long long)run->slot);
         table_add_text(table, units_format_duration(run->duration).text);
         table_add_word(table, result_verdict_name(run));
-        g_autofree char *note = describe_run(run);
-        table_add(table, STYLE_DIM, "%s", note);
+        result_add_note(table, run);
+        g_autofree char *remark = describe_run(run);
+        table_add(table, STYLE_DIM, "%s", remark);
     }
     table_print(table, stdout);
+}
+
+bool verb_runs(struct command *command, struct err *err)
+{
+    int64_t most = RUNS_LISTED + 1; /* the one more tells that there are more */
+    if (!option_number(&command->options, OPTION_LAST, 1, 10000, &most, err))
+        return false;
+    json_auto_t *runs = find_runs(command, most, err);
+    if (!runs)
+        return false;
+    if (!command_option(command, OPTION_LAST) && json_array_size(runs) > RUNS_LISTED) {
+        json_array_remove(runs, 0);
+        print_line(stderr, STYLE_WARNING, "These are only the newest %d; --last N lists more.",
+                   RUNS_LISTED);
+    }
+    if (command_print_json(command, runs))
+        return true;
+    print_runs(runs);
     if (json_array_size(runs) == 0)
         print_line(stderr, STYLE_PLAIN, "%s",
-                   json_object_size(params) > (most != 0) ? "No stored run matches."
-                                                          : "No run is stored yet.");
+                   has_filter(command) ? "No stored run matches." : "No run is stored yet.");
     return true;
 }
 
@@ -90,13 +111,37 @@ static bool report_text(struct command *command, json_t *params, FILE *stream, s
     return results != NULL;
 }
 
+/* `runs`: those that are named, or else all that the options match. */
+static bool choose_runs(struct command *command, json_t *params, struct err *err)
+{
+    if (has_filter(command) == (*command->arguments != NULL))
+        return fail(err, ERR_INPUT,
+                    "write it as: panelbench report RUN..., or with --lot, --panel or --serial and "
+                    "no RUN");
+    if (!has_filter(command))
+        return params_add_runs(params, command->arguments, err);
+
+    json_auto_t *found = find_runs(command, REPORT_MAX_RUNS + 1, err);
+    if (!found)
+        return false;
+    if (json_array_size(found) == 0)
+        return fail(err, ERR_INPUT, "no stored run matches");
+    if (json_array_size(found) > REPORT_MAX_RUNS)
+        return fail(err, ERR_INPUT, "more than the limit of %d runs match", REPORT_MAX_RUNS);
+    json_t *runs = json_array();
+    foreach_in(run, found)
+        json_array_append(runs, json_object_get(run, "run"));
+    json_object_set_new(params, "runs", runs);
+    return true;
+}
+
 bool verb_report(struct command *command, struct err *err)
 {
     const char *format = choose_format(command);
     json_auto_t *params = json_object();
     __attribute__((cleanup(output_discard))) struct output output = {0};
-    if (!params_add_runs(params, command->arguments, err) ||
-        !params_add_text(params, "format", format, err) || !command_connect(command, err) ||
+    if (!choose_runs(command, params, err) || !params_add_text(params, "format", format, err) ||
+        !command_connect(command, err) ||
         !output_open(&output, command_option(command, OPTION_OUTPUT), err))
         return false;
     bool whole = strcmp(format, "text") == 0

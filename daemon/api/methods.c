@@ -116,11 +116,12 @@ static json_t *serve_scan(struct call *call, struct err *err)
 static json_t *serve_runs(struct call *call, struct err *err)
 {
     const struct params *params = &call->params;
-    struct run_filter filter = {params->serial, params->panel, params->labels.lot};
-    if (params->panel_files) {
-        err_set(err, ERR_INPUT, "runs are found by the panel's name, not by its files");
+    const struct folder *folder = call->request.folder;
+    OWNED(panel) panel = folder ? panel_parse(folder_panel(folder), NULL, err) : NULL;
+    if (folder && !panel)
         return NULL;
-    }
+    struct run_filter filter = {params->serial, panel ? panel->name : params->panel,
+                                params->labels.lot};
     return store_search(call->store, filter, params->most ? params->most : RUNS_LISTED, err);
 }
 
@@ -235,7 +236,7 @@ json_t *method_call(const struct method *method, struct call *call, struct err *
 {
     const struct params *params = &call->params;
     __attribute__((cleanup(folder_clear))) struct folder folder = {0};
-    if ((params->panel || params->panel_files) && !(method->needs & NEEDS_NO_FOLDER)) {
+    if (params->panel_files || (params->panel && !(method->needs & NEEDS_NO_FOLDER))) {
         if (!params_folder(params, &folder, err))
             return NULL;
         call->request =

@@ -27,7 +27,7 @@ enum {
     NEEDS_STORE = 2,
     NEEDS_STATION = 4,
     NEEDS_RECORDS = 8,
-    NEEDS_NO_FOLDER = 16, /* its `panel` is only a name, which need not be installed */
+    NEEDS_NO_FOLDER = 16, /* a `panel` that is a name need not be installed */
 };
 
 /* Whose notifications the caller gets from then on. */

@@ -29,7 +29,7 @@ static struct labels read_labels(struct node root)
 {
     return (struct labels){
         .operator_name = read_text(node_get(root, "operator"), LABEL_MAX_BYTES, ""),
-        .note = read_text(node_get(root, "note"), NOTE_MAX_BYTES, "\n\t"),
+        .note = read_text(node_get(root, "note"), NOTE_MAX_BYTES, "\r\n\t"),
         .lot = read_text(node_get(root, "lot"), LABEL_MAX_BYTES, ""),
     };
 }

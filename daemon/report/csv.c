@@ -45,17 +45,23 @@ static struct number_cell number_cell(double number)
     return cell;
 }
 
-static char *describe(const struct result *result, const struct measurement *measurement)
+/* The cells with which a row of either table begins. */
+static GString *begin_row(const struct result *result)
 {
     const char *const of_run[] = {result->serial, result->panel, result->sequence};
-    const char *const of_measurement[] = {measurement->rail, measurement->state,
-                                          measurement->conditions, measurement->quantity,
-                                          units_symbol(measurement->unit)};
     GString *row = g_string_new(NULL);
     g_string_printf(row, "%lld,", (long long)result->run);
     for (size_t i = 0; i < G_N_ELEMENTS(of_run); i++)
         append_text(row, of_run[i]);
-    g_string_append(row, result->is_virtual ? "true," : "false,");
+    return g_string_append(row, result->is_virtual ? "true," : "false,");
+}
+
+static char *describe(const struct result *result, const struct measurement *measurement)
+{
+    const char *const of_measurement[] = {measurement->rail, measurement->state,
+                                          measurement->conditions, measurement->quantity,
+                                          units_symbol(measurement->unit)};
+    GString *row = begin_row(result);
     for (size_t i = 0; i < G_N_ELEMENTS(of_measurement); i++)
         append_text(row, of_measurement[i]);
     g_string_append_printf(row, "%s,%s,", number_cell(measurement->limit.min).text,
@@ -188,4 +194,61 @@ bool csv_write(const struct report *report, struct err *err)
           "cycles,failed_cycles,point_cycles,point_failed_cycles\n",
           report->out);
     return report_each_result(report, write_rows, NULL, err);
+}
+
+/* A spreadsheet takes the bytes `10` for ten, so a short answer is also given as its number. */
+static double reply_value(const struct reply *reply)
+{
+    int length = reply_length(reply);
+    if (length < 1 || length > 4)
+        return NAN;
+    double value = 0;
+    for (int offset = 0; offset < length; offset++)
+        value = value * 256 + reply_byte(reply, offset);
+    return value;
+}
+
+static void write_reply_row(FILE *out, const struct result *result, const struct reply *reply)
+{
+    struct number_cell occurrence = number_cell((double)reply->occurrence);
+    struct number_cell value = number_cell(reply_value(reply));
+    struct number_cell count = number_cell((double)reply->count);
+    struct number_cell cycle = number_cell(reply->first_cycle ? (double)reply->first_cycle : NAN);
+    const char *const cells[] = {
+        reply->request,
+        reply->page,
+        occurrence.text,
+        reply->step,
+        reply->bytes,
+        value.text,
+        reply->trouble,
+        verdict_name(reply->verdict),
+        count.text,
+        cycle.text,
+        result_verdict_name(result),
+        result->labels.lot,
+        reply->label,
+    };
+    g_autoptr(GString) row = begin_row(result);
+    for (size_t i = 0; i < G_N_ELEMENTS(cells); i++)
+        append_text(row, cells[i]);
+    append_sweep(row, result, reply->point);
+    fprintf(out, "%s%lld\n", row->str, (long long)result->replies_dropped);
+}
+
+static bool write_reply_rows(const struct report *report, const struct result *result,
+                             G_GNUC_UNUSED void *context, G_GNUC_UNUSED struct err *err)
+{
+    foreach_of(reply, result->replies)
+        write_reply_row(report->out, result, reply);
+    return true;
+}
+
+bool csv_write_replies(const struct report *report, struct err *err)
+{
+    fputs("run,serial,panel,sequence,virtual,request,page,occurrence,step,bytes,value,trouble,"
+          "verdict,count,first_cycle,run_verdict,lot,"
+          "sweep,sweep_name,sweep_value,outer_name,outer_value,replies_dropped\n",
+          report->out);
+    return report_each_result(report, write_reply_rows, NULL, err);
 }

@@ -19,14 +19,14 @@ struct spread {
 /* What the table of runs shows of one. */
 struct row {
     int64_t run, slot;
-    const char *serial, *started, *verdict, *remark;
+    const char *serial, *started, *verdict, *remark, *note;
     double duration;
     bool is_virtual, interrupted;
 };
 
 struct lot {
     struct result *merged; /* the lists of all results, with no item twice; it keeps every text */
-    struct texts panels, sequences, datasheets, fixtures, names, operators, notes;
+    struct texts panels, sequences, datasheets, fixtures, names, operators;
     LIST_OF(struct row) rows;
     LIST_OF(struct spread) spreads;
     int virtual_runs;
@@ -39,7 +39,7 @@ static void lot_clear(struct lot *lot)
         g_array_unref(spread->samples);
     void *lists[] = {lot->panels.items,   lot->sequences.items, lot->datasheets.items,
                      lot->fixtures.items, lot->rows.items,      lot->spreads.items,
-                     lot->names.items,    lot->operators.items, lot->notes.items};
+                     lot->names.items,    lot->operators.items};
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
         g_free(lists[i]);
     result_free(lot->merged);
@@ -77,6 +77,7 @@ static bool add_run(G_GNUC_UNUSED const struct report *report, const struct resu
                       result_keep(merged, result->started),
                       result_verdict_name(result),
                       result_keep(merged, remark),
+                      result_keep(merged, result->labels.note),
                       result->duration,
                       result->is_virtual,
                       result->gaps.count > 0};
@@ -90,7 +91,6 @@ static bool add_run(G_GNUC_UNUSED const struct report *report, const struct resu
     result_note(merged, &lot->fixtures, result->fixture);
     result_note(merged, &lot->names, result->labels.lot);
     result_note(merged, &lot->operators, result->labels.operator_name);
-    result_note(merged, &lot->notes, result->labels.note);
     merge_texts(lot, &merged->waivers, result->waivers);
     merge_texts(lot, &merged->warnings, result->warnings);
     merge_texts(lot, &merged->assumptions, result->assumptions);
@@ -114,9 +114,18 @@ static int count_runs(const struct lot *lot, const char *verdict)
     return count;
 }
 
-static void write_fact(FILE *out, const char *name, struct texts texts, const char *separator)
+/* The note of the whole lot; or NULL if its runs differ in theirs. */
+static const char *shared_note(const struct lot *lot)
 {
-    g_autofree char *joined = texts_join(texts, separator);
+    foreach_of(row, lot->rows)
+        if (strcmp(row->note, lot->rows.items[0].note) != 0)
+            return NULL;
+    return lot->rows.items[0].note;
+}
+
+static void write_fact(FILE *out, const char *name, struct texts texts)
+{
+    g_autofree char *joined = texts_join(texts, ", ");
     page_fact(out, name, joined);
 }
 
@@ -144,11 +153,12 @@ static void write_heading(FILE *out, const struct lot *lot)
            : count_runs(lot, "fail") ? "fail"
                                      : "inconclusive",
            100.0 * passed / total);
-    write_fact(out, "Lot", lot->names, ", ");
-    write_fact(out, "Operator", lot->operators, ", ");
-    write_fact(out, "Fixture", lot->fixtures, ", ");
-    write_fact(out, "Datasheet", lot->datasheets, ", ");
-    write_fact(out, "Note", lot->notes, "\n");
+    write_fact(out, "Lot", lot->names);
+    write_fact(out, "Operator", lot->operators);
+    write_fact(out, "Fixture", lot->fixtures);
+    write_fact(out, "Datasheet", lot->datasheets);
+    if (shared_note(lot))
+        page_fact(out, "Note", shared_note(lot));
     fputs("</dl>\n", out);
 }
 
@@ -157,6 +167,7 @@ static void write_runs(FILE *out, const struct lot *lot)
     fputs("<section id=\"runs\">\n<h2>Runs</h2>\n", out);
     html_table_begin(out, "judged runs", ">Run|Serial|>Slot|Started|>Under test|Verdict|Remark");
     bool mixed = lot->virtual_runs < lot->rows.count;
+    bool own_notes = !shared_note(lot);
     foreach_of(row, lot->rows) {
         markup(out,
                "<tr class=\"%s\"><td class=\"number\">%lld</td><th>%s</th>"
@@ -164,9 +175,11 @@ static void write_runs(FILE *out, const struct lot *lot)
                row->verdict, (long long)row->run, row->serial, (long long)row->slot,
                show_date(row->started).text, or_dash(units_format_duration(row->duration)).text);
         table_verdict(out, row->verdict, "");
-        markup(out, "<td><small>%s%s%s</small></td></tr>\n",
-               mixed && row->is_virtual ? "Virtual. " : "", row->interrupted ? "Interrupted. " : "",
-               row->remark);
+        markup(out, "<td><small>%s%s%s</small>", mixed && row->is_virtual ? "Virtual. " : "",
+               row->interrupted ? "Interrupted. " : "", row->remark);
+        if (own_notes && *row->note)
+            markup(out, "<p class=\"own-note\">Note: %s</p>", row->note);
+        fputs("</td></tr>\n", out);
     }
     html_table_end(out);
     fputs("</section>\n", out);

@@ -144,7 +144,9 @@ void section_replies(FILE *out, const struct result *result)
         html_table_end(out);
     }
     if (unlisted)
-        markup(out, "<p class=\"caption\">%d in a large sweep are only in the report's JSON.</p>\n",
+        markup(out,
+               "<p class=\"caption\">%d in a large sweep are only in the formats replies and "
+               "json.</p>\n",
                unlisted);
     fputs("</section>\n", out);
 }

@@ -177,8 +177,13 @@ static void write_replies(FILE *out, const struct result *result)
     if (!result->replies.count)
         return;
     fputs("    <system-out>", out);
-    foreach_of(reply, result->replies)
-        markup(out, "%s: %s%s\n", reply_title(reply).text, reply->bytes, reply->trouble);
+    foreach_of(reply, result->replies) {
+        markup(out, "%s: %s%s", reply_title(reply).text, reply->bytes, reply->trouble);
+        if (reply->count > 1)
+            markup(out, ", %lld times", (long long)reply->count);
+        markup(out, "%s%s\n", reply->verdict == VERDICT_NONE ? "" : ", ",
+               verdict_name(reply->verdict));
+    }
     fputs("</system-out>\n", out);
 }
 

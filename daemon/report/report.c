@@ -10,8 +10,8 @@
 
 enum { MAX_RUNS = 1000 };
 
-#define FORMAT_NAMES "html csv json junit vcd"
-enum format { FORMAT_HTML, FORMAT_CSV, FORMAT_JSON, FORMAT_JUNIT, FORMAT_VCD };
+#define FORMAT_NAMES "html csv replies json junit vcd"
+enum format { FORMAT_HTML, FORMAT_CSV, FORMAT_REPLIES, FORMAT_JSON, FORMAT_JUNIT, FORMAT_VCD };
 
 static bool dump_result(const struct report *report, const struct result *result, void *context,
                         G_GNUC_UNUSED struct err *err)
@@ -57,6 +57,8 @@ static bool write_as(const struct report *report, const char *format, struct err
         return report->count > 1 ? html_write_lot(report, err) : html_write_run(report, err);
     case FORMAT_CSV:
         return csv_write(report, err);
+    case FORMAT_REPLIES:
+        return csv_write_replies(report, err);
     case FORMAT_JSON:
         return json_write(report, err);
     case FORMAT_JUNIT:
@@ -65,8 +67,9 @@ static bool write_as(const struct report *report, const char *format, struct err
         return report->count > 1 ? fail(err, ERR_INPUT, "a vcd file holds one run only")
                                  : vcd_write(report, err);
     default:
-        return fail(err, ERR_INPUT, "the format is html, csv, json, junit or vcd, not '%.40s'%s",
-                    format, suggest_among(format, FORMAT_NAMES).text);
+        return fail(err, ERR_INPUT,
+                    "the format is html, csv, replies, json, junit or vcd, not '%.40s'%s", format,
+                    suggest_among(format, FORMAT_NAMES).text);
     }
 }
 

@@ -6,10 +6,10 @@
 #include <stdio.h>
 
 /*
- * `format` is html, csv, json, junit or vcd. Several runs give a lot report in html, one table in
- * csv, a suite each in junit and a list in json; vcd takes one run only. Bad arguments and unknown
- * runs are ERR_INPUT, with nothing written. Memory does not grow with the length of a run. Stops
- * soon after `out` fails, and flushes it.
+ * `format` is html, csv, replies, json, junit or vcd. Several runs give a lot report in html, one
+ * table in csv and replies, a suite each in junit and a list in json; vcd takes one run only. Bad
+ * arguments and unknown runs are ERR_INPUT, with nothing written. Memory does not grow with the
+ * length of a run. Stops soon after `out` fails, and flushes it.
  */
 MUST_CHECK bool report_write(struct store *store, const int64_t *runs, int count,
                              const char *format, FILE *out, struct err *err);

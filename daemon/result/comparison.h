@@ -6,15 +6,21 @@
 enum likeness {
     LIKENESS_SAME, /* readings: no further apart than their uncertainties allow */
     LIKENESS_DIFFERENT,
-    LIKENESS_UNKNOWN, /* a reading is missing, or neither run got an answer */
+    LIKENESS_UNKNOWN, /* the records do not tell, as when a reading is missing */
     LIKENESS_ONLY_A,
     LIKENESS_ONLY_B,
 };
 
 /* Something in which the runs themselves differ. A side that does not have it is "". */
 struct fact_pair {
-    const char *name; /* "panel", "verdict", "parameter cycles" */
+    const char *name; /* "panel", "parameter cycles" */
     const char *a, *b;
+};
+
+/* The verdict, its reason, the failure rate or a point of a sweep, where the two read otherwise. */
+struct outcome_pair {
+    struct fact_pair fact;
+    enum likeness likeness;
 };
 
 struct reading_pair {
@@ -35,16 +41,26 @@ struct reply_pair {
     struct reply_list a, b;   /* empty in the run that does not have it */
     enum likeness likeness;
     LIST_OF(int) offsets; /* of the bytes that differ, from 0 */
+    int compared;         /* bytes, if one run asked for more than the other; or else 0 */
+};
+
+struct pair_count {
+    int differing; /* with those that only one run has */
+    int unknown;
 };
 
 /* Pairs are in the order of a, and then comes what only b has. */
 struct comparison {
     const struct result *a, *b;
-    LIST_OF(struct fact_pair) facts;
+    LIST_OF(struct fact_pair) facts; /* none of them is a difference of the panels */
+    LIST_OF(struct outcome_pair) outcomes;
     LIST_OF(struct reading_pair) readings;
     LIST_OF(struct reply_pair) replies;
-    int differences;       /* the readings and replies that are not LIKENESS_SAME */
+    struct {
+        struct pair_count outcomes, readings, replies, all;
+    } count;
     struct texts warnings; /* why it may not show every difference */
+    enum likeness outcome; /* of the whole: same, different or unknown */
     GStringChunk *kept;
 };
 
@@ -56,4 +72,6 @@ DEFINE_OWNED(comparison)
 
 /* "same", "different", "unknown", "only-a" or "only-b" */
 const char *likeness_name(enum likeness likeness);
+/* "same", "different" or "inconclusive" */
+const char *comparison_outcome_name(const struct comparison *comparison);
 json_t *comparison_to_json(const struct comparison *comparison);

@@ -1,13 +1,11 @@
-/* In what two runs differ, apart from their readings and replies. */
+/* In what two runs differ, apart from what they found. */
 #include "base/member.h"
 #include "result/comparison_parts.h"
 
 static void compare(struct comparison *c, const char *name, const char *a, const char *b)
 {
     if (strcmp(a, b) != 0)
-        list_append(c->facts,
-                    (struct fact_pair){comparison_keep(c, "%s", name), comparison_keep(c, "%s", a),
-                                       comparison_keep(c, "%s", b)});
+        list_append(c->facts, comparison_fact(c, name, a, b));
 }
 
 static void compare_wording(struct comparison *c, const char *name,
@@ -55,35 +53,6 @@ static void compare_instruments(struct comparison *c)
     }
 }
 
-/* Of each label, the worst outcome. Two sweeps in turn may go through the same values. */
-static GHashTable *points_by_label(const struct result *run)
-{
-    GHashTable *points = g_hash_table_new(g_str_hash, g_str_equal);
-    foreach_of(sweep, run->sweeps) {
-        foreach_of(point, sweep->points) {
-            const struct point_record *known = g_hash_table_lookup(points, point->label);
-            if (!known || point->verdict > known->verdict)
-                g_hash_table_insert(points, (void *)point->label, point);
-        }
-    }
-    return points;
-}
-
-/* A point may fail with no reading or reply to show it, as by a dead rail. */
-static void compare_points(struct comparison *c)
-{
-    g_autoptr(GHashTable) ours = points_by_label(c->a);
-    g_autoptr(GHashTable) theirs = points_by_label(c->b);
-    foreach_of(sweep, c->a->sweeps) {
-        foreach_of(a, sweep->points) {
-            const struct point_record *b = g_hash_table_lookup(theirs, a->label);
-            if (b && a == g_hash_table_lookup(ours, a->label))
-                compare(c, comparison_keep(c, "at %s", a->label), point_outcome_name(a),
-                        point_outcome_name(b));
-        }
-    }
-}
-
 static const char *bench_of(const struct result *run)
 {
     return run->is_virtual ? "virtual" : "real";
@@ -110,9 +79,8 @@ void comparison_pair_facts(struct comparison *comparison)
     compare(c, "slot", phrase("%" G_GINT64_FORMAT, a->slot).text,
             phrase("%" G_GINT64_FORMAT, b->slot).text);
     compare_instruments(c);
-    compare(c, "verdict", result_verdict_name(a), result_verdict_name(b));
-    compare(c, "cycles", cycles_sentence(&a->cycles).text, cycles_sentence(&b->cycles).text);
-    compare_points(c);
-    compare(c, "reason", a->reason, b->reason);
+    compare(c, "lot", a->labels.lot, b->labels.lot);
+    compare(c, "operator", a->labels.operator_name, b->labels.operator_name);
+    compare(c, "note", a->labels.note, b->labels.note);
     compare_wording(c, "caveats", result_caveats);
 }

@@ -1,12 +1,28 @@
 #include "base/member.h"
 #include "result/comparison.h"
 
+static json_t *fact_json(const struct fact_pair *fact)
+{
+    return json_pack("{ss so so}", "name", fact->name, "a", text_json(fact->a), "b",
+                     text_json(fact->b));
+}
+
 static json_t *facts_json(const struct comparison *c)
 {
     json_t *list = json_array();
     foreach_of(fact, c->facts)
-        json_array_append_new(list, json_pack("{ss so so}", "name", fact->name, "a",
-                                              text_json(fact->a), "b", text_json(fact->b)));
+        json_array_append_new(list, fact_json(fact));
+    return list;
+}
+
+static json_t *outcomes_json(const struct comparison *c)
+{
+    json_t *list = json_array();
+    foreach_of(pair, c->outcomes) {
+        json_t *json = fact_json(&pair->fact);
+        json_object_set_new(json, "likeness", json_string(likeness_name(pair->likeness)));
+        json_array_append_new(list, json);
+    }
     return list;
 }
 
@@ -55,8 +71,10 @@ static json_t *replies_json(const struct comparison *c)
         foreach_of(offset, pair->offsets)
             json_array_append_new(offsets, json_integer(*offset));
         json_t *json = pair_json(read, keys, pair->likeness);
-        json_object_update_new(json, json_pack("{so so so}", "offsets", offsets, "a",
-                                               answers_json(pair->a), "b", answers_json(pair->b)));
+        json_object_update_new(
+            json, json_pack("{so so so so}", "offsets", offsets, "compared",
+                            pair->compared ? json_integer(pair->compared) : json_null(), "a",
+                            answers_json(pair->a), "b", answers_json(pair->b)));
         json_array_append_new(list, json);
     }
     return list;
@@ -68,8 +86,9 @@ json_t *comparison_to_json(const struct comparison *comparison)
     json_t *warnings = json_array();
     foreach_of(warning, c->warnings)
         json_array_append_new(warnings, json_string(*warning));
-    return json_pack("{so so si so so so so}", "a", result_summary_to_json(c->a), "b",
-                     result_summary_to_json(c->b), "differences", c->differences, "facts",
-                     facts_json(c), "readings", readings_json(c), "replies", replies_json(c),
-                     "warnings", warnings);
+    return json_pack("{so so ss si si so so so so so}", "a", result_summary_to_json(c->a), "b",
+                     result_summary_to_json(c->b), "outcome", comparison_outcome_name(c),
+                     "differences", c->count.all.differing, "unknown", c->count.all.unknown,
+                     "facts", facts_json(c), "outcomes", outcomes_json(c), "readings",
+                     readings_json(c), "replies", replies_json(c), "warnings", warnings);
 }

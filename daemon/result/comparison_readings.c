@@ -74,8 +74,10 @@ static void judge(struct comparison *c, struct reading_pair *pair)
 static void add_single(struct comparison *c, const struct measurement *a,
                        const struct measurement *b)
 {
-    list_append(c->readings,
-                (struct reading_pair){a, b, a ? LIKENESS_ONLY_A : LIKENESS_ONLY_B, {NAN, NAN}, ""});
+    enum likeness likeness = a ? LIKENESS_ONLY_A : LIKENESS_ONLY_B;
+    if (comparison_is_cut_short(a ? c->b : c->a))
+        likeness = LIKENESS_UNKNOWN;
+    list_append(c->readings, (struct reading_pair){a, b, likeness, {NAN, NAN}, ""});
 }
 
 /* `left` holds the measurements of b, with NULL for those that have a partner. */

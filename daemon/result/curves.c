@@ -107,16 +107,6 @@ void curves_free(struct curves *curves)
     g_free(curves);
 }
 
-static bool same_bound(double a, double b)
-{
-    return a == b || (isnan(a) && isnan(b));
-}
-
-bool measurement_has_same_limit(const struct measurement *a, const struct measurement *b)
-{
-    return same_bound(a->limit.min, b->limit.min) && same_bound(a->limit.max, b->limit.max);
-}
-
 struct phrase curve_limit(const struct curve *curve)
 {
     for (int i = 0; i < curve->sweep->points.count; i++)

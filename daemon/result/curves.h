@@ -25,7 +25,6 @@ struct curves *curves_new(const struct result *result);
 void curves_free(struct curves *curves);
 DEFINE_OWNED(curves)
 
-bool measurement_has_same_limit(const struct measurement *a, const struct measurement *b);
 /* The limit that all its points have: "max 20 mA", "" for none, or "varies". */
 struct phrase curve_limit(const struct curve *curve);
 /* Its state, and the conditions that all its points have. */

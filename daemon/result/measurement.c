@@ -36,13 +36,17 @@ static bool same_bound(double a, double b)
     return a == b || (isnan(a) && isnan(b));
 }
 
+bool measurement_has_same_limit(const struct measurement *a, const struct measurement *b)
+{
+    return same_bound(a->limit.min, b->limit.min) && same_bound(a->limit.max, b->limit.max);
+}
+
 bool measurement_is_same(const struct measurement *a, const struct measurement *b)
 {
     return a->point == b->point && strcmp(a->rail, b->rail) == 0 &&
            strcmp(a->state, b->state) == 0 && strcmp(a->quantity, b->quantity) == 0 &&
            strcmp(a->conditions, b->conditions) == 0 &&
-           (!*a->link || strcmp(a->link, b->link) == 0) && same_bound(a->limit.min, b->limit.min) &&
-           same_bound(a->limit.max, b->limit.max);
+           (!*a->link || strcmp(a->link, b->link) == 0) && measurement_has_same_limit(a, b);
 }
 
 bool measurement_has_limit(const struct measurement *measurement)

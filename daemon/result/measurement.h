@@ -31,6 +31,7 @@ struct measurement measurement_new(const char *rail, const char *state, const ch
 
 /* Whether a reading of the one belongs to the other too. */
 bool measurement_is_same(const struct measurement *a, const struct measurement *b);
+bool measurement_has_same_limit(const struct measurement *a, const struct measurement *b);
 bool measurement_has_limit(const struct measurement *measurement);
 /* Whether it is inconclusive for another cause than a reading near its limit. */
 bool measurement_is_doubted(const struct measurement *measurement);

@@ -26,6 +26,18 @@ int reply_byte(const struct reply *reply, int offset)
     return (g_ascii_xdigit_value(digits[0]) * 16 + g_ascii_xdigit_value(digits[1])) & 0xFF;
 }
 
+int reply_length_asked(const struct reply *reply)
+{
+    const char *length = strstr(reply->step, " length ");
+    if (length)
+        return (int)g_ascii_strtoll(length + strlen(" length "), NULL, 10);
+    const char *expect = strstr(reply->step, " expect ");
+    if (!expect)
+        return 1;
+    const char *bytes = expect + strlen(" expect");
+    return (int)strspn(bytes, " 0123456789ABCDEF") / 3;
+}
+
 char *reply_hex(const uint8_t *bytes, int length)
 {
     GString *hex = g_string_new(NULL);

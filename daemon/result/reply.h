@@ -38,6 +38,8 @@ bool reply_is_of_same_read(const struct reply *a, const struct reply *b);
 /* How many bytes it has; and one of them, or -1 past the end. */
 int reply_length(const struct reply *reply);
 int reply_byte(const struct reply *reply, int offset);
+/* How many bytes its step asked for. */
+int reply_length_asked(const struct reply *reply);
 
 /* "9C 00". The caller frees it. */
 char *reply_hex(const uint8_t *bytes, int length);

@@ -51,8 +51,7 @@ void result_add_instrument(struct result *result, struct instrument_record it)
 int result_find_measurement(struct result *result, struct measurement m)
 {
     for (int i = 0; i < result->measurements.count; i++)
-        if (result->measurements.items[i].point == m.point &&
-            measurement_is_same(&result->measurements.items[i], &m))
+        if (measurement_is_same(&result->measurements.items[i], &m))
             return i;
     keep_all(result, (const char **[]){&m.rail, &m.state, &m.quantity, &m.conditions, &m.link,
                                        &m.label, &m.source, &m.meter, &m.note, NULL});

@@ -126,11 +126,12 @@ struct result {
     struct resume_point checkpoint;
 
     GStringChunk *kept;
-    json_t *read_from; /* owns the texts of one that was read; otherwise NULL */
+    json_t *read_from; /* owns the texts of one that was read, and its unknown members */
 };
 
 /* Of a run that has not begun. */
 struct result *result_new(void);
+/* It shares nothing with the original, so another thread may have it. */
 struct result *result_copy(const struct result *result);
 /* Accepts NULL. */
 void result_free(struct result *result);

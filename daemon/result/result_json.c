@@ -177,11 +177,31 @@ static void let_go(const struct field *field, void *value, G_GNUC_UNUSED struct 
         g_free(((struct any_list *)value)->items);
 }
 
+static bool is_known(const char *key)
+{
+    for (const struct field *field = result_fields; field->key; field++)
+        if (strcmp(field->key, key) == 0)
+            return true;
+    return false;
+}
+
+/* A newer daemon that shares the state folder may have written more members. */
+static json_t *copy_unknown_members(const struct result *result)
+{
+    json_t *unknown = json_object();
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(result->read_from, key, value)
+        if (!is_known(key))
+            json_object_set_new(unknown, key, json_deep_copy(value));
+    return unknown;
+}
+
 struct result *result_copy(const struct result *result)
 {
     struct result *copy = g_memdup2(result, sizeof *result);
     copy->kept = NULL;
-    json_incref(copy->read_from);
+    copy->read_from = copy_unknown_members(result);
     walk(&whole_result, copy, make_own, NULL, copy);
     return copy;
 }
@@ -199,12 +219,7 @@ void result_free(struct result *result)
 json_t *result_to_json(const struct result *result)
 {
     json_t *json = write_object(result_fields, result);
-    /* A newer daemon that shares the state folder may have written more members. */
-    const char *key = NULL;
-    json_t *value = NULL;
-    json_object_foreach(result->read_from, key, value)
-        if (!json_object_get(json, key))
-            json_object_set_new(json, key, json_deep_copy(value));
+    json_object_update_new(json, copy_unknown_members(result));
     return json;
 }
 

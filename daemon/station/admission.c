@@ -1,5 +1,6 @@
 #include "station/admission.h"
 
+#include "base/member.h"
 #include "station/sharing.h"
 
 #include <string.h>
@@ -218,6 +219,18 @@ static bool is_same_work(const struct job *begun, const struct job *job, struct 
     return labels_agree(begun->labels, job->labels, err);
 }
 
+/* It is no error, for a script may rely on its steps being taken. */
+static void warn_of_other_serial(struct lot *lot, struct run *run, const char *serial)
+{
+    json_auto_t *status = run_status(run, run_job(run)->slot->number, false);
+    const char *begun = member_text(status, "serial");
+    if (serial && strcmp(begun, serial) != 0)
+        findings_add(&lot->findings, (struct finding){RULE_SEQUENCE, true, .file = "serial"},
+                     "'%s' is not recorded, since the panel is on with %s%s; run 'panelbench off' "
+                     "first",
+                     serial, *begun ? "the serial " : "none", begun);
+}
+
 /* The run that is to take the steps: one that is there, or else a new one in the lot. */
 static struct run *manual_run_for(struct lot *lot, const struct request *request, int slot,
                                   const char *serial, struct err *err)
@@ -232,6 +245,7 @@ static struct run *manual_run_for(struct lot *lot, const struct request *request
     struct run *run = find_manual(admission, asked, slot);
     if (run) {
         lot->findings.waivers = run_job(run)->waivers;
+        warn_of_other_serial(lot, run, serial);
         return is_same_work(run_job(run), asked, err) ? run : NULL;
     }
     struct job *job = job_on(admission, &bare, next_slot(admission, slot, 0, err), err);

@@ -49,7 +49,7 @@ static const char *const migrations[] = {
     "ALTER TABLE runs ADD COLUMN lot_name TEXT;\n"
     "ALTER TABLE runs ADD COLUMN operator TEXT;\n"
     "CREATE INDEX runs_by_serial ON runs (serial);\n"
-    "CREATE INDEX runs_by_panel ON runs (panel);\n"
+    "CREATE INDEX runs_by_panel ON runs (panel COLLATE NOCASE);\n"
     "CREATE INDEX runs_by_lot ON runs (lot_name);\n",
 };
 

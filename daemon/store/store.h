@@ -75,7 +75,7 @@ MUST_CHECK bool store_last_on_slot(struct store *store, const char *fixture, boo
 MUST_CHECK struct result *store_load(struct store *store, int64_t run, struct err *err);
 /* As given to store_begin. */
 MUST_CHECK json_t *store_files(struct store *store, int64_t run, struct err *err);
-/* Each that is not NULL must match exactly. */
+/* Each that is not NULL must match exactly, but a panel in any letter case. */
 struct run_filter {
     const char *serial, *panel, *lot;
 };

@@ -70,8 +70,8 @@ static bool find_matching(struct store *store, struct run_filter filter, int mos
     /* A condition that is always there would keep SQLite from using its index. */
     g_autofree char *sql =
         g_strconcat("SELECT run FROM runs WHERE true", filter.serial ? " AND serial = ?2" : "",
-                    filter.panel ? " AND panel = ?3" : "", filter.lot ? " AND lot_name = ?4" : "",
-                    " ORDER BY run DESC LIMIT ?1", NULL);
+                    filter.panel ? " AND panel = ?3 COLLATE NOCASE" : "",
+                    filter.lot ? " AND lot_name = ?4" : "", " ORDER BY run DESC LIMIT ?1", NULL);
     g_autoptr(sqlite3_stmt) query = db_prepare(store->reader, sql, most, err);
     if (!query)
         return false;

@@ -168,8 +168,7 @@ def test_a_named_lot_spans_commands_and_runs_are_found_by_it(bench):
     assert pick(rpc.call("runs", serial="A", most=1), "run", "lot_name") == [(3, None)]
     assert len(rpc.call("runs", panel="dem640480l", serial="A", lot="2401")) == 1
     assert rpc.call("runs", panel="not-installed") == rpc.call("runs", lot="1") == []
-    with pytest.raises(RpcError, match="by the panel's name"):
-        rpc.call("runs", panel=[file("{}", "panel.json")])
+    assert len(rpc.call("runs", panel=files_of(SOURCE / "sequences/dem640480l"))) == 5
     with pytest.raises(RpcError, match="note: is outside the limit of 1 to 4096 bytes"):
         rpc.call("run", panel="dem640480l", sequence="qualify", note="x" * 4097)
 
@@ -202,14 +201,14 @@ def test_compare_takes_the_runs_of_the_first_release(bench):
     old = rpc.call("runs")
     for a, b in zip(old, old[1:]):
         found = rpc.call("compare", runs=[a["run"], b["run"]])
-        assert ("verdict" in [fact["name"] for fact in found["facts"]]) == (
+        assert ("verdict" in [pair["name"] for pair in found["outcomes"]]) == (
             a["verdict"] != b["verdict"])
     golden = rpc.call("runs", serial=old[0]["serial"], panel=old[0]["panel"])[0]
     rpc.call("run", panel=golden["panel"], sequence=golden["sequence"])
     rpc.until("finished")
     found = rpc.call("compare", runs=[golden["run"], "last"])
     assert found["warnings"] == ["Run 1 was stored by a release that kept no replies."]
-    assert {pair["likeness"] for pair in found["replies"]} == {"only-b"}
+    assert {pair["likeness"] for pair in found["replies"]} == {"unknown"}
     assert any(pair["likeness"] == "same" for pair in found["readings"])
 
 

@@ -175,7 +175,7 @@ def test_every_output_has_the_failure_rate_and_the_progress_is_no_flood(cli, run
     assert re.search(rf"^dcs 0A +{len(failed)} +0C +1C mask 7C +fail$", told.text, re.M)
     assert words(told.page.find(".//section[@id='replies']//tr[@class='fail']")) == (
         f"dcs 0A 0C 1C mask 7C {len(failed)} fail")
-    assert "dcs 0A: 0C\n" in told.suite.find("system-out").text
+    assert f"dcs 0A: 0C, {len(failed)} times, fail\n" in told.suite.find("system-out").text
 
 
 def test_labels_stay_text_in_every_output(cli, station):

@@ -34,10 +34,12 @@ static void compare(const char *a, const char *b)
     c = comparison_new(first, second);
 }
 
+#define PASSED "'verdict': 'pass', 'replies_dropped': 0"
+
 static void compare_lists(const char *key, const char *a, const char *b)
 {
-    g_autofree char *one = g_strdup_printf("{'%s': [%s]}", key, a);
-    g_autofree char *other = g_strdup_printf("{'%s': [%s]}", key, b);
+    g_autofree char *one = g_strdup_printf("{" PASSED ", '%s': [%s]}", key, a);
+    g_autofree char *other = g_strdup_printf("{" PASSED ", '%s': [%s]}", key, b);
     compare(one, other);
 }
 
@@ -59,10 +61,10 @@ Test(comparison, readings_differ_only_by_more_than_both_uncertainties)
     const char *golden = "{'value': 10, 'uncertainty': 1}";
     compare_lists("measurements", golden, "{'value': 13, 'uncertainty': 2}");
     assert_likenesses("same");
-    cr_assert_eq(c->differences, 0);
+    cr_assert_eq(c->count.all.differing, 0);
     compare_lists("measurements", golden, "{'value': 6.5, 'uncertainty': 2}");
     assert_likenesses("different");
-    cr_assert_eq(c->differences, 1);
+    cr_assert_eq(c->count.all.differing, 1);
     cr_assert_eq(c->readings.items->difference.value, -3.5);
     cr_assert_eq(c->readings.items->difference.uncertainty, 3);
 }
@@ -71,7 +73,7 @@ Test(comparison, a_missing_reading_is_neither_zero_nor_the_same)
 {
     compare_lists("measurements", "{'value': 0, 'uncertainty': 1}", "{'verdict': 'error'}");
     assert_likenesses("unknown");
-    cr_assert_eq(c->differences, 1);
+    cr_assert(c->count.all.differing == 0 && c->outcome == LIKENESS_UNKNOWN);
     json_auto_t *json = comparison_to_json(c);
     json_t *pair = json_array_get(json_object_get(json, "readings"), 0);
     cr_assert(json_is_null(json_object_get(pair, "difference")));
@@ -110,7 +112,7 @@ Test(comparison, replies_pair_by_request_page_and_occurrence_wherever_they_stand
                   "{'request': 'B1', 'bytes': '33'}, {'request': 'B1', 'page': '02'},"
                   "{'request': 'B1', 'page': '01', 'bytes': '00 10 22 00', 'line': 9}");
     assert_likenesses("different 1 3 same only-a only-b");
-    cr_assert_eq(c->differences, 3);
+    cr_assert_eq(c->count.all.differing, 3);
 }
 
 Test(comparison, one_odd_answer_in_a_loop_is_a_difference)
@@ -133,6 +135,110 @@ Test(comparison, no_answer_is_never_bytes_and_never_the_same)
     assert_likenesses("unknown");
 }
 
+Test(comparison, only_the_bytes_that_both_asked_for_are_compared)
+{
+    const char *three =
+        "{'step': 'read dcs 04 expect D1 FD 12 mask FF 00 FF', 'bytes': 'D1 FD 12'}";
+    compare_lists("replies", three, "{'step': 'read dcs 04 length 4', 'bytes': 'D1 FD 12 00'}");
+    assert_likenesses("same");
+    cr_assert_eq(c->replies.items->compared, 3);
+    compare_lists("replies", three, "{'step': 'read dcs 04 length 4', 'bytes': 'D1 FE 12 00'}");
+    assert_likenesses("different 1");
+    compare_lists("replies", three, "{'step': 'read dcs 04 length 3', 'bytes': 'D1 FD'}");
+    assert_likenesses("different 2");
+    compare_lists("replies", three, "{'step': 'read dcs 04', 'trouble': 'no answer'}");
+    assert_likenesses("different");
+}
+
+Test(comparison, a_fresh_start_does_not_shift_the_reads_after_it)
+{
+    compare_lists("replies", "{'file': 'a/r.seq', 'line': 7, 'occurrence': 1, 'bytes': '98'}",
+                  "{'file': 'b/up.seq', 'line': 2, 'occurrence': 1, 'bytes': '9C'},"
+                  "{'file': 'b/r.seq', 'line': 7, 'occurrence': 2, 'bytes': '98'}");
+    assert_likenesses("same only-b");
+}
+
+Test(comparison, the_reads_of_an_edited_file_pair_in_their_order)
+{
+    compare_lists(
+        "replies",
+        "{'line': 2, 'occurrence': 1, 'bytes': '08'}, {'line': 3, 'occurrence': 2, 'bytes': '9C'}",
+        "{'line': 3, 'occurrence': 1, 'bytes': '08'}, {'line': 4, 'occurrence': 2, 'bytes': '9C'}");
+    assert_likenesses("same same");
+}
+
+Test(comparison, what_a_run_did_not_keep_or_reach_is_no_difference)
+{
+    const char *whole = "{" PASSED ", 'replies': [{'bytes': '9C'}], 'measurements': [{}]}";
+    compare(whole, "{'verdict': 'pass'}");
+    assert_likenesses("only-a unknown");
+    compare("{'verdict': 'error', 'replies_dropped': 0}", whole);
+    assert_likenesses("unknown unknown");
+    cr_assert_eq(c->outcome, LIKENESS_UNKNOWN);
+}
+
+/* Of two runs with one equal reply, and these members. */
+static const char *outcome_of(const char *a, const char *b)
+{
+    const char *alike = "'replies': [{'bytes': '9C'}], 'replies_dropped': 0";
+    g_autofree char *one = g_strdup_printf("{%s, %s}", alike, a);
+    g_autofree char *other = g_strdup_printf("{%s, %s}", alike, b);
+    compare(one, other);
+    return comparison_outcome_name(c);
+}
+
+static void assert_outcomes(const char *expected)
+{
+    g_autoptr(GString) found = g_string_new(NULL);
+    foreach_of(pair, c->outcomes)
+        g_string_append_printf(found, "%s %s: %s/%s; ", pair->fact.name,
+                               likeness_name(pair->likeness), pair->fact.a, pair->fact.b);
+    cr_assert_str_eq(found->str, expected);
+}
+
+Test(comparison, only_runs_that_both_passed_or_failed_alike_are_the_same)
+{
+    static const char *const verdicts[] = {"pass",  "fail",    "inconclusive",
+                                           "error", "aborted", "running"};
+    for (size_t a = 0; a < G_N_ELEMENTS(verdicts); a++)
+        for (size_t b = 0; b < G_N_ELEMENTS(verdicts); b++)
+            cr_assert_str_eq(outcome_of(phrase("'verdict': '%s'", verdicts[a]).text,
+                                        phrase("'verdict': '%s'", verdicts[b]).text),
+                             a > 1 || b > 1 ? "inconclusive"
+                             : a == b       ? "same"
+                                            : "different");
+    cr_assert_str_eq(
+        outcome_of("'verdict': 'fail', 'reason': 'a short'", "'verdict': 'fail', 'reason': 'a no'"),
+        "inconclusive");
+}
+
+Test(comparison, failure_rates_differ_if_their_intervals_do_not_meet)
+{
+    const char *often = "'verdict': 'fail', "
+                        "'cycles': {'tried': 40, 'failed': 36, 'low': 0.7634, 'high': 0.9721}";
+    cr_assert_str_eq(outcome_of(often, "'verdict': 'fail', 'cycles': {'tried': 40, 'failed': 1, "
+                                       "'low': 0.0006, 'high': 0.1316}"),
+                     "different");
+    assert_outcomes("failed cycles different: 36 of 40 (76.3 to 97.3 %)/1 of 40 (0 to 13.2 %); ");
+    cr_assert_str_eq(outcome_of(often, "'verdict': 'fail', 'cycles': {'tried': 40, 'failed': 30, "
+                                       "'low': 0.588, 'high': 0.873}"),
+                     "same");
+}
+
+#define FAILED_AT(points) "'verdict': 'fail', 'sweeps': [{'points': [" points "]}]"
+#define POINT(verdict, rest) "{'label': 'v', 'reached': true, 'verdict': '" verdict "'" rest "}"
+
+Test(comparison, each_point_counts_by_its_verdict_and_its_rate)
+{
+    cr_assert_str_eq(outcome_of(FAILED_AT(POINT("fail", "") "," POINT("pass", "")),
+                                FAILED_AT(POINT("fail", "") "," POINT("fail", ""))),
+                     "different");
+    assert_outcomes("at v #2 different: pass/fail; ");
+    cr_assert_str_eq(outcome_of(FAILED_AT(POINT("fail", ", 'tried': 40, 'failed': 36")),
+                                FAILED_AT(POINT("fail", ", 'tried': 40, 'failed': 1"))),
+                     "different");
+}
+
 Test(comparison, facts_are_only_what_differs)
 {
     compare("{'run': 1, 'panel': 'p', 'serial': 'A', 'fixture': 'f', 'verdict': 'pass',"
@@ -147,8 +253,8 @@ Test(comparison, facts_are_only_what_differs)
     foreach_of(fact, c->facts)
         g_string_append_printf(found, "%s: %s/%s; ", fact->name, fact->a, fact->b);
     cr_assert_str_eq(found->str, "parameter a: 1/; parameter c: /3; climates: 60 C/; "
-                                 "bench: real/virtual; fixture: f/g; instrument psu: X/Y; "
-                                 "verdict: pass/running; at t 1 ms: pass/not reached; ");
+                                 "bench: real/virtual; fixture: f/g; instrument psu: X/Y; ");
+    assert_outcomes("verdict unknown: pass/running; at t 1 ms unknown: pass/not reached; ");
     g_autofree char *warnings = texts_join(c->warnings, " ");
     cr_assert_str_eq(warnings, "Run 1 was stored by a release that kept no replies. "
                                "Run 2 has not ended. Run 2 had more replies than a result keeps. "
@@ -159,6 +265,7 @@ static struct result *random_result(GRand *random)
 {
     static const char *const words[] = {"", "a", "b"};
     struct result *result = result_new();
+    result->verdict = VERDICT_PASS;
     for (int i = g_rand_int_range(random, 0, 20); i > 0; i--) {
         struct measurement m = measurement_new(words[g_rand_int_range(random, 0, 3)], "normal",
                                                "current", UNIT_AMPERE);
@@ -179,8 +286,8 @@ Test(comparison, each_reading_is_shown_once_and_a_run_is_the_same_as_itself)
         OWNED(comparison) itself = comparison_new(a, a);
         OWNED(comparison) forth = comparison_new(a, b);
         OWNED(comparison) back = comparison_new(b, a);
-        cr_assert(itself->differences == 0 && itself->facts.count == 0);
-        cr_assert_eq(forth->differences, back->differences);
+        cr_assert(itself->count.all.differing == 0 && itself->facts.count == 0);
+        cr_assert_eq(forth->count.all.differing, back->count.all.differing);
         g_autoptr(GHashTable) shown = g_hash_table_new(NULL, NULL);
         bool once = true;
         foreach_of(pair, forth->readings)

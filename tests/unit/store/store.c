@@ -121,6 +121,7 @@ Test(store, filters_match_exactly_and_come_before_the_count)
     assert_found((struct run_filter){.serial = "A"}, 2, "1 2 ");
     assert_found((struct run_filter){.serial = "A"}, 1, "2 ");
     assert_found((struct run_filter){.panel = "p"}, 9, "1 3 4 ");
+    assert_found((struct run_filter){.panel = "Q"}, 9, "2 ");
     assert_found((struct run_filter){.lot = "3"}, 9, "1 2 ");
     assert_found((struct run_filter){"A", "p", "3"}, 1, "1 ");
     assert_found((struct run_filter){.lot = "%"}, 9, "4 ");
