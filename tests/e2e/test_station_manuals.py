@@ -65,7 +65,8 @@ def test_a_page_has_every_option_of_its_program(name):
 def test_verbs_and_their_own_options_are_completed():
     assert complete("") == verbs()
     assert complete("--fixture rack -H lab2 --json re") == {"report", "resume"}
-    assert complete("runs --") == options_in(help_of("panelbench")) | {"--last"}
+    assert complete("runs --") == options_in(help_of("panelbench")) | {
+        "--serial", "--lot", "--panel", "--last"}
 
 
 @pytest.mark.parametrize("line, offered", [
