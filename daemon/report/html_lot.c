@@ -114,13 +114,16 @@ static int count_runs(const struct lot *lot, const char *verdict)
     return count;
 }
 
-/* The note of the whole lot; or NULL if its runs differ in theirs. */
+/* The note of the whole lot; or "" if its runs differ in theirs. */
 static const char *shared_note(const struct lot *lot)
 {
-    foreach_of(row, lot->rows)
-        if (strcmp(row->note, lot->rows.items[0].note) != 0)
-            return NULL;
-    return lot->rows.items[0].note;
+    const char *note = "";
+    foreach_of(row, lot->rows) {
+        if (row != lot->rows.items && strcmp(row->note, note) != 0)
+            return "";
+        note = row->note;
+    }
+    return note;
 }
 
 static void write_fact(FILE *out, const char *name, struct texts texts)
@@ -157,8 +160,7 @@ static void write_heading(FILE *out, const struct lot *lot)
     write_fact(out, "Operator", lot->operators);
     write_fact(out, "Fixture", lot->fixtures);
     write_fact(out, "Datasheet", lot->datasheets);
-    if (shared_note(lot))
-        page_fact(out, "Note", shared_note(lot));
+    page_fact(out, "Note", shared_note(lot));
     fputs("</dl>\n", out);
 }
 
@@ -167,7 +169,7 @@ static void write_runs(FILE *out, const struct lot *lot)
     fputs("<section id=\"runs\">\n<h2>Runs</h2>\n", out);
     html_table_begin(out, "judged runs", ">Run|Serial|>Slot|Started|>Under test|Verdict|Remark");
     bool mixed = lot->virtual_runs < lot->rows.count;
-    bool own_notes = !shared_note(lot);
+    bool own_notes = !*shared_note(lot);
     foreach_of(row, lot->rows) {
         markup(out,
                "<tr class=\"%s\"><td class=\"number\">%lld</td><th>%s</th>"
