@@ -126,7 +126,7 @@ static void check_current(const struct check *check, const struct step *step)
                meter->name);
 }
 
-static void check_i2c(const struct check *check, const struct step *step)
+static void check_chip(const struct check *check, const struct step *step, rail_set on)
 {
     int address = step->packet.bytes[0];
     const struct instrument *chip = fixture_i2c_chip(check->fixture, check->adapter->i2c, address);
@@ -134,6 +134,11 @@ static void check_i2c(const struct check *check, const struct step *step)
         findings_add(check->findings,
                      (struct finding){RULE_NOT_COVERED, true, .file = check->fixture->file},
                      "not covered: " I2C_BY_OPERATOR);
+    if (!on)
+        findings_add(check->findings, (struct finding){RULE_I2C_NEEDS_POWER, .step = step},
+                     "every rail is off, so the bus would feed the chip %02X through its pins; "
+                     "if it has a supply of its own, add --waive " RULE_I2C_NEEDS_POWER,
+                     address);
     if (chip)
         refuse(check, step,
                "%02X on %s is the bench's own %s; the panel's chip needs another bus or address",
@@ -149,5 +154,5 @@ void check_means(const struct check *check, const struct step *step, const struc
     else if (step->kind == STEP_CURRENT)
         check_current(check, step);
     else if (step->kind == STEP_I2C)
-        check_i2c(check, step);
+        check_chip(check, step, at->monitor.at.rails);
 }

@@ -107,6 +107,11 @@ void check_left_out(const struct check *check, const struct step *step)
     else if (typed && step->kind == STEP_READ)
         findings_add(check->findings, finding, "slot %d has no %s to read through",
                      check->slot->number, link_is_spi(&check->panel->link) ? "SPI bus" : "bridge");
+    else if (typed && step->kind == STEP_PATTERN && !panel_has_picture(check->panel))
+        findings_add(check->findings, (struct finding){RULE_SEQUENCE, .step = step},
+                     "%s has no picture to show it on; that needs 'video', or 'link.size' for a "
+                     "frame memory",
+                     check->panel->name);
     else if (omission)
         warn(check, RULE_NOT_COVERED, "not covered: %s", omission);
 }

@@ -1,5 +1,6 @@
 /* Voltages, as a sequence sets them. */
 #include "judge/check_parts.h"
+#include "judge/function.h"
 #include "judge/wording.h"
 
 #include <math.h>
@@ -64,5 +65,11 @@ void check_volts(const struct check *check, const struct step *step, int rail_in
         findings_add(check->findings, finding, "%s is outside %s's operating range of %s",
                      found.text, rail->name, range);
     }
+    if (!step && rail->limit_guessed && rail_takes_current(rail))
+        findings_add(check->findings,
+                     (struct finding){RULE_CURRENT_LIMIT, true, .file = check->panel->file},
+                     "nothing says what %s draws, so it is limited to %s, and neither a short nor "
+                     "a dead rail can be told; give it a 'current_limit'",
+                     rail->name, units_format(rail->current_limit, UNIT_AMPERE).text);
     check_supply(check, step, rail, wiring, volts);
 }

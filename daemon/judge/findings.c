@@ -7,9 +7,9 @@
 
 enum { MAX_FINDINGS = 1000 };
 
-static const char waivable[] =
-    RULE_OPERATING_RANGE " " RULE_LOGIC_LEVEL " " RULE_VIDEO_TIMING " " RULE_LINK_RATE
-                         " " RULE_CLIMATE_RATING " " RULE_NEEDS_GATE " " RULE_NO_DEAD_MAN;
+static const char waivable[] = RULE_OPERATING_RANGE
+    " " RULE_LOGIC_LEVEL " " RULE_VIDEO_TIMING " " RULE_LINK_RATE " " RULE_CLIMATE_RATING
+    " " RULE_NEEDS_GATE " " RULE_NO_DEAD_MAN " " RULE_I2C_NEEDS_POWER;
 static const char unwaivable[] = RULE_ABSOLUTE_MAXIMUM " " RULE_FIXTURE " " RULE_SEQUENCE;
 
 /* A finding that is in the list, with what it takes to word it again for one more value. */
@@ -114,6 +114,8 @@ static char *key_of(const struct finding *finding, const char *place, const char
                     const char *claim)
 {
     const struct step *step = finding->step;
+    if (g_str_has_suffix(claim, LINK_RAILS_ADVICE)) /* one cure for all places */
+        return g_strdup_printf("%s %d", finding->rule, finding->warning);
     if (!step || !(finding->found || step->point))
         return g_strdup_printf("%s %s %d %s", place, finding->rule, finding->warning, claim);
     return g_strdup_printf("%s %s %d %s %d %s", place, finding->rule, finding->warning,
@@ -161,6 +163,10 @@ void findings_add(struct findings *findings, struct finding finding, const char 
         entry_meet_again(entry, counts ? label : NULL, findings->after_failure);
         return;
     }
+
+    g_autofree char *said = g_strdup_printf("%s %s %s", place, finding.rule, severity);
+    if (!label && !findings->after_failure && !is_new_value(findings, said, whole))
+        return; /* the same words, for another caller */
 
     /* A wrong order or state is a mistake at any value, and no waiver should be urged for it. */
     bool of_figure = finding.found || strcmp(finding.rule, RULE_CLIMATE_RATING) == 0;

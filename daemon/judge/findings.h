@@ -3,7 +3,7 @@
 
 #include "judge/monitor.h"
 
-/* The rules that every panel has besides its own. The first seven may be waived. */
+/* The rules that every panel has besides its own. The first eight may be waived. */
 #define RULE_OPERATING_RANGE "operating-range"
 #define RULE_LOGIC_LEVEL "logic-level"
 #define RULE_VIDEO_TIMING "video-timing"
@@ -11,10 +11,12 @@
 #define RULE_CLIMATE_RATING "climate-rating"
 #define RULE_NEEDS_GATE "needs-gate"
 #define RULE_NO_DEAD_MAN "no-dead-man"
+#define RULE_I2C_NEEDS_POWER "i2c-needs-power"
 #define RULE_ABSOLUTE_MAXIMUM "absolute-maximum"
 #define RULE_FIXTURE "fixture"
 #define RULE_SEQUENCE "sequence"
 #define RULE_RESOLUTION "resolution"
+#define RULE_CURRENT_LIMIT "current-limit"
 #define RULE_PANEL_STATE "panel-state"
 #define RULE_DCS_WAIT "dcs-wait"
 #define RULE_NOT_COVERED "not-covered"
@@ -46,8 +48,8 @@ struct findings findings_new(const json_t *waivers);
 void findings_clear(struct findings *findings);
 
 /*
- * One rule is reported once for one place, however often a loop comes by. In a sweep the finding
- * names the first value that breaks it, and counts the others.
+ * One rule is reported once for one place, however often a loop or a caller comes by. In a sweep
+ * the finding names the first value that breaks it, and counts the others.
  */
 void findings_add(struct findings *findings, struct finding finding, const char *format, ...)
     G_GNUC_PRINTF(3, 4);

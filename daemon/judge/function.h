@@ -20,7 +20,7 @@ static inline bool current_flows(struct reading amps)
     return amps.value > amps.uncertainty;
 }
 
-/* False for a control input: a rail that may be at 0 V need not draw anything. */
+/* False for a reference, or a control input that may be at 0 V: it need not draw anything. */
 bool rail_takes_current(const struct rail *rail);
 
 enum duty {
@@ -29,7 +29,9 @@ enum duty {
     DUTY_VITAL, /* and some current whatever the edge */
 };
 
-enum duty rail_duty(const struct monitor *monitor, int rail);
+/* Under pulses, a rail stays at work only if it has a meter whose every mean evens them out. */
+enum duty rail_duty(const struct monitor *monitor, const struct setup *setup,
+                    const struct rail_wiring *wiring, int rail);
 
 /* The least that the datasheet calls usual for this rail alone while it works; or NAN. */
 double rail_usual_amps(const struct panel *panel, int rail);
@@ -39,10 +41,10 @@ bool rail_draws_nothing(const struct rail *rail, struct reading amps);
 bool rail_is_dead(const struct panel *panel, int rail, struct reading amps);
 /* The same, under the setup's dimming and with its picture. */
 bool rail_is_dead_at(const struct setup *setup, int rail, struct reading amps);
-/* Whether the dimming or the picture may leave a good panel with no current on it to be seen. */
-bool rail_may_idle(const struct setup *setup, int rail);
 /* Whether it draws so little, with no figure to go by, that it may or may not be at work. */
 bool rail_is_faint(const struct panel *panel, int rail, struct reading amps);
+/* The most that the datasheet allows it in any standby; or NAN. */
+double rail_standby_amps(const struct panel *panel, int rail);
 /* Twice the most that the datasheet allows it at work, at these volts; or NAN. */
 double rail_most_amps(const struct panel *panel, int rail, double volts);
 /*

@@ -120,10 +120,18 @@ static void track_order(const struct rule *rule, int index, struct rule_track *t
         track->open = rule->since.kind == EVENT_NONE;
 }
 
-static const struct event *first_missing(const struct rule *rule, struct connector at)
+/* Pulses count as high only on a line that is meant for them. Any other is at both levels. */
+static bool flutters(const struct panel *panel, struct connector at, const struct event *state)
+{
+    return state->kind == EVENT_LINE && ((at.pulsing >> state->index) & 1) &&
+           !line_is_dimmer(&panel->lines[state->index]);
+}
+
+static const struct event *first_missing(const struct panel *panel, const struct rule *rule,
+                                         struct connector at)
 {
     for (int i = 0; i < rule->need_count; i++)
-        if (!connector_shows(at, &rule->needs[i]))
+        if (!connector_shows(at, &rule->needs[i]) || flutters(panel, at, &rule->needs[i]))
             return &rule->needs[i];
     return NULL;
 }
@@ -131,12 +139,16 @@ static const struct event *first_missing(const struct rule *rule, struct connect
 static void track_state(const struct rule *rule, int index, struct rule_track *track,
                         const struct change *change)
 {
+    const struct panel *panel = change->monitor->panel;
+    struct connector at = change->after;
     bool begins = happens(&rule->to, change);
-    bool applies = rule->kind == RULE_WHILE ? connector_shows(change->after, &rule->to) : begins;
-    const struct event *missing = applies ? first_missing(rule, change->after) : NULL;
+    bool applies = flutters(panel, at, &rule->to) ||
+                   (rule->kind == RULE_WHILE ? connector_shows(at, &rule->to) : begins);
+    const struct event *missing = applies ? first_missing(panel, rule, at) : NULL;
     if (begins || (missing && !track->open))
-        report(change, (struct observation){index, missing ? BREACH_STATE : BREACH_NONE,
-                                            .missing = missing});
+        report(change,
+               (struct observation){index, missing ? BREACH_STATE : BREACH_NONE, .missing = missing,
+                                    .pulses = missing && flutters(panel, at, missing)});
     track->open = missing != NULL;
 }
 
@@ -221,7 +233,7 @@ struct monitor monitor_start_lit(const struct panel *panel)
         const struct rule *rule = &panel->rules[i];
         monitor.tracks[i].open = rule->kind == RULE_WHILE &&
                                  connector_shows(monitor.at, &rule->to) &&
-                                 first_missing(rule, monitor.at);
+                                 first_missing(panel, rule, monitor.at);
     }
     return monitor;
 }

@@ -85,6 +85,7 @@ struct observation {
     enum breach breach;
     struct span gap;
     const struct event *missing; /* BREACH_STATE */
+    bool pulses;                 /* that line does, and so is at neither level */
 };
 
 typedef void observer(void *context, const struct observation *observation);
@@ -141,12 +142,16 @@ bool monitor_is_lit(const struct monitor *monitor);
 bool state_has_startups_lines(const struct monitor *monitor);
 /* It is lit for certain, and with those lines. */
 bool state_is_as_started(const struct monitor *monitor);
-/* Rails outside the logic with a line of theirs that is not as the startup left it: an enable. */
+/*
+ * Rails outside the logic with a line of theirs that is not as the startup left it: an enable. A
+ * line at 0 % only dims.
+ */
 rail_set state_disabled_rails(const struct monitor *monitor);
-/* The rails that may feed the light: those outside the logic; or all, if there are none outside. */
-rail_set light_rails(const struct panel *panel);
-/* Those whose current may follow the line's duty: the light's, and its own. */
-rail_set line_dims(const struct panel *panel, int line);
+/*
+ * The low lines that may have put the light out. Two of three have to speak for that: the line has
+ * a `pwm` key, `pwm` has left it at 0 %, and the startup leaves it high.
+ */
+uint32_t state_dark_lines(const struct monitor *monitor);
 /* Whether it has a frame memory, and may be awake on the standard page to take a picture now. */
 bool state_takes_frame(const struct monitor *monitor);
 /* Like monitor_is_lit, but a doubt counts for it, and the video is of no account. */

@@ -144,11 +144,23 @@ static void follow_own_pixels(struct monitor *monitor, const struct packet *writ
         monitor->controller.memory = state_may_be_lit(monitor) ? MEMORY_OTHER : MEMORY_BLANK;
 }
 
+/* All ones, in 8 bits, or in 10 to 16 with either byte first. */
+static bool is_full_brightness(const struct packet *write)
+{
+    const uint8_t *bytes = write->bytes;
+    if (write->length == 2)
+        return bytes[1] == 0xFF;
+    int high = MIN(bytes[1], bytes[2]);
+    return MAX(bytes[1], bytes[2]) == 0xFF && high >= 3 && !(high & (high + 1));
+}
+
 static void follow_brightness(struct controller_state *now, const struct packet *write)
 {
     const uint8_t *bytes = write->bytes;
-    if (bytes[0] == DCS_SET_BRIGHTNESS && write->length > 1 && !now->vendor_page)
-        now->brightness = 1 + (write->length == 2 ? bytes[1] : bytes[1] << 8 | bytes[2]);
+    if (write->generic || bytes[0] != DCS_SET_BRIGHTNESS || write->length < 2 || now->vendor_page)
+        return;
+    int value = write->length == 2 ? bytes[1] : bytes[1] << 8 | bytes[2];
+    now->brightness = is_full_brightness(write) ? 0 : 1 + value;
 }
 
 static void follow_write(struct monitor *monitor, const struct step *step)
@@ -183,7 +195,12 @@ void state_follow(struct monitor *monitor, const struct step *step)
 {
     struct controller_state *now = &monitor->controller;
     if (!state_is_running(monitor)) {
+        /* If it is only assumed that it needs the rails which are off, it may take packets. */
+        bool doubtful = monitor->panel->link.rails_assumed && monitor->at.rails &&
+                        state_reset_line(monitor) < 0 &&
+                        (step->kind == STEP_WRITE || now->awake.doubtful);
         *now = state_after_reset(monitor->panel);
+        now->awake.doubtful = now->display.doubtful = doubtful;
     } else if (step->kind == STEP_WRITE) {
         follow_write(monitor, step);
     } else if (step->kind == STEP_I2C) {
@@ -237,22 +254,21 @@ rail_set state_disabled_rails(const struct monitor *monitor)
 {
     const struct panel *panel = monitor->panel;
     uint32_t changed = panel->lit.known ? monitor->at.lines ^ panel->lit.lines : 0;
+    changed &= ~monitor->paused;
     rail_set rails = 0;
     for (int i = 0; i < panel->line_count; i++)
         rails |= ((changed >> i) & 1) << panel->lines[i].rail;
     return rails & ~state_logic_rails(panel);
 }
 
-rail_set light_rails(const struct panel *panel)
+uint32_t state_dark_lines(const struct monitor *monitor)
 {
-    rail_set all = (1U << panel->rail_count) - 1;
-    rail_set outside = all & ~state_logic_rails(panel);
-    return outside ? outside : all;
-}
-
-rail_set line_dims(const struct panel *panel, int line)
-{
-    return light_rails(panel) | 1U << panel->lines[line].rail;
+    const struct panel *panel = monitor->panel;
+    uint32_t dimmers = 0;
+    for (int i = 0; i < panel->line_count; i++)
+        dimmers |= (uint32_t)line_is_dimmer(&panel->lines[i]) << i;
+    uint32_t lowered = panel->lit.lines & ~monitor->at.lines;
+    return (dimmers & (lowered | monitor->paused)) | (lowered & monitor->paused);
 }
 
 const char *monitor_link_name(const struct monitor *monitor)

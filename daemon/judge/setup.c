@@ -61,7 +61,7 @@ bool setup_equal(const struct setup *a, const struct setup *b)
     for (int rail = 0; rail < PANEL_MAX_RAILS; rail++)
         if (a->volts[rail] != b->volts[rail] || a->amps[rail] != b->amps[rail])
             return false;
-    return setup_pulses_alike(a, b) && screen_equal(a->screen, b->screen) &&
+    return setup_pulses_alike(a, b) && a->dark == b->dark && screen_equal(a->screen, b->screen) &&
            a->picture_unknown == b->picture_unknown && a->brightness == b->brightness &&
            climate_equal(a->climate, b->climate);
 }
@@ -70,11 +70,9 @@ bool setup_equal(const struct setup *a, const struct setup *b)
 static int other_brightness(const struct monitor *monitor)
 {
     const struct panel *panel = monitor->panel;
-    for (int rail = 0; rail < panel->rail_count; rail++)
-        if (panel->rails[rail].constant_current)
-            return 0;
     int brightness = monitor->controller.brightness;
-    return panel->lit.known && brightness != panel->lit.brightness ? brightness : 0;
+    bool other = panel->lit.known && brightness != panel->lit.brightness;
+    return other && !panel_drives_leds(panel) ? brightness : 0;
 }
 
 void setup_follow(struct setup *setup, const struct monitor *monitor, const struct adapter *adapter,
@@ -93,28 +91,16 @@ void setup_follow(struct setup *setup, const struct monitor *monitor, const stru
         setup->climate = step->climate;
     if (connector_is_off(monitor->at))
         memset(setup->pwm, 0, sizeof setup->pwm);
+    setup->dark = state_dark_lines(monitor);
     setup->brightness = other_brightness(monitor);
     setup->picture_unknown = panel_has_frame_memory(setup->panel) && state_may_be_lit(monitor) &&
                              !state_holds(monitor, setup->screen);
 }
 
-static bool has_other_drive(const struct setup *setup, int rail)
+void position_follow(struct position *at, const struct adapter *adapter, const struct step *step)
 {
-    return fabs(setup->amps[rail] / setup->panel->rails[rail].current_limit - 1) > 1e-6;
-}
-
-rail_set setup_dimmed_by(const struct setup *setup, int line)
-{
-    return dims(setup->pwm[line]) ? line_dims(setup->panel, line) : 0;
-}
-
-bool setup_is_dimmed(const struct setup *setup, int rail)
-{
-    for (int line = 0; line < setup->panel->line_count; line++)
-        if (rail_set_has(setup_dimmed_by(setup, line), rail))
-            return true;
-    return has_other_drive(setup, rail) ||
-           (setup->brightness && rail_set_has(light_rails(setup->panel), rail));
+    monitor_step(&at->monitor, step, (struct edge_window){0}, NULL, NULL);
+    setup_follow(&at->setup, &at->monitor, adapter, step);
 }
 
 bool setup_has_odd_picture(const struct setup *setup)
@@ -148,9 +134,20 @@ static bool near_volts(double volts, double wanted)
     return !(fabs(volts - wanted) > 0.01 * fabs(wanted));
 }
 
+bool limit_is_dimmed(const struct limit *limit, const struct setup *setup)
+{
+    foreach_rail(rail, dimmable_rails(setup, limit)) {
+        struct share share = setup_share(setup, rail);
+        /* An inrush is over before a line or a command can dim anything. */
+        if (limit->quantity == QUANTITY_INRUSH ? share.most != 1 : !share_is_full(share))
+            return true;
+    }
+    return setup_has_odd_picture(setup) && may_follow_picture(setup, limit);
+}
+
 /* Each comparison with the NAN of a condition that is not given is false. */
-bool limit_holds(const struct limit *limit, const struct setup *setup,
-                 const struct adapter *adapter)
+static bool meets_stated_conditions(const struct limit *limit, const struct setup *setup,
+                                    const struct adapter *adapter)
 {
     for (int rail = 0; rail < PANEL_MAX_RAILS; rail++)
         if (!near_volts(setup->volts[rail], limit->at_volts[rail]))
@@ -158,15 +155,31 @@ bool limit_holds(const struct limit *limit, const struct setup *setup,
     foreach_rail(rail, limit->rails)
         if (fabs(to_seconds(adapter->rails[rail].rise) / limit->at_rise - 1) > 0.15)
             return false;
-    foreach_rail(rail, dimmable_rails(setup, limit))
-        if (setup_is_dimmed(setup, rail))
-            return false;
-    if (setup_has_odd_picture(setup) && may_follow_picture(setup, limit))
-        return false;
     if (fabs(climate_celsius(setup->climate) - limit->at_temperature) > 5)
         return false;
     return timing_runs_at(&adapter->timing, limit->at_frame_rate) &&
-           (limit->at_pattern < 0 || screen_is(setup->screen, limit->at_pattern));
+           (limit->at_pattern < 0 ||
+            (screen_is(setup->screen, limit->at_pattern) && !setup->picture_unknown));
+}
+
+bool limit_holds(const struct limit *limit, const struct setup *setup,
+                 const struct adapter *adapter)
+{
+    return meets_stated_conditions(limit, setup, adapter) && !limit_is_dimmed(limit, setup);
+}
+
+double limit_ceiling(const struct limit *limit, const struct setup *setup,
+                     const struct adapter *adapter)
+{
+    bool kept = limit->quantity <= QUANTITY_VOLTAGE && limit_is_dimmed(limit, setup) &&
+                meets_stated_conditions(limit, setup, adapter);
+    foreach_rail(rail, limit->rails) {
+        struct share share = setup_share(setup, rail);
+        /* While a line holds LEDs off, their supply goes up to its compliance. */
+        bool may_be_open = setup->panel->rails[rail].constant_current && share.lines;
+        kept &= share.most <= 1 && !(may_be_open && limit->quantity != QUANTITY_CURRENT);
+    }
+    return kept ? limit->range.max : NAN;
 }
 
 bool limit_rests_on_trust(const struct limit *limit, const struct adapter *adapter)
@@ -211,19 +224,29 @@ const char *limit_lacks(const struct panel *panel, const struct limit *limit,
     return NULL;
 }
 
+enum { DOES_NOT_HOLD, ONLY_ITS_CEILING, HOLDS };
+
+static int rank_of(const struct limit *limit, const struct setup *setup,
+                   const struct adapter *adapter)
+{
+    if (limit_holds(limit, setup, adapter))
+        return HOLDS;
+    return isnan(limit_ceiling(limit, setup, adapter)) ? DOES_NOT_HOLD : ONLY_ITS_CEILING;
+}
+
 bool limit_is_read(const struct panel *panel, const struct limit *limit, rail_set on,
                    const struct setup *setup, const struct adapter *adapter)
 {
     rail_set needed = limit->line < 0 ? limit->rails : 1U << panel->lines[limit->line].rail;
     if ((on & needed) != needed || limit_lacks(panel, limit, adapter))
         return false;
-    if (limit_holds(limit, setup, adapter))
-        return true;
-    for (const struct limit *other = panel->limits; other < panel->limits + panel->limit_count;
-         other++) {
+    int rank = rank_of(limit, setup, adapter);
+    for (const struct limit *other = panel->limits;
+         rank < HOLDS && other < panel->limits + panel->limit_count; other++) {
         bool rival = other->state == limit->state && other->quantity == limit->quantity &&
                      other->rails == limit->rails && other->line == limit->line;
-        if (rival && (other < limit || limit_holds(other, setup, adapter)))
+        if (rival &&
+            (rank_of(other, setup, adapter) > rank || (rank == DOES_NOT_HOLD && other < limit)))
             return false;
     }
     return true;
@@ -232,16 +255,28 @@ bool limit_is_read(const struct panel *panel, const struct limit *limit, rail_se
 static void append_dimming(GString *text, const struct setup *setup, rail_set rails)
 {
     const struct panel *panel = setup->panel;
-    foreach_rail(rail, rails)
-        if (has_other_drive(setup, rail))
+    uint32_t lines = 0;
+    bool by_command = false;
+    foreach_rail(rail, rails) {
+        struct share share = setup_share(setup, rail);
+        lines |= share.lines;
+        by_command |= share.by_command;
+        if (share.most != 1)
             g_string_append_printf(text, ", %s %s", panel->rails[rail].name,
                                    units_format(setup->amps[rail], UNIT_AMPERE).text);
-    for (int line = 0; line < panel->line_count; line++)
-        if (setup_dimmed_by(setup, line) & rails)
-            g_string_append_printf(text, ", %s %s %g %%", panel->lines[line].name,
-                                   units_format(setup->pwm[line].hertz, UNIT_HERTZ).text,
-                                   setup->pwm[line].duty * 100);
-    if (setup->brightness && (light_rails(panel) & rails))
+    }
+    for (int line = 0; line < panel->line_count; line++) {
+        struct pulses pulses = setup->pwm[line];
+        if (!((lines >> line) & 1))
+            continue;
+        g_string_append_printf(text, ", %s ", panel->lines[line].name);
+        if (pulses.hertz > 0)
+            g_string_append_printf(text, "%s %g %%", units_format(pulses.hertz, UNIT_HERTZ).text,
+                                   pulses.duty * 100);
+        else
+            g_string_append(text, "low");
+    }
+    if (by_command)
         g_string_append_printf(text, ", brightness 0x%02X", setup->brightness - 1);
 }
 

@@ -29,9 +29,9 @@ static bool tunes(const struct panel *panel, const struct step *step)
         return !changes_state(panel, step);
     case STEP_SET:
         return !panel->lines[step->index].is_reset;
+    case STEP_PWM: /* any other is among the conditions of a reading, as a `current` is */
+        return step->duty == 1 && !((panel->lit.lines >> step->index) & 1);
     case STEP_I2C:
-    case STEP_PWM:
-    case STEP_CURRENT:
         return true;
     case STEP_VOLT:
         return !rail_takes_current(&panel->rails[step->index]);

@@ -4,7 +4,7 @@
 #include "model/plan.h"
 
 /*
- * True if it may dim the panel, say: by a command, a line, an LED current or a control voltage
+ * True if it may dim the panel, say: by a command, a line or a control voltage
  * beyond those of the startup and the shutdown, or by measuring a picture that no limit is for.
  * Without that, readings under like conditions can be compared. `startup` may be NULL.
  */

@@ -81,6 +81,9 @@ static char *found_text(const struct panel *panel, const struct observation *see
         return g_strconcat("the gap is ", units_format_time(seen->gap.least).text, NULL);
     if (seen->breach == BREACH_ORDER)
         return g_strdup("wrong order");
+    if (seen->pulses)
+        return g_strdup_printf("%s pulses, and has no 'pwm' in panel.json",
+                               panel->lines[seen->missing->index].name);
     if (seen->breach == BREACH_STATE) {
         struct event opposite = *seen->missing;
         opposite.level = !opposite.level;
@@ -92,9 +95,18 @@ static char *found_text(const struct panel *panel, const struct observation *see
     return g_strconcat("the gap can reach ", units_format_time(seen->gap.greatest).text, NULL);
 }
 
+static bool rests_on_assumed_rails(const struct panel *panel, const struct rule *rule)
+{
+    return panel->link.rails_assumed && rule->need_count > 1 &&
+           (g_str_equal(rule->id, "link-needs-power") ||
+            g_str_equal(rule->id, "packet-needs-power"));
+}
+
 char *breach_text(const struct panel *panel, const struct observation *observation)
 {
     g_autofree char *found = found_text(panel, observation);
-    g_autofree char *rule = rule_text(panel, &panel->rules[observation->rule]);
-    return g_strdup_printf("%s; the rule is that %s", found, rule);
+    const struct rule *rule = &panel->rules[observation->rule];
+    g_autofree char *text = rule_text(panel, rule);
+    return g_strdup_printf("%s; the rule is that %s%s", found, text,
+                           rests_on_assumed_rails(panel, rule) ? LINK_RAILS_ADVICE : "");
 }

@@ -3,6 +3,9 @@
 
 #include "judge/monitor.h"
 
+/* Ends the text of a breach that may come only of a default. */
+#define LINK_RAILS_ADVICE "; if the link needs fewer rails, list those in 'link.rails'"
+
 /* "VSP and VSN" */
 char *rails_text(const struct panel *panel, rail_set rails);
 char *rule_text(const struct panel *panel, const struct rule *rule);

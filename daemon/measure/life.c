@@ -1,7 +1,9 @@
 #include "measure/life.h"
 
 #include "measure/blame.h"
-#include "measure/dimming.h"
+
+/* A rail that is rated for no more may well be a reference. */
+#define SLIGHT_AMPS 100e-6
 
 static double open_volts(const struct roles *roles, int rail)
 {
@@ -28,7 +30,8 @@ static bool judge_leds(struct roles *roles, const struct setup *setup, int rail,
                     leds->name, found.text, drive.text);
     /* A drive may be smaller than the supply's error. Open LEDs then show only by their voltage. */
     bool enough = amps.value + amps.uncertainty >= allowed.min;
-    if (enough && (allowed.min > amps.uncertainty || !wiring->supply || dimming_hides(setup, rail)))
+    if (enough &&
+        (allowed.min > amps.uncertainty || !wiring->supply || setup_share(setup, rail).lines))
         return true;
     struct inspection seen;
     if (!power_inspect(roles->power, rail, true, true, &seen, err))
@@ -42,15 +45,21 @@ static bool judge_leds(struct roles *roles, const struct setup *setup, int rail,
     return blame_low(roles, rail, amps, text, err);
 }
 
+const char *life_advice(const struct panel *panel, int rail)
+{
+    bool slight = !(rail_usual_amps(panel, rail) > SLIGHT_AMPS);
+    bool logic = rail_set_has(state_logic_rails(panel), rail);
+    return slight && !logic ? "; if it need not draw anything, give it \"reference\": true" : "";
+}
+
 bool life_judge(struct roles *roles, const struct setup *setup, int rail, struct reading amps,
                 bool gently, struct err *err)
 {
     const struct panel *panel = roles->panel;
     if (panel->rails[rail].constant_current)
         return judge_leds(roles, setup, rail, amps, err);
-    bool dead =
-        gently ? rail_draws_nothing(&panel->rails[rail], amps) : rail_is_dead_at(setup, rail, amps);
-    if (!dead || (gently && dimming_hides(setup, rail)))
+    if (!rail_is_dead_at(setup, rail, amps) ||
+        (gently && !rail_draws_nothing(&panel->rails[rail], amps)))
         return true;
     double usual = rail_usual_amps(panel, rail);
     g_autoptr(GString) text = g_string_new("draws no current");
@@ -58,9 +67,10 @@ bool life_judge(struct roles *roles, const struct setup *setup, int rail, struct
         g_string_printf(text, "draws only %s where %s is usual",
                         units_format_reading(amps, UNIT_AMPERE).text,
                         units_format(usual, UNIT_AMPERE).text);
-    if (!isnan(usual) && dimming_pulses(setup, rail))
+    if (!isnan(usual) && share_hides_death(setup_share(setup, rail)))
         g_string_append(text, " at full drive");
     g_string_append(text, ": the panel is dead or not fitted");
+    g_string_append(text, life_advice(panel, rail));
     return blame_low(roles, rail, amps, text->str, err);
 }
 

@@ -10,6 +10,8 @@
  */
 MUST_CHECK bool life_judge(struct roles *roles, const struct setup *setup, int rail,
                            struct reading amps, bool gently, struct err *err);
+/* To end a message about a rail that draws nothing, if it may be a reference; or "". */
+const char *life_advice(const struct panel *panel, int rail);
 /* For a drive too small to read: whether the LEDs hold their supply clearly under its compliance.
  */
 MUST_CHECK bool life_leds_conduct(struct roles *roles, int rail, bool *conduct, struct err *err);

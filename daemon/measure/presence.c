@@ -7,10 +7,15 @@
 #define CLEARLY 10
 
 struct presence {
-    bool shown, answered;
+    bool shown;
     rail_set alive;
-    rail_set working;         /* seen with a current that no dead rail has */
-    rail_set dimmed, unheard; /* hidden at some look: by dimming, or for want of an answer */
+    /* Since the rail came on: */
+    rail_set working; /* seen with a current that no dead rail has */
+    rail_set hidden;  /* by dimming, at some look */
+    struct hearing hearing;
+    /* What an earlier time on has left in doubt: */
+    rail_set never_working;
+    bool never_heard;
 };
 
 struct presence *presence_new(void)
@@ -30,7 +35,23 @@ void presence_shown(struct presence *presence)
 
 void presence_answered(struct presence *presence)
 {
-    presence->shown = presence->answered = true;
+    presence->shown = presence->hearing.heard = true;
+}
+
+struct hearing *presence_hearing(struct presence *presence)
+{
+    return &presence->hearing;
+}
+
+void presence_rails_off(struct presence *presence, const struct panel *panel, rail_set rails)
+{
+    presence->never_working |= rails & presence->hidden & ~presence->working;
+    presence->working &= ~rails;
+    presence->hidden &= ~rails;
+    if (!(rails & state_logic_rails(panel)))
+        return;
+    presence->never_heard |= hearing_is_in_doubt(&presence->hearing);
+    presence->hearing = (struct hearing){0};
 }
 
 bool presence_is_shown(const struct presence *presence)
@@ -56,19 +77,19 @@ static bool judge_rail(struct presence *presence, struct roles *roles, const str
         return false;
     presence->shown |= current_flows(amps);
     note_working(presence, roles->panel, rail, amps);
-    if (dimming_hides(setup, rail))
+    struct share share = setup_share(setup, rail);
+    if (share_hides_death(share))
         return true;
     bool leds = roles->panel->rails[rail].constant_current;
     bool flows = current_flows(amps);
-    if (!flows && leds && setup_is_dimmed(setup, rail) &&
-        !life_leds_conduct(roles, rail, &flows, err))
+    if (!flows && leds && !share_is_full(share) && !life_leds_conduct(roles, rail, &flows, err))
         return false;
     presence->alive |= (rail_set)flows << rail;
     presence->working |= (rail_set)(flows && leds) << rail; /* however small their drive is */
     if (!flows)
-        err_set(doubt, ERR_PANEL, "%s showed no life: %s reads it only to %s",
+        err_set(doubt, ERR_PANEL, "%s showed no life: %s reads it only to %s%s",
                 roles->panel->rails[rail].name, wiring_ammeter(&roles->adapter->rails[rail])->name,
-                units_format_uncertainty(amps, UNIT_AMPERE).text);
+                units_format_uncertainty(amps, UNIT_AMPERE).text, life_advice(roles->panel, rail));
     else if (!gently && rail_is_faint(roles->panel, rail, amps))
         err_set(doubt, ERR_PANEL,
                 "%s draws only %s, which may be no life; if that is usual, give it as the 'typ' of "
@@ -77,11 +98,13 @@ static bool judge_rail(struct presence *presence, struct roles *roles, const str
     return true;
 }
 
-static bool is_dimmed(const struct setup *setup, const struct limit *limit)
+static bool may_draw_less(const struct setup *setup, const struct limit *limit)
 {
-    foreach_rail(rail, setup->panel->states[limit->state].standby ? 0 : limit->rails)
-        if (setup_is_dimmed(setup, rail) || dimming_hides(setup, rail))
+    foreach_rail(rail, setup->panel->states[limit->state].standby ? 0 : limit->rails) {
+        struct share share = setup_share(setup, rail);
+        if (share.least * share.picture < 1)
             return true;
+    }
     return false;
 }
 
@@ -93,7 +116,7 @@ static bool judge_limit(struct presence *presence, const struct setup *setup,
     const struct panel *panel = setup->panel;
     if (limit->quantity == QUANTITY_FREQUENCY && reading.value == 0)
         return fail(err, ERR_PANEL, "%s does not toggle", limit->name);
-    if (limit->quantity > QUANTITY_POWER || is_dimmed(setup, limit))
+    if (limit->quantity > QUANTITY_POWER || may_draw_less(setup, limit))
         return true;
     const struct state *state = &panel->states[limit->state];
     enum unit unit = quantity_unit(limit->quantity);
@@ -169,23 +192,30 @@ static rail_set readable_rails(const struct roles *roles, const struct monitor *
         if (wiring_ammeter(&roles->adapter->rails[rail]) &&
             rail_takes_current(&roles->panel->rails[rail]))
             rails |= 1U << rail;
+    return rails & ~state_disabled_rails(monitor);
+}
+
+rail_set presence_hidden_by(const struct setup *setup)
+{
+    rail_set rails = 0;
+    for (int rail = 0; rail < setup->panel->rail_count; rail++)
+        rails |= (rail_set)share_hides_death(setup_share(setup, rail)) << rail;
     return rails;
 }
 
 void presence_note_hidden(struct presence *presence, const struct roles *roles,
                           const struct position *at)
 {
-    rail_set rails = readable_rails(roles, &at->monitor);
-    presence->dimmed |= rails & dimming_hidden_rails(&at->setup);
-    if (link_is_spi(&roles->panel->link))
-        presence->unheard |= rails & state_logic_rails(roles->panel);
+    presence->hidden |= readable_rails(roles, &at->monitor) & presence_hidden_by(&at->setup);
+    presence->alive &= ~presence->hidden | presence->working;
+    hearing_expect(&presence->hearing, &at->monitor);
 }
 
 rail_set presence_could_show_work(const struct presence *presence, const struct roles *roles,
                                   const struct position *at)
 {
-    return readable_rails(roles, &at->monitor) & ~dimming_hidden_rails(&at->setup) &
-           ~state_disabled_rails(&at->monitor) & ~presence->working;
+    return readable_rails(roles, &at->monitor) & ~presence_hidden_by(&at->setup) &
+           ~presence->working;
 }
 
 bool presence_glimpse(struct presence *presence, struct roles *roles, rail_set rails,
@@ -204,18 +234,17 @@ bool presence_glimpse(struct presence *presence, struct roles *roles, rail_set r
 void presence_doubt_hidden(const struct presence *presence, const struct panel *panel,
                            struct err *doubt)
 {
-    rail_set dimmed = presence->dimmed & ~presence->working;
-    rail_set unheard = presence->answered ? 0 : presence->unheard & ~presence->working;
+    rail_set dimmed = presence->never_working | (presence->hidden & ~presence->working);
     if (dimmed)
         err_set(doubt, ERR_PANEL,
-                "%s never drew enough to tell a dimmed panel from a dead one; measure it once at "
-                "full drive, with the test pattern",
+                "%s never drew enough to tell a dimmed panel from a dead one; each time that it is "
+                "on, have it once at full drive, with the test pattern",
                 panel->rails[rail_set_first(dimmed)].name);
-    else if (unheard)
+    else if (presence->never_heard || hearing_is_in_doubt(&presence->hearing))
         err_set(doubt, ERR_PANEL,
-                "nothing showed that the panel takes its commands: it answered no read, and %s "
-                "never drew a working current",
-                panel->rails[rail_set_first(unheard)].name);
+                "nothing showed that the panel takes its commands: it answered no read, and no "
+                "meter saw its logic draw more awake than asleep; wire its replies back, or 'ask' "
+                "for the picture");
 }
 
 bool presence_by_line(struct presence *presence, struct roles *roles, bool powered, struct err *err)

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "measure/hearing.h"
 #include "measure/readings.h"
 
 struct presence;
@@ -19,6 +20,10 @@ void presence_shown(struct presence *presence);
 /* It has answered a read, so it takes commands too. */
 void presence_answered(struct presence *presence);
 bool presence_is_shown(const struct presence *presence);
+/* What has shown that it takes commands, since its logic came on. */
+struct hearing *presence_hearing(struct presence *presence);
+/* These have gone off. What they have shown of their work does not count for their next time on. */
+void presence_rails_off(struct presence *presence, const struct panel *panel, rail_set rails);
 
 /*
  * These fail with ERR_PANEL for a panel that is dead or not fitted. Where a meter cannot tell, they
@@ -38,11 +43,12 @@ MUST_CHECK bool presence_by_current(struct presence *presence, struct roles *rol
                                     struct err *err);
 
 /*
- * Dimming hides a dead rail, and so does an SPI link that has not answered. Such a rail has to be
- * seen with a working current at some time of the run.
+ * Dimming hides a dead rail. Such a rail has to be seen with a working current at some time before
+ * it goes off.
  */
 
-/* At a look for life: notes the rails that are hidden now. */
+rail_set presence_hidden_by(const struct setup *setup);
+/* At a look for life: notes the rails that are hidden now, and that the panel should have heard. */
 void presence_note_hidden(struct presence *presence, const struct roles *roles,
                           const struct position *at);
 /* The rails that have not been seen so, and that nothing hides now. */
@@ -51,7 +57,7 @@ rail_set presence_could_show_work(const struct presence *presence, const struct 
 /* Reads them. It fails only if a meter does, or for a short. */
 MUST_CHECK bool presence_glimpse(struct presence *presence, struct roles *roles, rail_set rails,
                                  struct err *err);
-/* Says in `doubt` if a hidden rail has not been seen so. */
+/* Says in `doubt` if a hidden rail has not been seen so, or the panel may not have heard. */
 void presence_doubt_hidden(const struct presence *presence, const struct panel *panel,
                            struct err *doubt);
 

@@ -88,7 +88,7 @@ static bool read_meter(void *context, int index, struct err *err)
                                 &work->readings->amps[task.rail], &work->ohms[task.rail], err);
     if (!ok)
         work->missing = limit;
-    else if (task.rail >= 0 && dimming_pulses(work->order->setup, task.rail))
+    else if (task.rail >= 0)
         work->readings->amps[task.rail] =
             dimming_widen(work->order->setup, task.rail, work->readings->amps[task.rail]);
     return ok;

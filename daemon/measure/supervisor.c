@@ -1,7 +1,6 @@
 #include "measure/supervisor.h"
 
 #include "base/parallel.h"
-#include "measure/dimming.h"
 #include "measure/rail_watch.h"
 
 #include <stdatomic.h>
@@ -149,7 +148,7 @@ void supervisor_after_edge(struct supervisor *supervisor, const struct monitor *
     const struct rail_wiring *wirings = supervisor->roles->adapter->rails;
     for (int rail = 0; rail < supervisor->roles->panel->rail_count; rail++)
         rail_watch_after_edge(supervisor->watches[rail],
-                              dimming_duty(monitor, setup, &wirings[rail], rail), setup);
+                              rail_duty(monitor, setup, &wirings[rail], rail), setup);
 }
 
 void supervisor_before_dimming(struct supervisor *supervisor, rail_set rails)

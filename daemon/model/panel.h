@@ -65,6 +65,12 @@ struct line {
     struct origin origin;
 };
 
+/* Whether panel.json says that it takes pulses. */
+static inline bool line_is_dimmer(const struct line *line)
+{
+    return !isnan(line->pwm.min) || !isnan(line->pwm.typ) || !isnan(line->pwm.max);
+}
+
 /* The levels that count as high while the line's rail is at these volts. */
 static inline struct range line_high(const struct line *line, double rail_volts)
 {
@@ -296,7 +302,7 @@ struct lit_state {
     rail_set rails;
     uint32_t lines; /* bit n: line n is high */
     bool video;
-    int brightness; /* 0 if the startup has no `dcs 51`; else one more than its last one sets */
+    int brightness; /* one more than its last `dcs 51` sets; 0 with none, or if that is full */
     bool left_asleep, left_blank; /* the startup lacks sleep out, or display on */
 };
 
@@ -343,6 +349,14 @@ static inline bool panel_has_video(const struct panel *panel)
 static inline bool panel_has_picture(const struct panel *panel)
 {
     return panel_has_video(panel) || panel_has_frame_memory(panel);
+}
+
+static inline bool panel_drives_leds(const struct panel *panel)
+{
+    for (int rail = 0; rail < panel->rail_count; rail++)
+        if (panel->rails[rail].constant_current)
+            return true;
+    return false;
 }
 
 /* In pixels; 0 with no picture. */

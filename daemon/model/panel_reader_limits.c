@@ -112,6 +112,11 @@ static void read_limit(struct node root, struct node node, struct panel *panel, 
     read_conditions(find_conditions(root, node_get(node, "when")), panel, limit);
     if (limit->quantity == QUANTITY_RISE_TIME || limit->quantity == QUANTITY_INRUSH)
         panel->states[limit->state].at_power = true;
+    if (limit->quantity == QUANTITY_CURRENT && limit->range.typ == 0 &&
+        __builtin_popcount(limit->rails) == 1 && !panel->states[limit->state].standby) {
+        struct rail *rail = &panel->rails[rail_set_first(limit->rails)];
+        rail->reference = !rail->constant_current;
+    }
 }
 
 void read_limits(struct node root, struct panel *panel)

@@ -29,6 +29,14 @@ void coverage_note_assumptions(struct result *result, const struct job *job)
                     "The fixture has no adapter for this panel; it was wired automatically.");
 }
 
+static bool is_of_limit(const struct measurement *m, const struct panel *panel,
+                        const struct limit *limit)
+{
+    return m->count > 0 && strcmp(m->rail, limit->name) == 0 &&
+           strcmp(m->state, panel->states[limit->state].name) == 0 &&
+           strcmp(m->quantity, quantity_name(limit->quantity)) == 0;
+}
+
 static bool was_judged(const struct result *result, const struct panel *panel,
                        const struct limit *limit)
 {
@@ -36,9 +44,7 @@ static bool was_judged(const struct result *result, const struct panel *panel,
         bool by_this_limit = isnan(limit->range.max)
                                  ? isnan(limit->range.min) || m->limit.min == limit->range.min
                                  : m->limit.max == limit->range.max;
-        if (by_this_limit && m->count > 0 && strcmp(m->rail, limit->name) == 0 &&
-            strcmp(m->state, panel->states[limit->state].name) == 0 &&
-            strcmp(m->quantity, quantity_name(limit->quantity)) == 0)
+        if (by_this_limit && is_of_limit(m, panel, limit))
             return true;
     }
     return false;
@@ -63,23 +69,19 @@ static unsigned measured_states(const struct result *result, const struct job *j
     return states;
 }
 
-/* By hand there is no plan. */
-static bool may_dim(const struct plan *plan)
+static bool was_dimmed(const struct result *result, const struct panel *panel,
+                       const struct limit *limit)
 {
-    for (int i = 0; plan && i < plan->count; i++) {
-        const struct step *step = &plan->steps[i];
-        if (step->kind == STEP_CURRENT || (step->kind == STEP_PWM && step->duty < 1) ||
-            (step->kind == STEP_PATTERN && !step->next_pattern &&
-             (step->screen.image || !screen_is(step->screen, step->screen.pattern))))
+    foreach_of(m, result->measurements)
+        if (is_of_limit(m, panel, limit) && strcmp(m->note, DIMMED_NOTE) == 0)
             return true;
-    }
     return false;
 }
 
 /* ": no reading was taken at VINB 5 V, 25 C". The caller frees it. */
-static char *unmet_conditions(const struct job *job, const struct limit *limit)
+static char *unmet_conditions(const struct result *result, const struct panel *panel,
+                              const struct limit *limit)
 {
-    const struct panel *panel = job->panel;
     g_autoptr(GString) text = g_string_new(NULL);
     for (int rail = 0; rail < panel->rail_count; rail++)
         if (!isnan(limit->at_volts[rail]))
@@ -94,7 +96,7 @@ static char *unmet_conditions(const struct job *job, const struct limit *limit)
         g_string_append_printf(text, ", %s", units_format(limit->at_frame_rate, UNIT_HERTZ).text);
     if (limit->at_pattern >= 0)
         g_string_append_printf(text, ", %s", pattern_name(limit->at_pattern));
-    if (!panel->states[limit->state].standby && may_dim(job->plan))
+    if (was_dimmed(result, panel, limit))
         g_string_append(text, ", full drive with a standard pattern");
     return text->len ? g_strconcat(": no reading was taken at", text->str + 1, NULL)
                      : g_strdup(": its rail was off or disabled");
@@ -118,7 +120,7 @@ struct limit_tally coverage_tally_limits(struct result *result, const struct job
         tally.unread += unread;
         tally.unmatched += !unread;
         g_autofree char *omission = limit_omission(panel, limit, &job->adapter);
-        g_autofree char *why = unread ? g_strdup("") : unmet_conditions(job, limit);
+        g_autofree char *why = unread ? g_strdup("") : unmet_conditions(result, panel, limit);
         g_autofree char *warning = g_strconcat(SKIPPED_WARNING, omission, why, ".", NULL);
         result_note(result, &result->warnings, warning);
     }

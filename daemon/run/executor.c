@@ -1,6 +1,5 @@
 /* The executor's life, and the steps that make an edge. */
 #include "judge/check.h"
-#include "judge/function.h"
 #include "run/executor_state.h"
 
 #define PROGRESS_INTERVAL (250 * MILLISECOND)
@@ -37,27 +36,17 @@ static bool on_wait(void *context, nanos time, bool shutting_down, struct err *e
     return true;
 }
 
-/* Like edge_actor, which cannot tell a `pattern` that is written from one that is only chosen. */
-static enum actor maker_of(const struct executor *e, const struct step *step)
-{
-    const struct adapter *adapter = &e->parts.job->adapter;
-    if (step->kind != STEP_PATTERN)
-        return edge_actor(adapter, step);
-    return adapter->frame_writer || !state_takes_frame(executor_monitor(e)) ? BY_BENCH
-                                                                            : BY_OPERATOR;
-}
-
 void executor_before_change(struct executor *executor, const struct step *steps, int count)
 {
     const struct panel *panel = executor->parts.job->panel;
-    struct monitor next = *executor_monitor(executor);
+    struct position next = executor_last_position(executor);
     supervisor_before_edge(executor->supervisor);
     for (const struct step *step = steps; step < steps + count; step++) {
         if (step->kind != STEP_PWM && step->kind != STEP_SET)
             continue;
-        monitor_step(&next, step, (struct edge_window){0}, NULL, NULL);
+        position_follow(&next, &executor->parts.job->adapter, step);
         for (int rail = 0; rail < panel->rail_count; rail++)
-            if (panel->rails[rail].constant_current && rail_duty(&next, rail) == DUTY_NONE)
+            if (panel->rails[rail].constant_current && setup_share(&next.setup, rail).lines)
                 supervisor_before_dimming(executor->supervisor, 1U << rail);
     }
 }
@@ -79,9 +68,12 @@ static void on_step(void *context, const struct step *step, nanos time, bool shu
     struct executor *e = context;
     if (is_undone(e, step))
         return;
-    if (step->kind != STEP_READ && monitor_is_edge(executor_monitor(e), step))
+    bool edge = monitor_is_edge(executor_monitor(e), step);
+    if (edge && step->kind != STEP_READ)
         executor_before_change(e, step, 1);
-    if (maker_of(e, step) != BY_BENCH && !handover_is_deserted(e->parts.handover))
+    if ((edge || step->kind != STEP_PATTERN) &&
+        edge_actor(&e->parts.job->adapter, step) != BY_BENCH &&
+        !handover_is_deserted(e->parts.handover))
         handover_done(e->parts.handover, step, &e->setup);
     if (step->kind == STEP_POWER && !step->level)
         supervisor_unwatch(e->supervisor, step->rails);
@@ -101,7 +93,7 @@ static void on_edge(void *context, const struct step *step, nanos earliest, nano
     ours.rails &= ~operator_rails(&job->adapter);
     if (handover_is_deserted(e->parts.handover))
         step = &ours;
-    if (maker_of(e, step) != BY_BENCH)
+    if (edge_actor(&job->adapter, step) != BY_BENCH)
         earliest = handover_asked_at(e->parts.handover);
     /* A power step's own text may name rails that were there already. */
     struct step done = *step;
@@ -117,6 +109,8 @@ static void on_edge(void *context, const struct step *step, nanos earliest, nano
         e->picture_changed = latest;
     if (step->kind == STEP_POWER)
         progress_set_rails(e->parts.progress, executor_monitor(e)->at.rails);
+    if (step->kind == STEP_POWER && !step->level)
+        presence_rails_off(e->parts.presence, job->panel, step->rails);
     if (step->kind == STEP_POWER && step->level)
         supervisor_watch(e->supervisor, executor_monitor(e)->at.rails);
 }
@@ -139,6 +133,8 @@ struct executor *executor_start(const struct run_parts *parts, struct roles *rol
     /* Pulses and a frame memory do not outlast the power. */
     setup_follow(&e->setup, executor_monitor(e), &parts->job->adapter,
                  &(struct step){.kind = STEP_WAIT});
+    if (!parts->job->keep_going)
+        *recorder_link_history(parts->recorder) = (struct link_history){0};
     e->heartbeat = heartbeat_start(roles->failsafe, parts->control, parts->clock);
     e->supervisor =
         supervisor_start(roles, &e->setup, (struct supervisor_hooks){on_alarm, on_round, e});
@@ -188,6 +184,23 @@ static void note_hidden_rails(struct executor *e)
     recorder_doubt(e->parts.recorder, doubt.text);
 }
 
+/* A good panel may need more than a current limit that the bench has made up. */
+static void excuse_guessed_limit(const struct executor *e, struct err *err)
+{
+    rail_set overloaded = meters_noted(e->roles->meters, OVERLOADED);
+    const struct rail *rails = e->parts.job->panel->rails;
+    foreach_rail(rail, overloaded)
+        if (!rails[rail].limit_guessed)
+            return;
+    if (!overloaded || err->kind != ERR_PANEL)
+        return;
+    const struct rail *rail = &rails[rail_set_first(overloaded)];
+    err_set(err, ERR_LINK,
+            "%s needs more than %s, which is only the bench's guess, so it may or may not be "
+            "shorted; give it a 'current_limit'",
+            rail->name, units_format(rail->current_limit, UNIT_AMPERE).text);
+}
+
 bool executor_finish(struct executor *executor, const struct stop *stop, bool *pins_safe,
                      struct err *err)
 {
@@ -212,6 +225,7 @@ bool executor_finish(struct executor *executor, const struct stop *stop, bool *p
     if (ok && executor->watching_shutdown && executor->alarmed) {
         note_upset(executor, &executor->alarm);
         *err = executor->alarm.err;
+        excuse_guessed_limit(executor, err);
         ok = false;
     }
     note_suspects(executor);
@@ -301,7 +315,7 @@ bool executor_edge(struct executor *executor, const struct plan *plan, const str
     bool going_dark = ours && (step_darkens(steps) || may_disable);
     rail_set rising = steps->level ? steps->rails & ~monitor->at.rails : 0;
     if ((going_dark && !executor_last_look(executor, err)) ||
-        (ours && !executor_look_before_dimming(executor, steps, count, err)) ||
+        (ours && !executor_look_ahead(executor, steps, count, err)) ||
         !arm_scopes(executor, plan, rising, err) ||
         (rising && !executor_prove_power(executor, steps, err)))
         return false;
@@ -332,4 +346,5 @@ void executor_find_cause(struct executor *executor, struct stop *stop)
     } else if (stop->err.kind == ERR_PANEL && !executor_believes_meters(executor, &cause)) {
         stop->err = cause;
     }
+    excuse_guessed_limit(executor, &stop->err);
 }

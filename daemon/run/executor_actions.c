@@ -49,7 +49,7 @@ static bool set_pattern(struct executor *e, const struct step *step, struct err 
 {
     if (screen_equal(step->screen, e->setup.screen))
         return true;
-    if (executor_actor(e, step) == BY_BENCH && !executor_look_before_dimming(e, step, 1, err))
+    if (executor_actor(e, step) == BY_BENCH && !executor_look_ahead(e, step, 1, err))
         return false;
     supervisor_before_edge(e->supervisor);
     if (!picture_show(e->roles->picture, step->screen, err))
@@ -114,6 +114,8 @@ static bool ask(struct executor *e, const char *question, enum verdict *found, s
         return false;
     if (!yes)
         *found = VERDICT_FAIL;
+    else if (monitor_is_lit(executor_monitor(e)))
+        presence_hearing(e->parts.presence)->heard = true;
     return yes || fail(err, ERR_PANEL, "the operator answered no to \"%s\"", question);
 }
 

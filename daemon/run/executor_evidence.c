@@ -80,9 +80,25 @@ bool executor_prove_power(struct executor *executor, const struct step *step, st
 static bool read_power_mode(struct executor *e, struct err *err)
 {
     const struct monitor *monitor = executor_monitor(e);
+    struct presence *presence = e->parts.presence;
     struct step read = dcs_power_mode_read();
-    return presence_is_shown(e->parts.presence) || !adapter_reads(&e->parts.job->adapter) ||
-           !monitor_takes_dcs(monitor) || executor_read(e, &read, err);
+    return (presence_is_shown(presence) && !hearing_is_in_doubt(presence_hearing(presence))) ||
+           !adapter_reads(&e->parts.job->adapter) || !monitor_takes_dcs(monitor) ||
+           executor_read(e, &read, err);
+}
+
+/* Where the last look can ask the panel for its power mode, there is no need of its currents. */
+static bool listen_by_current(struct executor *e, nanos due, struct err *err)
+{
+    const struct job *job = e->parts.job;
+    struct hearing *hearing = presence_hearing(e->parts.presence);
+    struct position at = executor_last_position(e);
+    rail_set rails = hearing_rails(hearing, &job->adapter, &at.monitor);
+    if (!rails || is_due_soon(e) || (adapter_reads(&job->adapter) && !job_is_manual(job)))
+        return true;
+    due = MAX(due, clock_now(e->parts.clock)) + readings_lag(e->roles, rails);
+    return climate_keep_until(e->parts.climate, due, err) &&
+           hearing_listen(hearing, e->roles, &at, err);
 }
 
 static bool prove_presence(struct executor *e, struct err *err)
@@ -90,12 +106,12 @@ static bool prove_presence(struct executor *e, struct err *err)
     const struct monitor *monitor = executor_monitor(e);
     rail_set on = monitor->at.rails;
     struct err doubt = {0};
-    if (!presence_by_line(e->parts.presence, e->roles, on != 0, err) ||
-        (on && !read_power_mode(e, err)))
-        return false;
-    nanos lag = readings_lag(e->roles, presence_awaited(e->parts.presence, e->roles, monitor));
     struct position at = executor_last_position(e);
     presence_note_hidden(e->parts.presence, e->roles, &at);
+    if (!presence_by_line(e->parts.presence, e->roles, on != 0, err) ||
+        (on && !read_power_mode(e, err)) || !listen_by_current(e, 0, err))
+        return false;
+    nanos lag = readings_lag(e->roles, presence_awaited(e->parts.presence, e->roles, monitor));
     if ((lag && !climate_keep_until(e->parts.climate, clock_now(e->parts.clock) + lag, err)) ||
         !presence_by_current(e->parts.presence, e->roles, &at, e->parts.job->steady, &doubt, err))
         return false;
@@ -103,25 +119,11 @@ static bool prove_presence(struct executor *e, struct err *err)
     return true;
 }
 
-static rail_set rails_hidden_by(const struct executor *e, const struct step *steps, int count)
-{
-    struct position next = executor_last_position(e);
-    rail_set rails = 0;
-    for (const struct step *step = steps; step < steps + count; step++) {
-        monitor_step(&next.monitor, step, (struct edge_window){0}, NULL, NULL);
-        setup_follow(&next.setup, &next.monitor, &e->parts.job->adapter, step);
-        rails |= dimming_hidden_rails(&next.setup);
-    }
-    return rails;
-}
-
 /* They may only just have been lit, so they get a second chance. */
-bool executor_look_before_dimming(struct executor *executor, const struct step *steps, int count,
-                                  struct err *err)
+static bool look_before_dimming(struct executor *executor, rail_set rails, struct err *err)
 {
     const struct run_parts *parts = &executor->parts;
     struct position at = executor_last_position(executor);
-    rail_set rails = rails_hidden_by(executor, steps, count);
     nanos due = sequencer_due(executor->sequencer);
     for (int look = 0; look < 2 && !is_due_soon(executor); look++) {
         rails &= presence_could_show_work(parts->presence, executor->roles, &at);
@@ -134,6 +136,21 @@ bool executor_look_before_dimming(struct executor *executor, const struct step *
             return false;
     }
     return true;
+}
+
+bool executor_look_ahead(struct executor *executor, const struct step *steps, int count,
+                         struct err *err)
+{
+    struct position at = executor_last_position(executor);
+    struct position next = at;
+    rail_set hidden = 0;
+    for (const struct step *step = steps; step < steps + count; step++) {
+        position_follow(&next, &executor->parts.job->adapter, step);
+        hidden |= presence_hidden_by(&next.setup);
+    }
+    return look_before_dimming(executor, hidden, err) &&
+           (!hearing_ends_a_phase(&at, &next) ||
+            listen_by_current(executor, sequencer_due(executor->sequencer), err));
 }
 
 /* While a greatest gap is running, there is no time for it. */
@@ -181,6 +198,11 @@ static struct range open_bounds(struct executor *e, const struct limit *limit,
     return bounds;
 }
 
+static bool is_outside(struct reading reading, struct range range)
+{
+    return verdict_judge(reading.value, reading.uncertainty, range.min, range.max) == VERDICT_FAIL;
+}
+
 /*
  * A working panel is well inside its bounds, so a reading past one counts even where its error
  * covers the excess. Only a meter whose error alone could put it there says nothing.
@@ -189,6 +211,20 @@ static bool is_suspect(struct reading reading, struct range bounds)
 {
     return (reading.value > bounds.max && reading.uncertainty < fabs(bounds.max) / 2) ||
            (reading.value < bounds.min && reading.uncertainty < fabs(bounds.min) / 2);
+}
+
+/* Dimming withholds a pass, but less drive excuses no reading above the limit of full drive. */
+static enum verdict judge_ceiling(struct executor *e, const struct readings *readings, int index)
+{
+    const struct limit *limit = readings->limits[index];
+    struct reading reading = readings->values[index];
+    struct range ceiling = {NAN, NAN,
+                            limit_ceiling(limit, &readings->setup, &e->parts.job->adapter)};
+    if (!is_outside(reading, ceiling) && !is_suspect(reading, ceiling))
+        return VERDICT_NONE;
+    recorder_malfunction(e->parts.recorder, limit, &readings->setup,
+                         monitor_link_name(executor_monitor(e)), reading, ceiling);
+    return verdict_judge(reading.value, reading.uncertainty, ceiling.min, ceiling.max);
 }
 
 static bool judge_function(struct executor *e, const struct readings *readings, int index,
@@ -226,23 +262,18 @@ static bool judge_life(struct executor *e, const struct readings *readings, stru
     if (readings->at_work)
         recorder_assume(e->parts.recorder, FUNCTION_ASSUMPTION);
     foreach_rail(rail, readings->at_work)
-        if (dimming_pulses(&readings->setup, rail))
+        if (setup_share(&readings->setup, rail).pulsing)
             recorder_assume(e->parts.recorder, PULSES_ASSUMPTION);
     struct position at = executor_last_position(e);
     presence_note_hidden(presence, e->roles, &at);
     if (!presence_judge(presence, e->roles, readings, doubt, err) ||
-        !presence_by_line(presence, e->roles, true, err))
+        !presence_by_line(presence, e->roles, true, err) || !listen_by_current(e, 0, err))
         return false;
     if (job_is_manual(e->parts.job) && !presence_is_shown(presence) && !doubt->kind)
         err_set(doubt, ERR_PANEL, "nothing showed that a panel is fitted");
     if (job_is_manual(e->parts.job) && !doubt->kind)
         presence_doubt_hidden(presence, e->parts.job->panel, doubt);
     return true;
-}
-
-static bool is_outside(struct reading reading, struct range range)
-{
-    return verdict_judge(reading.value, reading.uncertainty, range.min, range.max) == VERDICT_FAIL;
 }
 
 /* A reading out of bounds is held against the panel only if the bench is as it was set. */
@@ -266,7 +297,7 @@ static bool vouch_for_meter(void *context, int rail, struct err *err)
 {
     const struct comparison *it = context;
     return !rail_set_has(it->readings->at_work, rail) ||
-           dimming_pulses(&it->readings->setup, rail) ||
+           setup_share(&it->readings->setup, rail).pulsing ||
            meters_vouch(it->meters, rail, it->readings->amps[rail], err);
 }
 
@@ -294,8 +325,9 @@ bool executor_judge(struct executor *executor, const struct readings *readings, 
         enum verdict verdict =
             recorder_reading(recorder, limit, &readings->setup,
                              monitor_link_name(executor_monitor(executor)), readings->values[i]);
-        *found = MAX(*found, verdict);
-        if (!judge_function(executor, readings, i, bounds, found, err))
+        enum verdict excess = judge_ceiling(executor, readings, i);
+        *found = MAX(*found, MAX(verdict, excess));
+        if (excess != VERDICT_FAIL && !judge_function(executor, readings, i, bounds, found, err))
             err_keep_first(&departure, err);
     }
     if (departure.kind)

@@ -24,7 +24,7 @@ bool executor_hand_over(struct executor *executor, const struct step *steps, int
     *length = row.length;
     if ((row.darkens || row.disturbed) && !executor_last_look(executor, err))
         return false;
-    if (!executor_look_before_dimming(executor, steps, row.length, err))
+    if (!executor_look_ahead(executor, steps, row.length, err))
         return false;
     supervisor_unwatch(executor->supervisor, row.disturbed);
     executor_before_change(executor, steps, row.length);

@@ -125,10 +125,9 @@ static bool is_panels_fault(const struct executor *e, const struct tries *tries)
     const struct link_history *history = recorder_link_history(e->parts.recorder);
     int64_t errors = recorder_result(e->parts.recorder)->reads_with_errors;
     bool video = executor_monitor(e)->at.video;
-    if (is_silence(tries) && e->parts.job->keep_going)
-        return history->answered[video] && errors == history->silences;
     if (is_silence(tries))
-        return e->answered[video] && !errors;
+        return history->answered[video] &&
+               errors == (e->parts.job->keep_going ? history->silences : 0);
     return !(tries->errors & DAMAGE) &&
            (tries->outcomes == 1U << REPLY_SHORT || tries->outcomes == 1U << REPLY_ONLY_REPORT);
 }
@@ -171,7 +170,6 @@ static bool judge_answer(struct executor *e, const struct tries *tries, const ch
 {
     g_autofree char *hex = reply_hex(tries->last.bytes, tries->last.length);
     bool video = executor_monitor(e)->at.video;
-    e->answered[video] = true;
     recorder_link_history(e->parts.recorder)->answered[video] = true;
     presence_answered(e->parts.presence);
     notify_reply(e->parts.notifier, hex);
@@ -250,7 +248,8 @@ bool executor_believes_meters(struct executor *executor, struct err *err)
     struct step read = dcs_power_mode_read();
     struct dsi_reply reply = {REPLY_NONE};
     struct err unsent;
-    if (!rails || !job->adapter.bridge || !monitor->at.link || !monitor_takes_dcs(monitor))
+    bool linked = monitor->at.link || link_is_spi(&job->panel->link);
+    if (!rails || !adapter_reads(&job->adapter) || !linked || !monitor_takes_dcs(monitor))
         return true;
     for (int i = 0; i < job->panel->link.read_tries && reply.outcome != REPLY_WHOLE; i++)
         if (!command_link_send(executor->roles->link, &read, 1, &reply, &unsent))

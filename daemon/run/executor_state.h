@@ -19,7 +19,6 @@ struct executor {
     nanos glanced;        /* when the supplies were last read ahead of a rail's rise */
     rail_set believed_on; /* as of the last look at the operator's rails */
     nanos progress_told;  /* on the real clock; the supervisor's own */
-    bool answered[2];     /* the panel has answered a read, with video off and with it on */
     bool watching_shutdown;
     bool upset; /* one is in the result */
     atomic_bool alarmed;
@@ -39,9 +38,12 @@ MUST_CHECK bool executor_prove_power(struct executor *executor, const struct ste
                                      struct err *err);
 /* Tries a read as often as the panel's link allows, records that, and judges the answer. */
 MUST_CHECK bool executor_read(struct executor *executor, const struct step *step, struct err *err);
-/* Before steps that may dim the panel: the last chance for its rails to show a working current. */
-MUST_CHECK bool executor_look_before_dimming(struct executor *executor, const struct step *steps,
-                                             int count, struct err *err);
+/*
+ * Before steps that may dim the panel, the last chance for its rails to show a working current; and
+ * before those that wake it or put it to sleep, to show that it takes them.
+ */
+MUST_CHECK bool executor_look_ahead(struct executor *executor, const struct step *steps, int count,
+                                    struct err *err);
 /* Fails if the panel answers a read now, though its logic was found to draw nothing. */
 MUST_CHECK bool executor_believes_meters(struct executor *executor, struct err *err);
 /* Records the readings, if they are those of a live panel. For `found`, see executor_action. */

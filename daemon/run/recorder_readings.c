@@ -35,7 +35,7 @@ static int find_measurement(struct recorder *recorder, const struct limit *limit
     else if (limit_holds(limit, setup, &job->adapter))
         m.limit = limit->range;
     else
-        m.note = "not judged: the datasheet's limit is for other conditions";
+        m.note = limit_is_dimmed(limit, setup) ? DIMMED_NOTE : OTHER_CONDITIONS_NOTE;
     bool inflated = job->panel->states[limit->state].standby && strcmp(link, "video") == 0;
     if (inflated && measurement_has_limit(&m))
         m.note = INFLATED_NOTE;
@@ -137,8 +137,10 @@ void recorder_malfunction(struct recorder *recorder, const struct limit *limit,
     m.label = own->label;
     m.meter = own->meter;
     m.limit = bounds;
-    m.source = "assumed";
-    m.note = "the bounds of a working panel, which no datasheet gives";
+    bool is_ceiling = bounds.max == limit->range.max;
+    m.source = is_ceiling ? own->source : "assumed";
+    m.note = is_ceiling ? "the limit at full drive, which less drive does not lift"
+                        : "the bounds of a working panel, which no datasheet gives";
     store_and_tell(recorder, result_find_measurement(recorder->result, m), reading);
 }
 
