@@ -2,8 +2,9 @@
 
 #include "measure/blame.h"
 
-/* A rail that is rated for no more may well be a reference. */
+/* A rail that draws no more, or is limited to no more, may well be a reference. */
 #define SLIGHT_AMPS 100e-6
+#define SLIGHT_LIMIT 20e-3
 
 static double open_volts(const struct roles *roles, int rail)
 {
@@ -47,9 +48,14 @@ static bool judge_leds(struct roles *roles, const struct setup *setup, int rail,
 
 const char *life_advice(const struct panel *panel, int rail)
 {
-    bool slight = !(rail_usual_amps(panel, rail) > SLIGHT_AMPS);
-    bool logic = rail_set_has(state_logic_rails(panel), rail);
-    return slight && !logic ? "; if it need not draw anything, give it \"reference\": true" : "";
+    const struct rail *it = &panel->rails[rail];
+    double usual = rail_usual_amps(panel, rail);
+    bool slight = isnan(usual) ? it->current_limit <= SLIGHT_LIMIT : usual <= SLIGHT_AMPS;
+    if (it->limit_guessed)
+        return "; give it a 'current_limit', or \"reference\": true if it need not draw anything";
+    return slight && !it->constant_current && !rail_set_has(state_logic_rails(panel), rail)
+               ? "; if it need not draw anything, give it \"reference\": true"
+               : "";
 }
 
 bool life_judge(struct roles *roles, const struct setup *setup, int rail, struct reading amps,

@@ -10,7 +10,7 @@
  */
 MUST_CHECK bool life_judge(struct roles *roles, const struct setup *setup, int rail,
                            struct reading amps, bool gently, struct err *err);
-/* To end a message about a rail that draws nothing, if it may be a reference; or "". */
+/* What panel.json may lack, to end a message about a rail that draws nothing; or "". */
 const char *life_advice(const struct panel *panel, int rail);
 /* For a drive too small to read: whether the LEDs hold their supply clearly under its compliance.
  */
