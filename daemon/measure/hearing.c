@@ -55,16 +55,19 @@ static bool only_resets_are_driven(const struct panel *panel, struct connector a
     return !at.video;
 }
 
-/* The most that the rail would draw now if the panel slept; or NAN. */
-static double most_asleep(const struct hearing *hearing, int rail)
+static bool draws_more_than_asleep(const struct hearing *hearing, int rail)
 {
     const struct logic_currents *asleep = &hearing->asleep;
     const struct logic_currents *awake = &hearing->awake;
     const struct panel *panel = awake->setup.panel;
+    struct reading low = asleep->amps[rail];
+    struct reading high = awake->amps[rail];
     if (rail_set_has(asleep->rails, rail) &&
         are_alike(asleep->at, &asleep->setup, awake->at, &awake->setup))
-        return CLEAR_RISE * asleep->amps[rail].value + asleep->amps[rail].uncertainty;
-    return only_resets_are_driven(panel, awake->at) ? rail_standby_amps(panel, rail) : NAN;
+        return high.value - high.uncertainty > low.value + low.uncertainty &&
+               high.value > CLEAR_RISE * low.value;
+    return only_resets_are_driven(panel, awake->at) &&
+           high.value - high.uncertainty > rail_standby_amps(panel, rail);
 }
 
 bool hearing_listen(struct hearing *hearing, struct roles *roles, const struct position *at,
@@ -79,9 +82,7 @@ bool hearing_listen(struct hearing *hearing, struct roles *roles, const struct p
         seen.amps[rail] = dimming_widen(&at->setup, rail, seen.amps[rail]);
     }
     *(is_awake(&at->monitor) ? &hearing->awake : &hearing->asleep) = seen;
-    foreach_rail(rail, hearing->awake.rails) {
-        struct reading amps = hearing->awake.amps[rail];
-        hearing->heard |= amps.value - amps.uncertainty > most_asleep(hearing, rail);
-    }
+    foreach_rail(rail, hearing->awake.rails)
+        hearing->heard |= draws_more_than_asleep(hearing, rail);
     return true;
 }

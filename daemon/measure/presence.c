@@ -25,7 +25,8 @@ struct presence *presence_new(void)
 
 void presence_forget(struct presence *presence)
 {
-    *presence = (struct presence){0};
+    *presence = (struct presence){.never_working = presence->never_working,
+                                  .never_heard = presence->never_heard};
 }
 
 void presence_shown(struct presence *presence)

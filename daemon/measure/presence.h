@@ -12,7 +12,7 @@ struct presence;
 /* Free it with g_free. */
 struct presence *presence_new(void);
 
-/* Before a fresh start: the panel and its rails have to show themselves again. */
+/* While it is off: the panel and its rails have to show themselves again. Doubts stay. */
 void presence_forget(struct presence *presence);
 
 /* It has pulled a line down, or an earlier part of the run has seen it. */
