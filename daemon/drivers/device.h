@@ -179,12 +179,14 @@ struct pixels {
 struct command_ops {
     /* Returns when the last packet has left, also during video. */
     bool (*write)(struct device *link, const struct packet *packets, int count, struct err *err);
-    /* One try at reading `length` bytes. It fails only if the link does, whatever the panel did. */
+    /*
+     * One try at reading `length` bytes. It fails only if the link does, whatever the panel did.
+     * SPI has panel_spi_read in its place.
+     */
     bool (*read)(struct device *link, const struct packet *request, struct dsi_reply *reply,
                  int length, struct err *err);
     /* No other command may come between the pieces of a picture. */
     bool (*pixels)(struct device *link, struct pixels pixels, struct err *err);
-    bool reads_silence; /* as a whole reply: the level of a pin that nothing drives */
 };
 
 /* The caller works the bridge's reset pin, and calls `start` straight after releasing it. */
@@ -205,7 +207,7 @@ struct bridge_ops {
     bool (*fits)(const struct instrument *bridge, const struct link *link,
                  const struct timing *timing, struct err *err);
     /* Likewise: the time that a byte of pixels takes to reach a frame memory, in seconds. */
-    double (*byte_time)(const struct link *link);
+    double (*byte_time)(const struct instrument *bridge, const struct link *link);
     /* Likewise: the raster of its own colours, as near to the panel's frame rate as it can come. */
     bool (*own_timing)(const struct instrument *bridge, const struct link *link,
                        const struct video *video, struct timing *own, struct err *err);

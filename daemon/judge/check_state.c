@@ -122,6 +122,10 @@ void check_edge_state(const struct check *check, const struct step *step,
 {
     if (step->ulps && monitor->at.video)
         refuse(check, step, "the link cannot enter ULPS while video runs; put 'video off' first");
+    struct err err;
+    if (step->kind == STEP_PATTERN && check->adapter->frame_writer &&
+        !memory_format_is_usable(monitor->controller.format, &err))
+        refuse(check, step, "the picture cannot be written here: %s", err.text);
     const struct packet *write = &step->packet;
     bool has_value = write->length > 2 || (write->length == 2 && write->bytes[1] != 0);
     if (state_meaning(monitor, step).doubtful && !write->generic && has_value)

@@ -39,3 +39,27 @@ bool frame_is_due(const struct monitor *monitor, const struct setup *setup, cons
     write->screen = setup->screen;
     return !monitor_forbids(monitor, write);
 }
+
+static bool is_named_by(const struct monitor *monitor, const struct step *step,
+                        const struct event *event)
+{
+    return event->packet == PACKET_DCS && state_packet_is(monitor, step, event);
+}
+
+bool frame_is_repeat(const struct adapter *adapter, const struct monitor *monitor,
+                     const struct setup *setup, const struct step *step, bool by_hand)
+{
+    struct step raising_the_link;
+    if (step->kind != STEP_PATTERN || !adapter->frame_writer || step->next_pattern ||
+        (by_hand && !step->caller_file) || !screen_equal(step->screen, setup->screen) ||
+        !state_holds(monitor, step->screen) || monitor->controller.format.changed ||
+        monitor_implies(monitor, step, &raising_the_link))
+        return false;
+    for (int i = 0; i < monitor->panel->rule_count; i++) {
+        const struct rule *rule = &monitor->panel->rules[i];
+        if (is_named_by(monitor, step, &rule->from) ||
+            (is_named_by(monitor, step, &rule->to) && monitor->tracks[i].open))
+            return false;
+    }
+    return true;
+}

@@ -13,3 +13,11 @@
  */
 bool frame_is_due(const struct monitor *monitor, const struct setup *setup, const struct step *next,
                   struct step *write);
+
+/*
+ * Whether the step is a `pattern` that would change nothing, and so is left out: the memory holds
+ * that picture in the present format, and no rule asks for the write. A typed one is always
+ * written.
+ */
+bool frame_is_repeat(const struct adapter *adapter, const struct monitor *monitor,
+                     const struct setup *setup, const struct step *step, bool by_hand);

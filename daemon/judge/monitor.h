@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "model/dcs.h"
+#include "model/memory_format.h"
 #include "model/plan.h"
 
 /* A duration that is known only within bounds. */
@@ -40,8 +40,10 @@ struct controller_state {
     uint8_t page[PAGE_MAX_BYTES]; /* what followed `select` in the write that chose a vendor page */
     int page_length;              /* 0 on the standard page */
     struct mode awake, display;
-    unsigned entered;      /* bit n: the packet that enters state n has been sent */
-    int brightness;        /* as panel->lit has it */
+    unsigned entered; /* bit n: the packet that enters state n has been sent */
+    int brightness;   /* as panel->lit has it */
+    bool partial;     /* it shows only some of its rows, by DCS 12 */
+    struct memory_format format;
     enum memory memory;    /* of a panel that has a frame memory */
     struct screen picture; /* with MEMORY_PICTURE */
 };

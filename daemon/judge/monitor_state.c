@@ -163,13 +163,23 @@ static void follow_brightness(struct controller_state *now, const struct packet 
     now->brightness = is_full_brightness(write) ? 0 : 1 + value;
 }
 
+static void follow_partial_mode(struct controller_state *now, const struct packet *write)
+{
+    enum { PARTIAL_MODE = 0x12, NORMAL_MODE = 0x13 };
+    if (!now->vendor_page && (write->bytes[0] == PARTIAL_MODE || write->bytes[0] == NORMAL_MODE))
+        now->partial = write->bytes[0] == PARTIAL_MODE;
+}
+
 static void follow_write(struct monitor *monitor, const struct step *step)
 {
     const struct panel *panel = monitor->panel;
     const struct packet *write = &step->packet;
     struct controller_state *now = &monitor->controller;
     struct dcs_meaning meaning = state_meaning(monitor, step);
+    struct memory_format format =
+        memory_format_after(now->format, &panel->link.pages, now->vendor_page, write);
     follow_entries(monitor, step);
+    follow_partial_mode(now, write);
 
     if (packet_selects_page(&panel->link.pages, write)) {
         select_page(now, &panel->link.pages, write);
@@ -187,6 +197,7 @@ static void follow_write(struct monitor *monitor, const struct step *step)
     } else if (!panel->lit.by_dcs) {
         now->awake.doubtful = true; /* its own commands may do anything */
     }
+    now->format = format; /* which may outlast a software reset */
     follow_own_pixels(monitor, write);
     follow_brightness(now, write);
 }
@@ -208,6 +219,7 @@ void state_follow(struct monitor *monitor, const struct step *step)
     } else if (step->kind == STEP_PATTERN) {
         now->memory = MEMORY_PICTURE;
         now->picture = step->screen;
+        now->format.changed = false;
     }
     if (state_deep_standby(monitor) >= 0)
         now->memory = MEMORY_BLANK;

@@ -246,13 +246,14 @@ bool executor_believes_meters(struct executor *executor, struct err *err)
     rail_set rails =
         meters_noted(executor->roles->meters, ALONE_IN_READING_LOW) & job->panel->video.rails;
     struct step read = dcs_power_mode_read();
+    struct read_context context = {.partial = monitor->controller.partial};
     struct dsi_reply reply = {REPLY_NONE};
     struct err unsent;
     bool linked = monitor->at.link || link_is_spi(&job->panel->link);
     if (!rails || !adapter_reads(&job->adapter) || !linked || !monitor_takes_dcs(monitor))
         return true;
     for (int i = 0; i < job->panel->link.read_tries && reply.outcome != REPLY_WHOLE; i++)
-        if (!command_link_send(executor->roles->link, &read, 1, &reply, &unsent))
+        if (!command_link_read(executor->roles->link, &read, context, &reply, &unsent))
             return true;
     int rail = rail_set_first(rails);
     return reply.outcome != REPLY_WHOLE ||

@@ -166,10 +166,15 @@ static bool is_transfer(const struct step *step)
 
 static bool transfer(struct sequencer *s, const struct step *steps, int count, struct err *err)
 {
+    const struct controller_state *state = &s->monitor.controller;
+    struct read_context context = {state->page, state->page_length, state->partial};
+    if (steps->kind == STEP_READ)
+        return command_link_read(s->roles->link, steps, context, &s->reply, err);
     if (steps->kind != STEP_PATTERN)
-        return command_link_send(s->roles->link, steps, count, &s->reply, err);
+        return command_link_write(s->roles->link, steps, count, err);
     pins_forget_last_write(s->roles->pins);
-    return picture_write(s->roles->picture, steps->screen, (struct pacer){goes_on, s}, err);
+    return picture_write(s->roles->picture, steps->screen, state->format,
+                         (struct pacer){goes_on, s}, err);
 }
 
 bool sequencer_play(struct sequencer *sequencer, const struct step *steps, int count,

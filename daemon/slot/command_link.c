@@ -1,24 +1,11 @@
 #include "slot/command_link.h"
 
 #include "drivers/chips/panel_i2c.h"
-#include "drivers/chips/panel_spi.h"
 #include "drivers/registry.h"
 #include "model/dcs.h"
 
-#include <string.h>
-
 /* MIPI D-PHY's TWAKEUP. A bridge's driver waits for its own. */
 #define ULPS_WAKEUP MILLISECOND
-
-enum { SET_COLUMNS = 0x2A, SET_ROWS = 0x2B, SET_ADDRESS_MODE = 0x36, SET_PIXEL_FORMAT = 0x3A };
-enum { EXCHANGE_AXES = 0x20 }; /* of the address mode */
-
-/* What the panel has been told since its last reset. */
-struct told {
-    struct memory_format format;
-    uint8_t page[PACKET_MAX_BYTES]; /* the write that chose a vendor's page */
-    int page_length;                /* 0 on the standard page */
-};
 
 struct command_link {
     struct devices *devices;
@@ -29,7 +16,6 @@ struct command_link {
     struct clock *clock;
     struct device *running; /* the bridge, while the link is on */
     struct device *spi;     /* the panel on its bus, once that has been used */
-    struct told told;
     nanos reset_at;
     bool resting; /* in ULPS */
     bool settled; /* see command_link_is_settled */
@@ -165,80 +151,6 @@ bool command_link_carry_video(struct command_link *link, bool on, struct err *er
 
 /* ---- Packets ---- */
 
-static void follow(struct command_link *link, const struct packet *write)
-{
-    const struct pages *pages = &link->panel->link.pages;
-    struct told *told = &link->told;
-    bool plain = !told->page_length && !write->generic && write->length > 1;
-    if (packet_selects_page(pages, write)) {
-        told->page_length = packet_selects_standard_page(pages, write) ? 0 : write->length;
-        memcpy(told->page, write->bytes, told->page_length);
-    } else if (dcs_meaning(pages, told->page_length, write).command == DCS_SOFT_RESET) {
-        command_link_forget(link);
-    } else if (plain && write->bytes[0] == SET_PIXEL_FORMAT) {
-        told->format.pixel_format = write->bytes[1];
-    } else if (plain && write->bytes[0] == SET_ADDRESS_MODE) {
-        told->format.swapped = write->bytes[1] & EXCHANGE_AXES;
-    }
-}
-
-static bool write_batch(struct command_link *link, struct device *device, const struct step *steps,
-                        int count, struct err *err)
-{
-    g_autofree struct packet *packets = g_new(struct packet, count);
-    for (int i = 0; i < count; i++) {
-        packets[i] = steps[i].packet;
-        follow(link, &packets[i]);
-    }
-    return device->driver->commands->write(device, packets, count, err);
-}
-
-/* Whether a pin that nothing drives could give it: one that is stuck, or drifts to its rest. */
-static bool could_be_silence(const struct dsi_reply *reply)
-{
-    int changes = 0;
-    for (int bit = 1; bit < 8 * reply->length; bit++)
-        changes += ((reply->bytes[bit / 8] >> (7 - bit % 8)) ^
-                    (reply->bytes[(bit - 1) / 8] >> (7 - (bit - 1) % 8))) &
-                   1;
-    return changes < 2;
-}
-
-/* The power mode is never such a reply. Only the standard page has it. */
-static bool read_power_mode(struct command_link *link, struct device *device,
-                            struct dsi_reply *reply, struct err *err)
-{
-    const struct command_ops *ops = device->driver->commands;
-    const struct pages *pages = &link->panel->link.pages;
-    struct packet there = {false, pages->length, pages->standard};
-    struct packet back = {false, link->told.page_length, link->told.page};
-    struct step read = dcs_power_mode_read();
-    return (!back.length || ops->write(device, &there, 1, err)) &&
-           ops->read(device, &read.packet, reply, read.reply_length, err) &&
-           (!back.length || ops->write(device, &back, 1, err));
-}
-
-static bool read_once(struct command_link *link, struct device *device, const struct step *step,
-                      struct dsi_reply *reply, struct err *err)
-{
-    const struct command_ops *ops = device->driver->commands;
-    link->settled = true;
-    if (!ops->read(device, &step->packet, reply, step->reply_length, err))
-        return false;
-    if (!ops->reads_silence || reply->outcome != REPLY_WHOLE || !could_be_silence(reply))
-        return true;
-    struct dsi_reply proof;
-    if (!read_power_mode(link, device, &proof, err))
-        return false;
-    if (proof.outcome != REPLY_WHOLE)
-        *reply = proof;
-    else if (could_be_silence(&proof))
-        *reply = (struct dsi_reply){REPLY_NONE, .cause = proof.bytes[0] & 1
-                                                             ? "no answer: the data pin stays high"
-                                                             : "no answer: the data pin stays low"};
-    return true;
-}
-
 /* A bus that the bench has made up for the panel is opened only if a step needs it. */
 static bool write_i2c(struct command_link *link, const struct packet *packet, struct err *err)
 {
@@ -254,8 +166,16 @@ static bool write_i2c(struct command_link *link, const struct packet *packet, st
     return err->kind == ERR_LINK ? false : instrument_failed(wired, err);
 }
 
-bool command_link_send(struct command_link *link, const struct step *steps, int count,
-                       struct dsi_reply *reply, struct err *err)
+static bool write_packets(struct command_link *link, const struct packet *packets, int count,
+                          struct err *err)
+{
+    struct device *device = carrier(link, err);
+    return device &&
+           (device->driver->commands->write(device, packets, count, err) || link_failed(link, err));
+}
+
+bool command_link_write(struct command_link *link, const struct step *steps, int count,
+                        struct err *err)
 {
     if (steps->kind == STEP_I2C)
         return write_i2c(link, &steps->packet, err);
@@ -263,31 +183,36 @@ bool command_link_send(struct command_link *link, const struct step *steps, int 
         pins_forget_last_write(link->pins);
         return true;
     }
+    g_autofree struct packet *packets = g_new(struct packet, count);
+    for (int i = 0; i < count; i++)
+        packets[i] = steps[i].packet;
+    return write_packets(link, packets, count, err);
+}
+
+bool command_link_read(struct command_link *link, const struct step *step,
+                       struct read_context context, struct dsi_reply *reply, struct err *err)
+{
     struct device *device = carrier(link, err);
     if (!device)
         return false;
-    bool ok = steps->kind == STEP_READ ? read_once(link, device, steps, reply, err)
-                                       : write_batch(link, device, steps, count, err);
-    return ok || link_failed(link, err);
+    link->settled = true;
+    const struct packet *request = &step->packet;
+    int length = step->reply_length;
+    return (link->wired ? device->driver->commands->read(device, request, reply, length, err)
+                        : panel_spi_read(device, request, context, reply, length, err)) ||
+           link_failed(link, err);
 }
 
 /* ---- The frame memory ---- */
 
-struct memory_format command_link_memory_format(const struct command_link *link)
-{
-    return link->told.format;
-}
-
 bool command_link_open_window(struct command_link *link, int width, int height, struct err *err)
 {
-    const uint8_t columns[] = {SET_COLUMNS, 0, 0, (width - 1) >> 8, (width - 1) & 0xFF};
-    const uint8_t rows[] = {SET_ROWS, 0, 0, (height - 1) >> 8, (height - 1) & 0xFF};
+    int left = link->panel->link.left, right = left + width - 1;
+    int top = link->panel->link.top, bottom = top + height - 1;
+    const uint8_t columns[] = {DCS_SET_COLUMNS, left >> 8, left & 0xFF, right >> 8, right & 0xFF};
+    const uint8_t rows[] = {DCS_SET_ROWS, top >> 8, top & 0xFF, bottom >> 8, bottom & 0xFF};
     const struct packet window[] = {{false, sizeof columns, columns}, {false, sizeof rows, rows}};
-    if (link->told.page_length)
-        return fail(err, ERR_INPUT, "a picture can be written only on the standard register page");
-    struct device *device = carrier(link, err);
-    return device &&
-           (device->driver->commands->write(device, window, 2, err) || link_failed(link, err));
+    return write_packets(link, window, 2, err);
 }
 
 bool command_link_send_pixels(struct command_link *link, struct pixels pixels, struct err *err)
@@ -301,7 +226,7 @@ double command_link_byte_time(const struct panel *panel, const struct adapter *a
 {
     const struct driver *driver = adapter->bridge ? driver_of(adapter->bridge) : NULL;
     if (driver && driver->bridge)
-        return driver->bridge->byte_time(&panel->link);
+        return driver->bridge->byte_time(adapter->bridge, &panel->link);
     return adapter->spi.bus ? panel_spi_byte_time(&adapter->spi, &panel->link) : 0;
 }
 
@@ -315,11 +240,6 @@ void command_link_disturbed(struct command_link *link)
 bool command_link_is_settled(const struct command_link *link)
 {
     return link->settled || link->adapter->spi.bus;
-}
-
-void command_link_forget(struct command_link *link)
-{
-    link->told = (struct told){0};
 }
 
 void command_link_dropped(struct command_link *link)

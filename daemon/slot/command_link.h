@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "drivers/chips/panel_spi.h"
 #include "slot/pins.h"
 
 /* How long a bridge is held in reset. */
@@ -26,18 +27,15 @@ MUST_CHECK bool command_link_switch(struct command_link *link, bool on, struct e
 MUST_CHECK bool command_link_rest(struct command_link *link, struct err *err);
 /* Starts or stops passing video on. If only a reset can stop it, the link goes off too. */
 MUST_CHECK bool command_link_carry_video(struct command_link *link, bool on, struct err *err);
-/* One try at a read, which fills `reply`; one `i2c` step; or `count` writes as one batch. */
-MUST_CHECK bool command_link_send(struct command_link *link, const struct step *steps, int count,
-                                  struct dsi_reply *reply, struct err *err);
+/* One `i2c` step, or `count` writes as one batch. */
+MUST_CHECK bool command_link_write(struct command_link *link, const struct step *steps, int count,
+                                   struct err *err);
+/* One try, only where adapter_reads. */
+MUST_CHECK bool command_link_read(struct command_link *link, const struct step *step,
+                                  struct read_context context, struct dsi_reply *reply,
+                                  struct err *err);
 
-/* What the writes since the panel's last reset have said of its frame memory. */
-struct memory_format {
-    int pixel_format; /* the parameter of 3A; 0 if there was none */
-    bool swapped;     /* 36 has exchanged rows and columns */
-};
-
-struct memory_format command_link_memory_format(const struct command_link *link);
-/* Makes the next pixels fill a window of this size. ERR_INPUT on a vendor's register page. */
+/* Makes the next pixels fill a window of this size, from the glass's first pixel on. */
 MUST_CHECK bool command_link_open_window(struct command_link *link, int width, int height,
                                          struct err *err);
 MUST_CHECK bool command_link_send_pixels(struct command_link *link, struct pixels pixels,
@@ -49,7 +47,5 @@ double command_link_byte_time(const struct panel *panel, const struct adapter *a
 void command_link_disturbed(struct command_link *link);
 /* Whether there has been a read since then, and since the lanes last came up; or SPI needs none. */
 bool command_link_is_settled(const struct command_link *link);
-/* The panel has lost what was written to it, by a reset or with its power. */
-void command_link_forget(struct command_link *link);
 /* The dead-man has put the bridge into reset. */
 void command_link_dropped(struct command_link *link);

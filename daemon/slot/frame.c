@@ -6,27 +6,13 @@
 
 #define PIECE_TIME 0.05
 
-/* The low bits of the parameter of 3A. */
-enum { FORMAT_MASK = 7, FORMAT_16_BITS = 5, FORMAT_18_BITS = 6, FORMAT_24_BITS = 7 };
-
 /* The picture, as the panel is addressed. */
 struct canvas {
     struct screen screen;
     int width, height;
     const uint8_t *on_glass; /* if that swaps the axes: the picture, whose columns are the rows */
-    bool two_bytes;          /* a pixel; else three, of which 18 bits take the top six each */
+    bool two_bytes;          /* a pixel; else three */
 };
-
-static bool choose_depth(int pixel_format, struct canvas *canvas, struct err *err)
-{
-    int format = pixel_format ? pixel_format & FORMAT_MASK : FORMAT_24_BITS;
-    canvas->two_bytes = format == FORMAT_16_BITS;
-    return canvas->two_bytes || format == FORMAT_18_BITS || format == FORMAT_24_BITS ||
-           fail(err, ERR_INPUT,
-                "'dcs 3A %02X' chose a pixel format that the bench cannot write; it writes 16, 18 "
-                "and 24 bits, which are 55, 66 and 77",
-                pixel_format);
-}
 
 static uint8_t *render_whole(struct screen screen, int width, int height)
 {
@@ -79,16 +65,17 @@ static bool send_rows(struct command_link *link, const struct canvas *canvas, si
 }
 
 bool frame_write(struct command_link *link, const struct panel *panel,
-                 const struct adapter *adapter, struct screen screen, struct pacer pacer,
-                 struct err *err)
+                 const struct adapter *adapter, struct screen screen, struct memory_format format,
+                 struct pacer pacer, struct err *err)
 {
-    struct memory_format format = command_link_memory_format(link);
     int width = panel->link.width, height = panel->link.height;
-    g_autofree uint8_t *whole = format.swapped ? render_whole(screen, width, height) : NULL;
-    struct canvas canvas = {screen, whole ? height : width, whole ? width : height, whole};
+    g_autofree uint8_t *whole =
+        memory_format_swaps_axes(format) ? render_whole(screen, width, height) : NULL;
+    struct canvas canvas = {screen, whole ? height : width, whole ? width : height, whole,
+                            memory_format_has_two_bytes(format)};
     double fitting = PIECE_TIME / command_link_byte_time(panel, adapter) / PIXELS_UNIT;
     size_t piece = PIXELS_UNIT * (size_t)CLAMP(fitting, 1, 16384);
-    return choose_depth(format.pixel_format, &canvas, err) &&
+    return memory_format_is_usable(format, err) &&
            command_link_open_window(link, canvas.width, canvas.height, err) &&
            send_rows(link, &canvas, piece, pacer, err);
 }

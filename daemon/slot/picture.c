@@ -54,11 +54,11 @@ bool picture_show(struct picture *picture, struct screen screen, struct err *err
            instrument_failed(picture->source, err);
 }
 
-bool picture_write(struct picture *picture, struct screen screen, struct pacer pacer,
-                   struct err *err)
+bool picture_write(struct picture *picture, struct screen screen, struct memory_format format,
+                   struct pacer pacer, struct err *err)
 {
     return !picture->adapter->frame_writer ||
-           frame_write(picture->link, picture->panel, picture->adapter, screen, pacer, err);
+           frame_write(picture->link, picture->panel, picture->adapter, screen, format, pacer, err);
 }
 
 static bool choose_own_colours(struct picture *picture, struct err *err)

@@ -17,9 +17,9 @@ struct picture *picture_new(struct devices *devices, struct command_link *link,
 MUST_CHECK bool picture_prepare(struct picture *picture, struct screen screen, struct err *err);
 /* For video; it does nothing on a frame memory. */
 MUST_CHECK bool picture_show(struct picture *picture, struct screen screen, struct err *err);
-/* For a frame memory: one whole picture. The panel must be ready for commands. */
-MUST_CHECK bool picture_write(struct picture *picture, struct screen screen, struct pacer pacer,
-                              struct err *err);
+/* For a frame memory: one whole picture. The panel must be awake, on its standard page. */
+MUST_CHECK bool picture_write(struct picture *picture, struct screen screen,
+                              struct memory_format format, struct pacer pacer, struct err *err);
 /* The bridge's colours go on only while the link is up, and off as that stops carrying them. */
 MUST_CHECK bool picture_switch(struct picture *picture, bool on, struct err *err);
 /* Stops whatever picture_prepare has started. */

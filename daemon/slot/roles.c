@@ -68,8 +68,6 @@ static bool set_line(struct roles *roles, int line, bool level, nanos gap, struc
     struct pin pin = roles->adapter->lines[line].pin;
     if (roles->panel->lines[line].is_reset)
         command_link_disturbed(roles->link);
-    if (roles->panel->lines[line].is_reset && !level)
-        command_link_forget(roles->link);
     return !pin.instrument || pins_write(roles->pins, pin_change_to(pin, level), gap, err);
 }
 
@@ -77,8 +75,6 @@ bool roles_make_edge(struct roles *roles, const struct step *step, nanos gap, st
 {
     switch (step->kind) {
     case STEP_POWER:
-        if (!step->level && (step->rails & roles->panel->video.rails))
-            command_link_forget(roles->link);
         return power_switch(roles->power, step->rails, step->level, gap, err);
     case STEP_LINK:
         return step->ulps ? command_link_rest(roles->link, err)

@@ -1,15 +1,16 @@
 #include "drivers/chips/panel_spi.h"
 
 #include "drivers/chips/panel_spi_state.h"
+#include "model/dcs.h"
 
 #include <string.h>
 
 /* Noise on a floating pin repeats a byte so often once in 16 million reads. */
 enum { READINGS = 4 };
-/* The two replies that come after a dummy clock. */
-enum { READ_ID = 0x04, READ_STATUS = 0x09 };
+/* The power modes with one change of level: partial and idle with the display off. */
+enum { PARTIAL_ASLEEP = 0xE0, PARTIAL_AWAKE = 0xF0 };
 
-/* For so long a batch of writes may keep others from the bus, in seconds. */
+/* For so long a batch of transfers may keep others from the bus, in seconds. */
 #define BATCH_TIME 0.05
 
 void transfer_pack(const struct transfer *transfer, size_t place, uint8_t *bytes)
@@ -69,25 +70,20 @@ static bool write_pixels(struct device *device, struct pixels pixels, struct err
     return carry(panel, panel->link->clock, &transfer, 1, err);
 }
 
-static bool read_register(struct device *device, const struct packet *request,
+static bool read_register(struct panel_spi *panel, uint8_t command, bool standard_page,
                           struct dsi_reply *reply, int length, struct err *err)
 {
-    struct panel_spi *panel = (struct panel_spi *)device;
-    if (panel->wiring->replies == SPI_REPLIES_NONE)
-        return fail(err, ERR_INPUT, "the adapter's SPI has no way for replies");
-    if (request->length != 1 || length < 1 || length > READ_MAX_BYTES)
-        return fail(err, ERR_INPUT, "a read over SPI is one command, and 1 to %d bytes of reply",
-                    READ_MAX_BYTES);
-
-    int command = request->bytes[0];
     uint8_t readings[READINGS][READ_MAX_BYTES];
     struct transfer transfers[READINGS];
+    bool dummy_clock = standard_page && link_has_dummy_clock(panel->link, command);
     for (int i = 0; i < READINGS; i++)
-        transfers[i] =
-            (struct transfer){command, .reply = readings[i], .reply_size = length,
-                              .dummy_clock = command == READ_ID || command == READ_STATUS};
-    if (!carry(panel, panel->link->read_clock, transfers, READINGS, err))
-        return false;
+        transfers[i] = (struct transfer){command, .reply = readings[i], .reply_size = length,
+                                         .dummy_clock = dummy_clock};
+    double hertz = fmin(panel->link->read_clock, panel->wiring->clock);
+    int at_once = READINGS * 8 * (length + 2) / hertz < BATCH_TIME ? READINGS : 1;
+    for (int i = 0; i < READINGS; i += at_once)
+        if (!carry(panel, hertz, &transfers[i], at_once, err))
+            return false;
 
     *reply = (struct dsi_reply){REPLY_WHOLE, .length = length};
     memcpy(reply->bytes, readings[0], length);
@@ -98,6 +94,68 @@ static bool read_register(struct device *device, const struct packet *request,
                            "floats or too fast a read_clock";
         }
     }
+    return true;
+}
+
+/* Whether a pin that nothing drives could give it: one that is stuck, or drifts to its rest. */
+static bool could_be_silence(const struct dsi_reply *reply)
+{
+    int changes = 0;
+    for (int bit = 1; bit < 8 * reply->length; bit++)
+        changes += ((reply->bytes[bit / 8] >> (7 - bit % 8)) ^
+                    (reply->bytes[(bit - 1) / 8] >> (7 - (bit - 1) % 8))) &
+                   1;
+    return changes < 2;
+}
+
+static bool is_driven_power_mode(const struct dsi_reply *mode, bool partial)
+{
+    return !could_be_silence(mode) ||
+           (partial && (mode->bytes[0] == PARTIAL_AWAKE || mode->bytes[0] == PARTIAL_ASLEEP));
+}
+
+/* Only the standard page has it. */
+static bool read_power_mode(struct panel_spi *panel, struct read_context context,
+                            struct dsi_reply *reply, struct err *err)
+{
+    uint8_t command = dcs_power_mode_read().packet.bytes[0];
+    if (!context.page_length)
+        return read_register(panel, command, true, reply, 1, err);
+    const struct pages *pages = &panel->link->pages;
+    uint8_t select[2 * PAGE_MAX_BYTES];
+    memcpy(select, pages->standard, pages->select_length);
+    memcpy(select + pages->select_length, context.page, context.page_length);
+    struct packet there = {false, pages->length, pages->standard};
+    struct packet back = {false, pages->select_length + context.page_length, select};
+    return write_packets(&panel->chip.device, &there, 1, err) &&
+           read_register(panel, command, true, reply, 1, err) &&
+           write_packets(&panel->chip.device, &back, 1, err);
+}
+
+bool panel_spi_read(struct device *device, const struct packet *request,
+                    struct read_context context, struct dsi_reply *reply, int length,
+                    struct err *err)
+{
+    struct panel_spi *panel = (struct panel_spi *)device;
+    if (panel->wiring->replies == SPI_REPLIES_NONE)
+        return fail(err, ERR_INPUT, "the adapter's SPI has no way for replies");
+    if (request->length != 1 || length < 1 || length > READ_MAX_BYTES)
+        return fail(err, ERR_INPUT, "a read over SPI is one command, and 1 to %d bytes of reply",
+                    READ_MAX_BYTES);
+    if (!read_register(panel, request->bytes[0], !context.page_length, reply, length, err))
+        return false;
+    if (reply->outcome != REPLY_WHOLE || !could_be_silence(reply))
+        return true;
+
+    struct dsi_reply proof;
+    if (!read_power_mode(panel, context, &proof, err))
+        return false;
+    if (proof.outcome != REPLY_WHOLE)
+        *reply = proof;
+    else if (!is_driven_power_mode(&proof, context.partial))
+        *reply = (struct dsi_reply){REPLY_NONE, .cause = proof.bytes[0] & 1
+                                                             ? "no answer: the data pin stays high"
+                                                             : "no answer: the data pin stays low"};
     return true;
 }
 
@@ -112,12 +170,7 @@ static void close_panel(struct device *device)
 struct device *panel_spi_open(const struct spi_wiring *wiring, const struct link *link,
                               struct device *bus, struct device *dc, struct clock *clock)
 {
-    static const struct command_ops commands = {
-        .write = write_packets,
-        .read = read_register,
-        .pixels = write_pixels,
-        .reads_silence = true,
-    };
+    static const struct command_ops commands = {.write = write_packets, .pixels = write_pixels};
     static const struct driver driver = {"panel-spi", .close = close_panel, .commands = &commands};
     struct panel_spi *panel =
         chip_new(sizeof *panel, &driver, &(struct attachment){wiring->bus, clock, .bus = bus});

@@ -16,19 +16,25 @@ static uint16_t dc_pin(const struct panel_spi *panel)
     return panel->dc ? 1U << panel->wiring->dc.number : 0;
 }
 
-/* Behind a level shifter the select rests high, as those of the other chips on the bus do. */
+/*
+ * Behind a level shifter the select rests high, as those of the other chips on the bus do, and its
+ * resistor holds it once it is given up. Direct wires have the engine to themselves, and stay low.
+ */
 static void attach(struct panel_spi *panel, bool attached)
 {
     struct mpsse *bus = mpsse_of(&panel->chip);
-    uint16_t own = select_pin(panel) | dc_pin(panel);
+    bool direct = !panel->wiring->rail;
+    uint16_t own = select_pin(panel) | dc_pin(panel) | (direct ? MPSSE_SERIAL_PINS : 0);
     WITH_LOCK(&bus->base.lock);
-    bus->bus_pins &= ~own;
-    bus->selects &= ~own;
-    if (!attached)
-        return;
-    bus->bus_pins |= MPSSE_SERIAL_PINS | own;
-    bus->selects |= panel->wiring->rail ? select_pin(panel) : 0;
-    bus->hertz = 0; /* so that the next batch sets the pins up */
+    if (attached) {
+        bus->bus_pins |= MPSSE_SERIAL_PINS | own;
+        bus->selects |= direct ? 0 : select_pin(panel);
+        bus->hertz = 0; /* so that the next batch sets the pins up */
+    } else {
+        bus->bus_pins &= ~own;
+        bus->selects &= ~own;
+        bus->outputs &= direct ? 0xFFFF : ~own;
+    }
 }
 
 /* With the clock and the data pin low. */

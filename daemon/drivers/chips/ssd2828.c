@@ -180,10 +180,14 @@ static bool fits(const struct instrument *bridge, const struct link *link,
     return make_plan(bridge, link, timing, &plan, err);
 }
 
-/* A byte is half of a frame of 24 clocks and its gap, and then leaves on the lanes. */
-static double byte_time(const struct link *link)
+/*
+ * A byte is half of a frame of 24 clocks and its gap, and then leaves on the lanes. On the host's
+ * SPI, each frame is a call to the kernel as well.
+ */
+static double byte_time(const struct instrument *bridge, const struct link *link)
 {
-    return 13.0 / spi_hertz_for(link->rate / 2) + 8 / (link->rate * link->lanes);
+    double call = bridge->bus->profile->kind == KIND_SPI ? 20e-6 : 0;
+    return 13.0 / spi_hertz_for(link->rate / 2) + call / 2 + 8 / (link->rate * link->lanes);
 }
 
 static bool own_timing(const struct instrument *bridge, const struct link *link,

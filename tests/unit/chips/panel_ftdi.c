@@ -6,6 +6,7 @@
 /* The select is AD4, which is 10, and D/C is AD5, which is 20. */
 static struct spi_wiring wiring;
 static struct link spi_link;
+static struct read_context context;
 static struct device *panel;
 static const struct command_ops *ops;
 
@@ -18,6 +19,7 @@ static void wire(enum link_interface interface, enum spi_replies replies, const 
     wiring = (struct spi_wiring){
         bus->instrument, 4, {dc ? bus->instrument : NULL, 5}, replies, INFINITY, 3.3, shifter};
     spi_link = (struct link){.interface = interface, .clock = 10e6, .read_clock = 2e6};
+    spi_link.dummy_clock[0] = 1 << 4;
     panel = panel_spi_open(&wiring, &spi_link, bus, dc, fake.clock);
     g_ptr_array_insert(fake.open, 0, panel);
     ops = panel->driver->commands;
@@ -31,7 +33,8 @@ static struct dsi_reply read_command(uint8_t command, int length, const void *an
 {
     struct dsi_reply reply;
     fake.i2c_data = answers;
-    assert_ok(ops->read(panel, &(struct packet){false, 1, &command}, &reply, length, &err));
+    assert_ok(
+        panel_spi_read(panel, &(struct packet){false, 1, &command}, context, &reply, length, &err));
     return reply;
 }
 
@@ -89,6 +92,33 @@ Test(panel_ftdi, the_id_comes_after_a_dummy_clock)
     assert_contains(fake.sent->str, "11 00 00 04 80 00 33 8E 00 20 02 00 ");
 }
 
+Test(panel_ftdi, on_a_vendors_page_the_same_code_has_no_dummy_clock)
+{
+    wire(LINK_SPI_4WIRE, SPI_REPLIES_MISO, NULL);
+    context = (struct read_context){(const uint8_t *)"\x01", 1};
+    read_command(0x04, 3, "abcabcabcabc");
+    assert_contains(fake.sent->str, "11 00 00 04 80 00 33 20 02 00 ");
+}
+
+Test(panel_ftdi, a_slow_read_lets_go_of_the_bus_after_each_reading)
+{
+    wire(LINK_SPI_4WIRE, SPI_REPLIES_MISO, NULL);
+    spi_link.read_clock = 10e3;
+    char answers[4 * 20];
+    memset(answers, 'a', sizeof answers);
+    cr_assert_eq(read_command(0xE0, 20, answers).outcome, REPLY_WHOLE);
+    cr_assert_eq(fake.round_trips, 4);
+}
+
+Test(panel_ftdi, once_it_is_closed_its_pins_are_free_to_be_lowered)
+{
+    wire(LINK_SPI_4WIRE, SPI_REPLIES_MISO, NULL);
+    struct device *bus = fake.open->pdata[1];
+    panel->driver->close(g_ptr_array_steal_index(fake.open, 0));
+    assert_ok(bus->driver->pins->write(bus, 0x33, 0, &err));
+    cr_assert(fake.levels == 0 && fake.outputs == 0x33);
+}
+
 Test(panel_ftdi, one_bit_that_differs_in_any_reading_spoils_the_reply)
 {
     wire(LINK_SPI_4WIRE, SPI_REPLIES_MISO, NULL);
@@ -115,7 +145,8 @@ Test(panel_ftdi, wiring_with_no_way_back_reads_nothing)
 {
     struct dsi_reply reply;
     wire(LINK_SPI_4WIRE, SPI_REPLIES_NONE, NULL);
-    assert_fails(ops->read(panel, &address_mode, &reply, 1, &err), ERR_INPUT, "no way for replies");
+    assert_fails(panel_spi_read(panel, &address_mode, context, &reply, 1, &err), ERR_INPUT,
+                 "no way for replies");
     cr_assert_eq(fake.round_trips, 0);
 }
 

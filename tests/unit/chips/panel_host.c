@@ -6,13 +6,14 @@ enum { PARAMETER = 0x100 };
 
 static struct {
     bool four_wire, has_nine_bits, dc;
-    GArray *words;           /* of uint16_t, with PARAMETER */
-    int frames;              /* of the bus */
-    uint8_t page;            /* as the example ST7701S selects it */
-    int stuck;               /* the level of the data pin, or -1 */
+    GArray *words; /* of uint16_t, with PARAMETER */
+    int frames;    /* of the bus */
+    uint8_t page;  /* as the example ST7701S selects it */
+    int stuck;     /* the level of the data pin, or -1 */
+    uint8_t power_mode;
     uint8_t reply[4];        /* to every read but that of the power mode */
     int pieces, let_through; /* of a picture */
-} far = {.stuck = -1, .let_through = INT_MAX};
+} far = {.stuck = -1, .power_mode = 0x9C, .let_through = INT_MAX};
 
 static struct shipped shipped;
 static struct clock *virtual_clock;
@@ -20,6 +21,8 @@ static struct instruments *instruments;
 static struct devices *devices;
 static struct pins *pins;
 static struct command_link *to_panel;
+static struct read_context context;
+static struct memory_format format;
 
 static unsigned bits_at(const uint8_t *bytes, size_t from, size_t count)
 {
@@ -41,7 +44,7 @@ static void answer(const uint8_t *out, uint8_t *in, size_t size)
     size_t width = far.four_wire ? 8 : 9;
     unsigned command = bits_at(out, 0, width);
     size_t start = width + (command == 0x04 || command == 0x09);
-    const uint8_t *reply = command == 0x0A && !far.page ? (uint8_t[4]){0x9C} : far.reply;
+    const uint8_t *reply = command == 0x0A && !far.page ? (uint8_t[4]){far.power_mode} : far.reply;
     memset(in, far.stuck > 0 ? 0xFF : 0, size);
     for (size_t bit = start; far.stuck < 0 && bit < MIN(8 * size, start + 32); bit++)
         in[bit / 8] |= bits_at(reply, bit - start, 1) << (7 - bit % 8);
@@ -130,7 +133,8 @@ TestSuite(panel_host, .fini = stop);
 static void send_bytes(const void *bytes, int length)
 {
     struct step step = {STEP_WRITE, .packet = {false, length, bytes}};
-    assert_ok(command_link_send(to_panel, &step, 1, NULL, &err));
+    assert_ok(command_link_write(to_panel, &step, 1, &err));
+    format = memory_format_after(format, &shipped.panel->link.pages, far.page, &step.packet);
 }
 
 #define dcs(text) send_bytes(text, sizeof(text) - 1)
@@ -139,7 +143,7 @@ static struct dsi_reply read_dcs(uint8_t command, int length)
 {
     struct step step = {STEP_READ, .packet = {false, 1, &command}, .reply_length = length};
     struct dsi_reply reply;
-    assert_ok(command_link_send(to_panel, &step, 1, &reply, &err));
+    assert_ok(command_link_read(to_panel, &step, context, &reply, &err));
     return reply;
 }
 
@@ -164,14 +168,14 @@ static void assert_parameters(uint8_t command, const void *expected, size_t size
     cr_assert(!size || memcmp(bytes->data, expected, size) == 0);
 }
 
-static bool count_piece(G_GNUC_UNUSED void *context, struct err *err)
+static bool count_piece(G_GNUC_UNUSED void *nothing, struct err *err)
 {
     return far.pieces++ < far.let_through || fail(err, ERR_ABORTED, "aborted");
 }
 
 static bool show(struct screen screen, struct err *err)
 {
-    return frame_write(to_panel, shipped.panel, &shipped.adapter, screen,
+    return frame_write(to_panel, shipped.panel, &shipped.adapter, screen, format,
                        (struct pacer){count_piece}, err);
 }
 
@@ -258,6 +262,7 @@ Test(panel_host, zeros_on_a_vendors_page_are_proven_on_the_standard_one_and_the_
 {
     start(false);
     dcs("\xFF\x77\x01\x00\x00\x11");
+    context = (struct read_context){(const uint8_t *)"\x11", 1};
     cr_assert_eq(read_dcs(0xB1, 1).outcome, REPLY_WHOLE);
     cr_assert_eq(far.page, 0x11);
     far.stuck = 0;
@@ -265,34 +270,46 @@ Test(panel_host, zeros_on_a_vendors_page_are_proven_on_the_standard_one_and_the_
     cr_assert_eq(far.page, 0x11);
 }
 
-static const uint8_t red_green_blue_gray[] = {255, 0, 0, 0, 255, 0, 0, 0, 255, 128, 128, 128};
-
-Test(panel_host, the_depth_is_that_of_the_last_3a_until_a_reset)
+Test(panel_host, a_power_mode_like_a_drifting_pin_counts_only_in_partial_mode)
 {
     start(true);
-    struct screen screen = image_of(4, 1, red_green_blue_gray);
-    dcs("\x3A\x55");
-    assert_ok(show(screen, &err));
-    assert_parameters(0x2C, "\xF8\x00\x07\xE0\x00\x1F\x84\x10", 8);
-    dcs("\x01");
-    assert_ok(show(screen, &err));
-    assert_parameters(0x2C, red_green_blue_gray, 12);
-    dcs("\x3A\x03");
-    assert_fails(show(screen, &err), ERR_INPUT, "'dcs 3A 03' chose a pixel format");
-    command_link_forget(to_panel);
-    assert_ok(show(screen, &err));
+    for (int mode = 0; mode < 256; mode++) {
+        bool drifts = (mode & (mode + 1)) == 0 || (uint8_t)(mode | (mode - 1)) == 0xFF;
+        far.power_mode = mode;
+        context.partial = false;
+        cr_assert_eq(read_dcs(0x0E, 1).outcome, drifts ? REPLY_NONE : REPLY_WHOLE, "%02X", mode);
+        context.partial = true;
+        bool counts = !drifts || mode == 0xE0 || mode == 0xF0;
+        cr_assert_eq(read_dcs(0x0A, 1).outcome, counts ? REPLY_WHOLE : REPLY_NONE, "%02X", mode);
+    }
 }
 
-Test(panel_host, a_vendors_page_takes_no_picture_and_its_3a_means_nothing)
+static const uint8_t red_green_blue_gray[] = {255, 0, 0, 0, 255, 0, 0, 0, 255, 128, 128, 128};
+
+Test(panel_host, the_depth_is_that_of_the_last_3a_on_the_standard_page)
 {
     start(false);
     struct screen screen = image_of(4, 1, red_green_blue_gray);
     dcs("\xFF\x77\x01\x00\x00\x10");
     dcs("\x3A\x55");
-    assert_fails(show(screen, &err), ERR_INPUT, "standard register page");
     dcs("\xFF\x77\x01\x00\x00\x00");
     assert_ok(show(screen, &err));
     assert_parameters(0x2C, red_green_blue_gray, 12);
+    dcs("\x3A\x55");
+    assert_ok(show(screen, &err));
+    assert_parameters(0x2C, "\xF8\x00\x07\xE0\x00\x1F\x84\x10", 8);
+    dcs("\x3A\x03");
+    assert_fails(show(screen, &err), ERR_INPUT, "'dcs 3A 03' chose a pixel format");
+}
+
+Test(panel_host, the_window_begins_where_the_glass_does)
+{
+    start(true);
+    shipped.panel->link.left = 52;
+    shipped.panel->link.top = 300;
+    assert_ok(show(image_of(3, 2, "aaabbbcccdddeeefff"), &err));
+    assert_parameters(0x2A, "\x00\x34\x00\x36", 4);
+    assert_parameters(0x2B, "\x01\x2C\x01\x2D", 4);
 }
 
 Test(panel_host, the_window_follows_an_exchange_of_rows_and_columns)
