@@ -1,6 +1,7 @@
 /* A fixture file: the instruments, the slots, and how each slot is wired to each panel. */
 #pragma once
 
+#include "base/phrase.h"
 #include "model/panel.h"
 #include "model/profile.h"
 #include "model/resource.h"
@@ -232,3 +233,9 @@ const struct instrument *fixture_i2c_chip(const struct fixture *fixture,
 MUST_CHECK bool fixture_wire(const struct fixture *fixture, const struct slot *slot,
                              const struct panel *panel, bool improvise, struct adapter *adapter,
                              struct err *err);
+
+/*
+ * The parts of an improvised adapter that go beyond switches and wires, to end a sentence with:
+ * ", with parts that are made up: ...". Empty if it has none.
+ */
+struct phrase adapter_made_up_parts(const struct adapter *adapter, bool uses_i2c);

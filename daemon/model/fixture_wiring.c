@@ -332,3 +332,17 @@ bool fixture_wire(const struct fixture *fixture, const struct slot *slot, const 
     (adapter->frame_memory ? choose_frame_writer : choose_video_source)(slot, panel, adapter);
     return wired;
 }
+
+struct phrase adapter_made_up_parts(const struct adapter *adapter, bool uses_i2c)
+{
+    const char *parts[] = {
+        adapter->video_source && adapter->lvds_links == 2 ? "a serializer with two links" : NULL,
+        adapter->spi.bus ? "SPI wires with a level shifter and a way back" : NULL,
+        adapter->i2c && uses_i2c ? "I2C wires" : NULL,
+    };
+    g_autoptr(GString) list = g_string_new(NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
+        if (parts[i])
+            g_string_append_printf(list, "%s %s", list->len ? "," : "", parts[i]);
+    return phrase("%s%s", list->len ? ", with parts that are made up:" : "", list->str);
+}

@@ -24,9 +24,11 @@ void coverage_note_assumptions(struct result *result, const struct job *job)
     result_note(result, list, panel->video.origin.assumed);
     result_note(result, list, panel->link.origin.assumed);
     result_note(result, list, member_text(json_object_get(panel->tests, job->sequence), "assumed"));
-    if (job->adapter.automatic)
-        result_note(result, list,
-                    "The fixture has no adapter for this panel; it was wired automatically.");
+    struct phrase parts =
+        adapter_made_up_parts(&job->adapter, job->plan && plan_has(job->plan, STEP_I2C));
+    g_autofree char *automatic = g_strdup_printf(
+        "The fixture has no adapter for this panel; it was wired automatically%s.", parts.text);
+    result_note(result, list, job->adapter.automatic ? automatic : NULL);
 }
 
 static bool is_of_limit(const struct measurement *m, const struct panel *panel,

@@ -61,6 +61,15 @@ static void check_all(const struct job *job, struct findings *findings, json_t *
     }
 }
 
+static void warn_of_automatic_wiring(const struct job *job, struct findings *findings)
+{
+    const struct plan *plan = job->plan ? job->plan : job->startup;
+    findings_add(findings, (struct finding){RULE_FIXTURE, true, .file = job->fixture->file},
+                 "there is no adapter for %s; it is checked as the virtual bench would wire it%s",
+                 job->panel->name,
+                 adapter_made_up_parts(&job->adapter, plan && plan_has(plan, STEP_I2C)).text);
+}
+
 json_t *review(const struct fixture *fixture, int slot, const struct request *request,
                struct err *err)
 {
@@ -71,13 +80,11 @@ json_t *review(const struct fixture *fixture, int slot, const struct request *re
         return NULL;
 
     struct findings findings = findings_new(job->waivers);
-    if (job->adapter.automatic)
-        findings_add(&findings, (struct finding){RULE_FIXTURE, true, .file = fixture->file},
-                     "there is no adapter for %s; it is checked as the virtual bench would wire it",
-                     job->panel->name);
     struct err fault;
     if (job->sequence && !job_plan(job, &fault))
         findings_add_error(&findings, &fault);
+    if (job->adapter.automatic)
+        warn_of_automatic_wiring(job, &findings);
     if (drivers_validate(fixture, &fault))
         job_review(job, &findings);
     else
