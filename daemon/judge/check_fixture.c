@@ -29,6 +29,11 @@ static void check_spi_pins(const struct check *check)
     const struct spi_wiring *spi = &check->adapter->spi;
     if (!spi->bus || spi->rail)
         return;
+    findings_add(
+        check->findings, (struct finding){RULE_FIXTURE, true, .file = check->fixture->file},
+        "SPI is wired directly: %s drives the clock high at each replug or boot, even into "
+        "an unpowered panel; it needs 1 kohm in each wire, or better a level shifter",
+        spi->bus->name);
     check_resting_low(check, "SPI's select", (struct pin){spi->bus, spi->select}, true);
     check_resting_low(check, "SPI's dc", spi->dc, true);
 }

@@ -128,7 +128,8 @@ static int chip_rail(const struct position *at, const struct step *write)
 
 /* Many chips on I2C take a far lower level than their supply for high, so only too much is wrong.
  */
-static void check_i2c(const struct check *check, const struct step *step, const struct position *at)
+static void check_i2c_level(const struct check *check, const struct step *step,
+                            const struct position *at)
 {
     const struct adapter *adapter = check->adapter;
     double high = drive_volts(drive_of(check, adapter->i2c_volts, adapter->i2c_rail), at);
@@ -144,6 +145,13 @@ static void check_i2c(const struct check *check, const struct step *step, const 
             "shifter on %s",
             units_format(high, UNIT_VOLT).text, units_format(rail_volts(at, rail), UNIT_VOLT).text,
             check->panel->rails[rail].name);
+    else if (rail >= 0 && !isnan(adapter->i2c_volts))
+        findings_add(
+            check->findings, (struct finding){RULE_LOGIC_LEVEL, true, .file = check->fixture->file},
+            "the I2C bus stays at %s while %s is off, which feeds the chip %02X unless its "
+            "pins are fail-safe; a level shifter on that rail would isolate it",
+            units_format(high, UNIT_VOLT).text, check->panel->rails[rail].name,
+            step->packet.bytes[0]);
 }
 
 static void check_rails(const struct check *check, const struct step *step,
@@ -167,7 +175,7 @@ void check_levels(const struct check *check, const struct step *step, const stru
     if (check->adapter->spi.bus)
         check_spi(check, step, at, raised);
     if (step->kind == STEP_I2C && check->adapter->i2c)
-        check_i2c(check, step, at);
+        check_i2c_level(check, step, at);
     if (step->kind == STEP_VOLT || step->kind == STEP_POWER)
         check_rails(check, step, at);
 }

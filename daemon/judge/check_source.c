@@ -107,6 +107,10 @@ static void check_video(const struct check *check)
 
     if (video->interface == VIDEO_LVDS && adapter->video_source)
         check_lvds(check);
+    else if (video->timing.dual_link)
+        findings_add(check->findings,
+                     (struct finding){RULE_FIXTURE, true, .file = check->panel->file},
+                     "the panel takes two LVDS links, which your own board has to make");
     const struct instrument *path[] = {adapter->video_source, adapter->pixel_clock,
                                        adapter->bridge};
     for (size_t i = 0; i < G_N_ELEMENTS(path); i++) {
