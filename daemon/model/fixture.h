@@ -31,9 +31,10 @@ struct instrument {
     double reference;             /* the crystal of a bridge or a clock chip */
     double shunt;                 /* of a shunt monitor */
     bool panel_spi, panel_i2c;    /* a bus: some adapter names it for that */
-    bool floating;                /* a shunt monitor behind isolated I2C, fit for a negative rail */
-    uint64_t outputs;             /* its pins with a gate, a reset or a line with a level on them */
-    json_t *settings;             /* the driver's own, which it checks; may be NULL */
+    bool may_be_reset; /* an FTDI with one slot's SPI panel on it, and no gate and no chip */
+    bool floating;     /* a shunt monitor behind isolated I2C, fit for a negative rail */
+    uint64_t outputs;  /* its pins with a gate, a reset or a line with a level on them */
+    json_t *settings;  /* the driver's own, which it checks; may be NULL */
 };
 
 /*

@@ -106,8 +106,8 @@ static void read_spi_wiring(struct node node, struct fixture_scope scope, struct
         .clock = node_quantity(node_get(node, "clock"), UNIT_HERTZ, INFINITY),
     };
     read_level(node_get(node, "level"), &spi->volts, &spi->rail);
-    if (spi->clock < 1e3)
-        node_fail(node_get(node, "clock"), "must be at least 1 kHz");
+    if (spi->clock < 10e3)
+        node_fail(node_get(node, "clock"), "must be at least 10 kHz");
     if (!spi->bus)
         return;
     scope.fixture->instruments[spi->bus->index].panel_spi = true;
@@ -316,12 +316,34 @@ static void check_buses(struct node slots, const struct fixture *fixture, const 
             refuse_claim(slots, claims.pins[i], "a bus already");
 }
 
+/* Whether a reset of the bus would drop nothing but lines of this slot, which then rest low. */
+static bool may_be_reset(const struct fixture *fixture, const struct slot *slot,
+                         const struct instrument *bus)
+{
+    for (const struct slot *it = fixture->slots; it < fixture->slots + fixture->slot_count; it++) {
+        for (int i = 0; i < it->adapter_count; i++) {
+            const struct adapter *adapter = &it->adapters[i];
+            struct claims claims = claims_of(it, adapter);
+            for (int n = 0; n < claims.count && it != slot; n++)
+                if (claims.pins[n].instrument == bus)
+                    return false;
+            for (int rail = 0; rail < adapter->rail_count; rail++)
+                if (adapter->rails[rail].gate.instrument == bus)
+                    return false;
+        }
+    }
+    return !bus_has_chip(fixture, bus, false) && !bus_has_chip(fixture, bus, true);
+}
+
 void relate_slots(struct node slots, struct fixture *fixture)
 {
     const struct slot *end = fixture->slots + fixture->slot_count;
     for (struct slot *slot = fixture->slots; slot < end; slot++) {
         for (int i = 0; i < slot->adapter_count; i++) {
             check_buses(slots, fixture, slot, &slot->adapters[i]);
+            const struct instrument *bus = slot->adapters[i].spi.bus;
+            if (bus)
+                fixture->instruments[bus->index].may_be_reset = may_be_reset(fixture, slot, bus);
             for (const struct slot *other = fixture->slots; other < end; other++)
                 if (other != slot)
                     relate(slots, slot, &slot->adapters[i], other);

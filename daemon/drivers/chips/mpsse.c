@@ -281,18 +281,27 @@ static bool holds_gates_or_lines(const struct mpsse *bus)
     return bus->outputs & ~bus->bus_pins & ~bus->resets;
 }
 
-/* A reset would drop every gate at once. That is left until the supplies are off. */
+/*
+ * Only a reset mends a command that was cut short: any bytes to fill it up might be taken for the
+ * levels of pins, or reach the panel. As it would drop every gate at once, that is left until the
+ * supplies are off. But where there is only a panel's SPI and lines, it is best that those drop
+ * while the rails are still on.
+ */
 static bool wait_out_stall(struct mpsse *bus, struct err *err)
 {
-    if (bus->link == MPSSE_TORN)
+    bool may_reset = bus->base.device.instrument->may_be_reset;
+    bool torn = bus->link == MPSSE_TORN;
+    if (torn && !may_reset)
         return bus->port->stream->clear(bus->port, err) && /* which tells if it is unplugged */
                fail(err, ERR_TIMEOUT, "a write to it was cut short");
     bus->hertz = 0;
     for (;;) {
         nanos next = clock_now(bus->clock) + STALL_SYNC_TIMEOUT;
-        if (synchronise(bus, STALL_SYNC_TIMEOUT, err))
+        bool last = next > bus->lost_at + LONGEST_STALL;
+        if (may_reset && (torn || last) ? enter(bus, err)
+                                        : synchronise(bus, STALL_SYNC_TIMEOUT, err))
             return adopt_pins(bus, err);
-        if (err->kind != ERR_TIMEOUT || next > bus->lost_at + LONGEST_STALL)
+        if (err->kind != ERR_TIMEOUT || last)
             return false;
         clock_sleep_until(bus->clock, next);
     }
@@ -310,8 +319,8 @@ static void recover(struct mpsse *bus)
     struct err err;
     uint16_t driven = bus->outputs & ~bus->bus_pins;
     const char *name = bus->base.device.instrument->name;
-    if (!(holds_gates_or_lines(bus) ? wait_out_stall(bus, &err)
-                                    : get_in_step(bus, SYNC_TIMEOUT, &err)))
+    bool patient = holds_gates_or_lines(bus) || bus->base.device.instrument->may_be_reset;
+    if (!(patient ? wait_out_stall(bus, &err) : get_in_step(bus, SYNC_TIMEOUT, &err)))
         err_set(&bus->fault, err.kind, "%s: %s", name, err.text);
     else if (driven & ~bus->outputs) /* A chip behind it has been reset too. */
         err_set(&bus->fault, ERR_BENCH, "%s had to be reset, which let go of its pins", name);

@@ -91,7 +91,7 @@ void mpsse_disconnect(struct mpsse *bus);
 
 /*
  * Gets back in step after a failure, and sets the bit rate to `hertz` or just below. A chip that
- * drives gates or lines is waited for, and never reset.
+ * drives gates or lines is waited for, and never reset unless the fixture says that it may be.
  */
 void mpsse_begin(struct mpsse *bus, int hertz);
 /* Returns once the last reply has come. A batch that asks for none has run to its end. */
