@@ -84,6 +84,16 @@ bool rail_is_dead_at(const struct setup *setup, int rail, struct reading amps)
                         (struct reading){amps.value / least, amps.uncertainty / least});
 }
 
+bool rail_is_silent_at(const struct setup *setup, int rail, struct reading amps)
+{
+    const struct rail *it = &setup->panel->rails[rail];
+    struct share share = setup_share(setup, rail);
+    double least = share.least * share.picture;
+    double usual = rail_usual_amps(setup->panel, rail);
+    return least > 0 && rail_draws_nothing(it, amps) &&
+           (isnan(usual) ? !it->limit_guessed : amps.value + amps.uncertainty < usual * least / 2);
+}
+
 bool rail_is_faint(const struct panel *panel, int rail, struct reading amps)
 {
     return isnan(rail_usual_amps(panel, rail)) &&

@@ -41,6 +41,9 @@ bool rail_draws_nothing(const struct rail *rail, struct reading amps);
 bool rail_is_dead(const struct panel *panel, int rail, struct reading amps);
 /* The same, under the setup's dimming and with its picture. */
 bool rail_is_dead_at(const struct setup *setup, int rail, struct reading amps);
+/* Likewise, but any current at all will do, and none is dead only if the meter would see the usual.
+ */
+bool rail_is_silent_at(const struct setup *setup, int rail, struct reading amps);
 /* Whether it draws so little, with no figure to go by, that it may or may not be at work. */
 bool rail_is_faint(const struct panel *panel, int rail, struct reading amps);
 /* The most that the datasheet allows it in any standby; or NAN. */

@@ -64,8 +64,7 @@ bool life_judge(struct roles *roles, const struct setup *setup, int rail, struct
     const struct panel *panel = roles->panel;
     if (panel->rails[rail].constant_current)
         return judge_leds(roles, setup, rail, amps, err);
-    if (!rail_is_dead_at(setup, rail, amps) ||
-        (gently && !rail_draws_nothing(&panel->rails[rail], amps)))
+    if (!(gently ? rail_is_silent_at : rail_is_dead_at)(setup, rail, amps))
         return true;
     double usual = rail_usual_amps(panel, rail);
     g_autoptr(GString) text = g_string_new("draws no current");

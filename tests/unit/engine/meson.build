@@ -22,7 +22,7 @@ test('small-benches',
                 dependencies: [test_dep, station_dep, virtual_dep]),
      env: test_env, suite: 'unit', timeout: 600)
 test('engine-examples',
-     executable('test-engine-examples', 'bed.c', 'dimming.c', 'examples.c',
+     executable('test-engine-examples', 'bed.c', 'dimming.c', 'examples.c', 'life.c',
                 dependencies: [test_dep, station_dep, virtual_dep]),
      env: test_env, suite: ['unit', 'slow'], timeout: 900)
 test('campaign',

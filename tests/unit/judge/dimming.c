@@ -68,6 +68,24 @@ Test(dimming, so_is_a_panel_that_dims_itself)
     judges("VCI; LED; ", SPI, LIT "dcs 51 10");
 }
 
+Test(dimming, full_brightness_and_a_makers_register_dim_nothing)
+{
+    for (const char *const *write = (const char *const[]){"dcs 51 FF", "dcs 51 0F FF",
+                                                          "dcs 51 FF 03", "generic 51 10", NULL};
+         *write; write++) {
+        g_autofree char *steps = g_strconcat(LIT "pattern white\n", *write, NULL);
+        judges("VDDI; VCI; VBAT; ", OLED, steps);
+    }
+    judges("VDDI; VCI; (VBAT at brightness 0xFF); ", OLED, LIT "pattern white\ndcs 51 00 FF");
+}
+
+Test(dimming, a_level_dims_only_on_a_line_that_may_be_for_it)
+{
+    judges("VDD; (VLED at LED_PWM low); ", DUAL, LIT "set LED_PWM low");
+    judges("VDD; (VLED at LED_EN 1 kHz 0 %); ", DUAL, LIT "pwm LED_EN 1kHz 0%");
+    judges("DVDD; AVDD; VGH; VGL; LED; ", "examples/at070tn92", LIT "pwm U/D 1kHz 0%");
+}
+
 static bool is_dead(const char *panel, const char *steps, int rail, double amps)
 {
     struct loaded_trial loaded;
@@ -93,6 +111,10 @@ Test(dimming, a_dimmed_rail_has_to_show_its_share_of_life)
     cr_expect(is_dead(OLED, LIT "pattern white", 2, 0.001));
     cr_expect(!is_dead(OLED, LIT "pattern black", 2, 0.001));
     cr_expect(is_dead(OLED, LIT "pattern black", 0, 0.001));
+    cr_expect(is_dead(OLED, LIT "pattern red", 2, 0.001));
+    cr_expect(is_dead(OLED, LIT "pattern gray 200", 2, 0.01));
+    cr_expect(!is_dead(OLED, LIT "pattern gray 20", 2, 0));
+    cr_expect(is_dead(DUAL, LIT "pattern gray 0", 1, 0.02));
 }
 
 static void on_gpio(struct adapter *adapter)
@@ -120,6 +142,15 @@ Test(dimming, pulses_need_a_generator_and_keep_the_lines_rules)
     finds("[led-needs-video", DUAL, "on VLED\npwm LED_EN 1kHz 50%");
     finds("each pulse would reset the panel", SPI, LIT "pwm RESET 1kHz 99%");
     finds("the fixture drives LED_PWM to 9 V", DUAL, "on VLED\n" HALF, .rewire = at_9_volts);
+}
+
+Test(dimming, pulses_meet_a_rules_needs_only_on_a_line_that_takes_them)
+{
+    finds("LANS0 pulses, and has no 'pwm' in panel.json; the rule is that", DEM,
+          LIT "pwm LANS0 1kHz 50%");
+    finds("POWER_EN pulses", DEM, LIT "pwm POWER_EN 1kHz 10%\ndcs 29");
+    const char *from = "\"needs\": \"video on\"";
+    accepts(DUAL, LIT HALF, .from = from, .to = "\"needs\": \"set LED_PWM high\"");
 }
 
 Test(dimming, a_resumed_loop_has_to_get_its_pulses_back)

@@ -104,7 +104,7 @@ static void no_i2c(struct adapter *adapter)
 
 Test(links, i2c_stays_off_the_benchs_own_chips)
 {
-    accepts(SPI, "i2c 3E 00 0F");
+    accepts(SPI, "run power-on\ni2c 3E 00 0F");
     finds("t.seq:1: 40 on i2c is the bench's own ina1", SPI, "i2c 40 00 80 00");
     finds("not covered: the I2C writes: the adapter names no 'i2c' bus", SPI, "i2c 40 00",
           .rewire = no_i2c);
@@ -136,7 +136,7 @@ Test(links, i2c_is_an_event_of_its_own)
 {
 #define BIAS WITH_RULE("\"from\": \"i2c 3E\", \"to\": \"dcs 11\", \"min\": \"1s\"")
     finds("'dcs 11' comes at least 1 s after 'i2c 3E'", SPI, "i2c 3E 00 0F\nrun startup", BIAS);
-    accepts(SPI, "i2c 3F 00 0F\nrun startup", BIAS);
+    accepts(SPI, "run power-on\ni2c 3F 00 0F\nrun init", BIAS);
     accepts(SPI, "run power-on\ndcs 3E 00\nrun init", BIAS);
 
     struct loaded_trial loaded;

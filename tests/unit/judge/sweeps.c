@@ -46,9 +46,9 @@ Test(sweeps, a_waiver_does_not_reach_an_absolute_maximum)
 
 Test(sweeps, a_finding_with_no_figure_comes_once_too)
 {
-    finds_only("t.seq:2: 40 on i2c is the bench's own ina1; the panel's chip needs another bus or "
+    finds_only("t.seq:3: 40 on i2c is the bench's own ina1; the panel's chip needs another bus or "
                "address (at a 0x40, and at 3 more values as far as a 0x45) [fixture]\n",
-               SPI, "sweep a 3E to 50\ni2c $a 00\nend");
+               SPI, "run power-on\nsweep a 3E to 50\ni2c $a 00\nend");
 }
 
 /* Walking on to the plan's end from each value would take 25 million steps, far past the limit. */
