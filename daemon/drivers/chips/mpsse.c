@@ -298,8 +298,8 @@ static bool wait_out_stall(struct mpsse *bus, struct err *err)
     for (;;) {
         nanos next = clock_now(bus->clock) + STALL_SYNC_TIMEOUT;
         bool last = next > bus->lost_at + LONGEST_STALL;
-        if (may_reset && (torn || last) ? enter(bus, err)
-                                        : synchronise(bus, STALL_SYNC_TIMEOUT, err))
+        if ((!torn && synchronise(bus, STALL_SYNC_TIMEOUT, err)) ||
+            (may_reset && (torn || last) && enter(bus, err)))
             return adopt_pins(bus, err);
         if (err->kind != ERR_TIMEOUT || last)
             return false;
@@ -314,16 +314,30 @@ void mpsse_disconnect(struct mpsse *bus)
         bus->port->stream->enter_mpsse(bus->port, &gone);
 }
 
+static void fail_for_reset(struct mpsse *bus)
+{
+    err_set(&bus->fault, ERR_BENCH, "%s had to be reset, which let go of its pins",
+            bus->base.device.instrument->name);
+}
+
+void mpsse_require_held(struct mpsse *bus, uint16_t pins)
+{
+    if ((bus->dropped & pins) && bus->fault.kind == ERR_NONE)
+        fail_for_reset(bus);
+}
+
 static void recover(struct mpsse *bus)
 {
     struct err err;
+    const struct instrument *instrument = bus->base.device.instrument;
     uint16_t driven = bus->outputs & ~bus->bus_pins;
-    const char *name = bus->base.device.instrument->name;
-    bool patient = holds_gates_or_lines(bus) || bus->base.device.instrument->may_be_reset;
+    uint16_t high = driven & bus->levels;
+    bool patient = holds_gates_or_lines(bus) || instrument->may_be_reset;
     if (!(patient ? wait_out_stall(bus, &err) : get_in_step(bus, SYNC_TIMEOUT, &err)))
-        err_set(&bus->fault, err.kind, "%s: %s", name, err.text);
+        err_set(&bus->fault, err.kind, "%s: %s", instrument->name, err.text);
     else if (driven & ~bus->outputs) /* A chip behind it has been reset too. */
-        err_set(&bus->fault, ERR_BENCH, "%s had to be reset, which let go of its pins", name);
+        fail_for_reset(bus);
+    bus->dropped |= instrument->may_be_reset ? high & ~bus->outputs : 0;
 }
 
 /* Sends every setting, since the chip keeps them from the last program that used it. */

@@ -64,7 +64,8 @@ struct mpsse {
     uint16_t bus_pins, selects; /* taken by the chips */
     uint16_t resets;            /* of those chips */
     uint16_t levels, outputs;   /* a bank is written whole, and directions cannot be read back */
-    int hertz, divisor;         /* `hertz` is 0 until the clock settings have been sent */
+    uint16_t dropped;   /* a panel's lines that a reset took low, until each is next written */
+    int hertz, divisor; /* `hertz` is 0 until the clock settings have been sent */
     enum mpsse_link link;
     nanos lost_at; /* when it was last found to be out of step */
     unsigned sync_count;
@@ -94,6 +95,8 @@ void mpsse_disconnect(struct mpsse *bus);
  * drives gates or lines is waited for, and never reset unless the fixture says that it may be.
  */
 void mpsse_begin(struct mpsse *bus, int hertz);
+/* Fails the batch if any of these pins is `dropped`, whichever call it was that met the reset. */
+void mpsse_require_held(struct mpsse *bus, uint16_t pins);
 /* Returns once the last reply has come. A batch that asks for none has run to its end. */
 MUST_CHECK bool mpsse_flush(struct mpsse *bus, struct err *err);
 

@@ -104,6 +104,8 @@ static bool write_pins(struct device *device, pin_set mask, pin_set levels, stru
         return fail(err, ERR_INPUT, "pin %d belongs to a chip on this channel",
                     __builtin_ctzll(mask & bus->bus_pins));
     mpsse_begin(bus, bus->hertz ? bus->hertz : RESTING_HERTZ);
+    mpsse_require_held(bus, mask);
+    bus->dropped &= ~mask;
     mpsse_set_pins(bus, mask, mask, levels);
     return mpsse_flush(bus, err);
 }

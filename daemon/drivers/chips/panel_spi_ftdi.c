@@ -33,6 +33,7 @@ static void attach(struct panel_spi *panel, bool attached)
     } else {
         bus->bus_pins &= ~own;
         bus->selects &= ~own;
+        bus->dropped = 0;
         bus->outputs &= direct ? 0xFFFF : ~own;
     }
 }
@@ -96,6 +97,7 @@ static bool carry(struct panel_spi *panel, int hertz, const struct transfer *tra
 {
     struct mpsse *bus = mpsse_of(&panel->chip);
     mpsse_begin(bus, hertz);
+    mpsse_require_held(bus, count ? 0xFFFF : 0);
     if (count)
         deselect(panel);
     for (const struct transfer *transfer = transfers; count--; transfer++) {

@@ -158,6 +158,24 @@ Test(panel_ftdi, the_wires_may_slow_the_clock)
     cr_assert(g_str_has_prefix(fake.sent->str, "86 1D 00 "), "%s", fake.sent->str);
 }
 
+Test(panel_ftdi, after_a_torn_write_the_lines_drop_and_each_user_hears_of_it)
+{
+    static const uint8_t bytes[600];
+    wire(LINK_SPI_4WIRE, SPI_REPLIES_NONE, NULL);
+    struct device *bus = fake.open->pdata[1];
+    ((struct instrument *)bus->instrument)->may_be_reset = true;
+    assert_ok(bus->driver->pins->write(bus, 0x40, 0x40, &err));
+    fake.lose_writes = 1;
+    assert_fails(ops->pixels(panel, (struct pixels){true, bytes, sizeof bytes}, &err), ERR_TIMEOUT,
+                 "write lost");
+    for (int i = 0; i < 2; i++)
+        assert_fails(ops->write(panel, &address_mode, 1, &err), ERR_BENCH, "let go of its pins");
+    cr_assert_eq(fake.outputs, 0);
+    assert_fails(bus->driver->pins->write(bus, 0x40, 0, &err), ERR_BENCH, "let go of its pins");
+    assert_ok(bus->driver->pins->write(bus, 0x40, 0, &err));
+    assert_ok(ops->write(panel, &address_mode, 1, &err));
+}
+
 static const struct packet bias = {false, 3, (const uint8_t *)"\x3E\x00\x0F"};
 
 Test(panel_ftdi, an_i2c_write_is_the_address_and_its_bytes)

@@ -68,7 +68,7 @@ Test(panel_wiring, each_mistake_is_named)
         {"", "'spi': {'bus': 'spi', 'select': 3}", "takes no 'select'"},
         {"", "'spi': {'bus': 'gpio'}", "wrong kind of instrument"},
         {"", "'spi': {" ON_USB ", 'level': 'VDD'}", "VDD"},
-        {"", "'spi': {" ON_USB ", 'clock': '0Hz'}", "at least 1 kHz"},
+        {"", "'spi': {" ON_USB ", 'clock': '0Hz'}", "at least 10 kHz"},
         {"", "'spi': {" ON_USB "}, 'lines': {'RESET': {'pin': 'usb.3'}}", "more than one wire"},
         {"", "'spi': {" ON_USB "}, 'i2c': {'bus': 'usb'}", "SPI and I2C cannot share usb"},
         {MONITOR, "'spi': {" ON_USB "}", "SPI and I2C cannot share usb"},
