@@ -329,6 +329,9 @@ static void walk_range(struct walk *w, const struct step *from, const struct ste
         if (++*w->visits > MAX_VISITS)
             return;
         walk_due_frame(w, step);
+        if (frame_is_repeat(w->check->adapter, &w->at.monitor, &w->at.setup, step,
+                            w->check->by_hand))
+            continue;
         if (step->kind != STEP_REPEAT) {
             walk_step(w, step);
             continue;

@@ -211,8 +211,11 @@ static bool play_step(struct walk *w, struct err *err)
     const struct step *step = step_at(w->cursor);
     if (!play_due_frame(w, step, err))
         return false;
+    const struct job *job = w->parts->job;
+    bool repeat = frame_is_repeat(&job->adapter, executor_monitor(w->executor),
+                                  executor_setup(w->executor), step, job_is_manual(job));
     enum actor actor = executor_actor(w->executor, step);
-    if (actor == LEFT_OUT) {
+    if (repeat || actor == LEFT_OUT) {
         w->cursor->index++;
         return true;
     }

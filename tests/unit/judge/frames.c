@@ -51,6 +51,34 @@ Test(frames, a_frame_raises_a_dsi_link_and_comes_before_that_rests)
     writes(2, "link ulps; link on; pattern red; ", OLED, "run startup\nlink ulps\npattern red");
 }
 
+Test(frames, the_same_picture_is_written_again_only_if_that_may_change_something)
+{
+#define BETWEEN(steps) "run startup\npattern red\n" steps "\npattern red"
+    writes(1, "on LED; ", SPI, "run startup\npattern colorbar");
+    writes(2, "dcs 3A 55; dcs 36 48; ", SPI, BETWEEN("dcs 3A 55\ndcs 36 48"));
+    writes(3, "pattern red; ", SPI, BETWEEN("dcs 3A 66"));
+    writes(3, "pattern red; ", SPI, BETWEEN("dcs 36 88"));
+    writes(3, "pattern red; ", SPI, BETWEEN("dcs 2C 00 00"));
+    writes(2, "link on; pattern red; ", OLED, BETWEEN("link ulps"));
+    writes(3, "pattern red; ", SPI, BETWEEN("wait 1ms"),
+           WITH_RULE("\"from\": \"dcs 2C\", \"to\": \"dcs 28\", \"min\": \"1ms\""));
+}
+
+Test(frames, a_format_that_the_bench_cannot_write_or_cannot_know_is_refused)
+{
+#define AFTER_RESET(steps)                                                                         \
+    "run startup\ndcs 01\nwait 150ms\ndcs 11\nwait 150ms\n" steps "pattern red"
+    finds("'dcs 3A 53' chose a pixel format", SPI, "run startup\ndcs 3A 53\npattern red");
+    finds("'dcs 3A 00' chose a pixel format", SPI, "run startup\ndcs 3A 00\npattern red");
+    accepts(SPI, "run startup\ndcs FE 01\ndcs 3A 00\ndcs FE 00\npattern red", WITH_PAGES);
+    finds("keep 'dcs 3A 55' over a software reset", SPI, AFTER_RESET(""));
+    accepts(SPI, AFTER_RESET("dcs 3A 55\n"));
+    finds("keep 'dcs 36 28' over", SPI,
+          AWAKE "dcs 36 28\ndcs 01\nwait 150ms\ndcs 11\nwait 150ms\npattern red");
+    accepts(SPI, AWAKE "dcs 3A 66\ndcs 01\nwait 150ms\ndcs 11\nwait 150ms\npattern red");
+    accepts(SPI, "run startup\nrun shutdown\n" AWAKE "pattern red");
+}
+
 Test(frames, an_unwritten_memory_is_not_measured)
 {
     accepts(SPI, "run startup\ndcs FE 01\ndcs B1 20\nmeasure normal", WITH_PAGES);

@@ -53,8 +53,11 @@ static void play(const struct shipped *shipped, struct position *at, const struc
                  GString *edges)
 {
     struct step first;
-    if (frame_is_due(&at->monitor, &at->setup, step, &first) ||
-        monitor_implies(&at->monitor, step, &first))
+    if (frame_is_due(&at->monitor, &at->setup, step, &first))
+        play(shipped, at, &first, edges);
+    if (frame_is_repeat(&shipped->adapter, &at->monitor, &at->setup, step, false))
+        return;
+    if (monitor_implies(&at->monitor, step, &first))
         play(shipped, at, &first, edges);
     g_autofree char *text = step_format(shipped->panel, step);
     if (edges && monitor_is_edge(&at->monitor, step))
