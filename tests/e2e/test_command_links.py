@@ -112,6 +112,88 @@ def test_a_table_that_swaps_rows_and_columns_leaves_the_picture_as_it_is(cli):
     assert upright == swapped != red
 
 
+@pytest.mark.parametrize("link", ["ftdi-4", "dsi"])
+def test_a_picture_lands_on_glass_that_lies_inside_a_larger_memory(cli, link):
+    bench = Bench(cli, link, offset=[52, 260])
+    rgb = write_noise("ili9341/noise.png")
+    beside = "dcs 2A 00 33 00 33\ndcs 2B 01 04 01 04\ndcs 2C FF FF FF"
+    result = bench.run(f"dcs 3A 77\npattern image noise.png\n{beside}")
+    assert result["verdict"] == "pass", result["reason"]
+    assert "2A 00 34 00 58" in bench.wire and "2B 01 04 01 38" in bench.wire
+    crc = f"{zlib.crc32(rgb):08X}"
+    assert re.findall(r"frame (\S+) .* crc (\w+)", bench.wire)[-2:] == [
+        (f"{WIDTH}x{HEIGHT}", crc), ("1x1", crc)]
+
+
+@pytest.mark.parametrize("link", ["ftdi-4", "spidev-packed"])
+def test_a_dummy_clock_is_the_panels_choice_on_its_standard_page(cli, link):
+    bench = Bench(cli, link, dummy_clock="D3", pages={"select": "FE", "standard": "00"})
+    result = bench.run("dcs D3 00 93 41\nread dcs D3 expect 00 93 41\n"
+                       "dcs FE 01\ndcs D3 85\nread dcs D3 expect 85\nread dcs B0 expect 00\n"
+                       "read dcs D3 expect 85\ndcs FE 00")
+    assert result["verdict"] == "pass", result["reason"]
+
+
+def test_a_good_panel_in_partial_and_idle_mode_is_not_taken_for_a_loose_pin(cli):
+    result = Bench(cli, "ftdi-4").run("dcs 28\ndcs 12\ndcs 39\nread dcs 0A expect F0\n"
+                                      "read dcs 0E expect 00\ndcs 38\ndcs 13\ndcs 29")
+    assert result["verdict"] == "pass", result["reason"]
+
+
+def test_an_spi_panel_keeps_its_format_over_a_software_reset(cli):
+    result = Bench(cli, "ftdi-4").run("dcs 01\nwait 150ms\nread dcs 0C expect 55\n"
+                                      "read dcs 0B expect 48\nrun init")
+    assert result["verdict"] == "pass", result["reason"]
+
+
+def test_only_a_typed_pattern_writes_the_same_frame_again(cli):
+    bench = Bench(cli, "ftdi-4")
+    bench.run("run inspect\nrun inspect")
+    assert bench.wire.count("spi 2C") == 1
+    cli("--virtual", "--fixture", "fixture.json", "--wire-log", "typed.log", "do", "./ili9341",
+        "run startup", "run inspect", "pattern colorbar", status=0)
+    assert Path("typed.log").read_text().count("spi 2C") == 2
+
+
+@pytest.mark.parametrize("stall", ["1200ms", "2s", "4s"])
+def test_a_stall_of_the_ftdi_within_a_frame_leaves_no_pin_high_on_a_dead_panel(cli, stall):
+    examples = SOURCE / "examples"
+    result = cli.json("--virtual", "--fixture", examples / "spi-bench.json", "--wire-log", "wire",
+                      "--fault", f"mute:usb@560ms+{stall}", "run", examples / "ili9341", "qualify")
+    wire = Path("wire").read_text()
+    assert result["verdict"] == "error" and len(result["upsets"]) == 1
+    assert "pixels of 240x320" in wire and "violation" not in wire
+    assert wire.index("set RESET low") < wire.index("off VCI")
+
+
+def test_an_ftdi_that_holds_a_gate_is_not_reset_while_a_supply_is_on(cli):
+    fixture = json.loads((SOURCE / "examples/spi-bench.json").read_text())
+    fixture["slots"][0]["adapters"]["ili9341"]["rails"]["LED"]["gate"] = "usb.7"
+    Path("gated.json").write_text(json.dumps(fixture))
+    result = cli.json("--virtual", "--fixture", "./gated.json", "--wire-log", "wire", "--fault",
+                      "mute:usb@560ms+2s", "run", SOURCE / "examples/ili9341", "qualify")
+    wire = Path("wire").read_text()
+    assert result["verdict"] == "error" and result["upsets"]
+    assert wire.index("off VCI") < wire.index("set RESET low")
+
+
+def test_check_warns_of_wires_that_can_feed_an_unpowered_panel(cli):
+    Bench(cli, "ftdi-4")
+    panel = json.loads(Path("ili9341/panel.json").read_text())
+    panel["rules"]["chip"] = {"at": "i2c 3E", "needs": "on VCI", "assumed": "A test."}
+    Path("ili9341/panel.json").write_text(json.dumps(panel))
+    Path("ili9341/bias.seq").write_text("run startup\ni2c 3E 00 0F\n")
+    check = "--fixture", "fixture.json", "check", "./ili9341", "bias"
+    warnings = "SPI is wired directly", "the I2C bus stays at 3.3 V while VCI is off"
+    assert all(it in cli(*check, status=0).stdout for it in warnings)
+
+    fixture = json.loads(Path("fixture.json").read_text())
+    for bus in "spi", "i2c":
+        fixture["slots"][0]["adapters"]["ili9341"][bus]["level"] = "VCI"
+    Path("fixture.json").write_text(json.dumps(fixture))
+    assert not any(it in cli(*check, status=0).stdout for it in warnings)
+
+
 @pytest.mark.parametrize("link", ["ftdi-4", "spidev-packed"])
 @pytest.mark.parametrize("fault, expected, cause", [
     ("sdo:low", "00", "stays low"),

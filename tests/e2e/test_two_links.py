@@ -1,4 +1,4 @@
-"""A panel with two LVDS links and a PWM input, on the reference bench with an adapter for it."""
+"""A panel with two LVDS links and a PWM input, on a bench with an adapter for it."""
 
 import json
 import shutil
@@ -11,14 +11,8 @@ from stations import Wire
 
 
 def on_bench(cli, *command, links=2, status):
-    fixture = json.loads((SOURCE / "fixtures/reference.json").read_text())
-    fixture["slots"][0]["adapters"]["g133han01"] = {
-        "lvds_links": links,
-        "video_settle": "10ms",
-        "rails": {"VDD": {"supply": "psu2.1", "gate": "fpga.0", "meter": "ina3"},
-                  "VLED": {"supply": "psu1.2", "gate": "fpga.3", "meter": "ina4"}},
-        "lines": {"LED_EN": {"pin": "fpga.8", "level": "3.3V"},
-                  "LED_PWM": {"pin": "fpga.9", "level": "3.3V"}}}
+    fixture = json.loads((SOURCE / "examples/six-panels.json").read_text())
+    fixture["slots"][0]["adapters"]["g133han01"]["lvds_links"] = links
     Path("bench.json").write_text(json.dumps(fixture))
     return cli("--virtual", "--fixture", "./bench.json", *command, status=status).stdout
 

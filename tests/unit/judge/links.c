@@ -72,7 +72,9 @@ static void shifter_on_leds(struct adapter *adapter)
 
 Test(links, spis_level_has_to_suit_the_rail)
 {
-    accepts(SPI, "run startup", .rewire = direct);
+    g_autofree char *found = findings_of((struct trial){SPI, "run startup", .rewire = direct});
+    cr_expect(strstr(found, "warning: SPI is wired directly"), "%s", found);
+    cr_expect_null(strstr(found, "logic-level"), "%s", found);
     accepts(SPI, "volt VCI 2.5V\nrun startup");
     finds("t.seq:2: the fixture drives SPI to 3.3 V, and high is 1.75 V to 2.5 V; it needs a level "
           "shifter on VCI [logic-level",
@@ -126,7 +128,8 @@ Test(links, i2cs_level_has_to_suit_the_rail_that_a_rule_gives_its_chip)
     const char *steps = "run power-on\ni2c 3E 00 0F";
     finds("pulled up to 3.3 V, and the chip's rail is at 1.8 V; it needs a level shifter on VDDI",
           OLED, steps, ON("VDDI"), .rewire = i2c_at_3v3);
-    accepts(OLED, steps, ON("VBAT"), .rewire = i2c_at_3v3);
+    finds("warning: the I2C bus stays at 3.3 V while VBAT is off", OLED, steps, ON("VBAT"),
+          .rewire = i2c_at_3v3);
     accepts(OLED, steps, ON("VDDI"), .rewire = i2c_on_vddi);
     finds("pulled up to VDDI, which is off", OLED, "i2c 3E 00 0F", .rewire = i2c_on_vddi);
     finds("'i2c 3E' comes only while VBAT is on", OLED, "i2c 3E 00 0F", ON("VBAT"));

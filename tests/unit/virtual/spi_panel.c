@@ -239,6 +239,15 @@ Test(spi_panel, adapters_chips_answer_and_remember_while_a_rail_is_on)
     cr_expect_eq(i2c_get(0x2C, 0, 1), 0);
 }
 
+Test(spi_panel, adapters_chips_are_cut_off_while_their_level_shifter_has_no_power)
+{
+    SPI_RIG(FOUR_WIRE, .from = "{\"bus\": \"i2c\"}",
+            .to = "{\"bus\": \"i2c\", \"level\": \"LED\"}");
+    open_i2c();
+    spi_power_on();
+    cr_expect_not(i2c_put(0x3E, "00 0F"));
+}
+
 Test(spi_panel, no_adapters_chip_stands_in_for_one_that_is_missing)
 {
     SPI_RIG(FOUR_WIRE, .faults = "no-ack:3E unplug:ina");
