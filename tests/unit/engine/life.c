@@ -96,7 +96,7 @@ Test(life, an_unread_spi_panel_has_to_draw_more_awake_than_asleep)
 Test(life, and_so_at_each_power_up)
 {
     expect_end((struct order){ILI9341, NULL, LIT AGAIN LIT AGAIN LIT, NO_REPLIES,
-                              LIST("current:VCI:sleep=2mA", "sdi:low@2s+3s")},
+                              LIST("current:VCI:sleep=2mA", "sdi:low@4.5s+3.5s")},
                "inconclusive", "takes its commands");
 }
 
