@@ -2,6 +2,7 @@
 #pragma once
 
 #include "judge/check.h"
+#include "judge/swept_wait.h"
 
 void check_source(const struct check *check);
 /* Warns of each role that the slot lacks. */
@@ -20,6 +21,14 @@ void check_means(const struct check *check, const struct step *step, const struc
 void check_volts(const struct check *check, const struct step *step, int rail, double volts);
 /* Levels and rails against each other, as they are after the step. */
 void check_levels(const struct check *check, const struct step *step, const struct position *at);
+
+/* Warns of figures that may be misread, and of a swept wait that bears on the next point. */
+void check_sweeps(const struct check *check, const struct plan *plan);
+/* What an edge takes on most days, unlike step_window. `monitor` is as it finds it. */
+nanos usual_edge_time(const struct check *check, const struct monitor *monitor,
+                      const struct step *step);
+/* Warns if, by those times, the bench cannot keep it. */
+void check_swept_wait(const struct check *check, struct swept_wait wait);
 
 /* The rails that have come on so far. */
 struct turn_ons {

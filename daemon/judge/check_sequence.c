@@ -25,6 +25,8 @@ struct walk {
     struct exposure exposure;
     struct turn_ons turn_ons;
     struct dcs_waits dcs_waits;
+    struct wait_watch watch;
+    nanos usual; /* the watch's clock: the waits, and what the edges usually take */
     rule_set uncovered;
     const struct step *step;
     bool asked;     /* the operator has had a question since the last edge */
@@ -75,6 +77,21 @@ static void observe(void *context, const struct observation *seen)
                  "%s%s", w->tentative ? "if the panel is turned off now, " : "", text);
 }
 
+/* A frame that the bench adds only takes its time. */
+static void watch_step(struct walk *w, const struct step *step)
+{
+    nanos before = w->usual;
+    if (!monitor_is_edge(&w->at.monitor, step)) {
+        w->usual = time_add(before, step->time);
+        wait_watch_pass(&w->watch, step);
+        return;
+    }
+    w->usual = time_add(before, usual_edge_time(w->check, &w->at.monitor, step));
+    if (step->text)
+        check_swept_wait(w->check,
+                         wait_watch_edge(&w->watch, step, (struct span){before, w->usual}));
+}
+
 static void walk_edge(struct walk *w, const struct step *step)
 {
     struct monitor *monitor = &w->at.monitor;
@@ -104,7 +121,8 @@ static void apply_setting(struct walk *w, const struct step *step)
     if (step->kind == STEP_CHAMBER && !climate_equal(setup->climate, step->climate))
         w->exposure.chamber = step;
     setup_follow(setup, &w->at.monitor, check->adapter, step);
-    if (step->kind == STEP_VOLT)
+    /* The way on from a failed cycle sets no voltage that the sequence itself does not. */
+    if (step->kind == STEP_VOLT && !check->findings->after_failure)
         check_volts(check, step, step->index, setup->volts[step->index]);
     else if (step->kind == STEP_MEASURE)
         check_measure(check, step, &w->at, &w->turn_ons, w->asked);
@@ -123,6 +141,8 @@ static void walk_step(struct walk *w, const struct step *step)
         return;
     }
     check_means(w->check, step, &w->at);
+    if (!w->resumed && !step->next_pattern)
+        watch_step(w, step);
     if (step->next_pattern) {
         struct step chosen = *step;
         chosen.next_pattern = false;
@@ -296,6 +316,7 @@ static void walk_loop(struct walk *w, const struct step *loop)
         exposure_rewind(&w->exposure, &entry.exposure);
         if (loop->resume && !w->resumed && pass < 2)
             walk_resumed(w, loop);
+        wait_watch_pass(&w->watch, loop);
         last_pass = *w;
         walk_range(w, loop + 1, &w->plan->steps[loop->partner]);
         walk_due_frame(w, &w->plan->steps[loop->partner]);
@@ -352,6 +373,7 @@ void check_sequence(const struct check *check, const struct plan *plan,
                      .uncovered = uncovered_rules(check->panel, check->adapter),
                      .visits = &visits};
     check_duration(check, plan);
+    check_sweeps(check, plan);
     if (!isnan(start->setup.climate.temperature))
         w.exposure.chamber = plan->steps; /* set by earlier steps by hand */
     walk_to_off(&w, plan->steps);

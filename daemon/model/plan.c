@@ -12,10 +12,10 @@ static bool add_named(struct builder *b, const struct scope *outer, const char *
 
 bool builder_append(struct builder *b, const struct scope *scope, struct step *step)
 {
-    if (++b->step_count > PLAN_MAX_STEPS)
+    if (++b->tally.steps > PLAN_MAX_STEPS)
         return fail(b->err, ERR_INPUT,
                     "more than the limit of %d steps, with every 'run' counted%s", PLAN_MAX_STEPS,
-                    b->point_count ? ", and every value of a sweep" : "");
+                    b->tally.points ? ", and every value of a sweep" : "");
     if (!step->file) {
         step->file = scope->source->name;
         step->line_number = scope->line_number;
@@ -65,6 +65,7 @@ static bool add_step(struct builder *b, const struct scope *scope, char **words)
     struct step step = {0};
     if (!step_parse(context->panel, words, b->plan->owned, &step, b->err))
         return false;
+    step.swept = step.kind == STEP_WAIT ? b->swept : NULL;
     if (step.image_name) {
         step.screen.image = image_find(context->panel, context->folder, scope->source->name,
                                        step.image_name, b->err);
@@ -249,6 +250,14 @@ bool plan_has(const struct plan *plan, enum step_kind kind)
 {
     for (int i = 0; i < plan->count; i++)
         if (plan->steps[i].kind == kind)
+            return true;
+    return false;
+}
+
+bool plan_loop_judges(const struct plan *plan, const struct step *loop)
+{
+    for (const struct step *step = loop; step < plan->steps + loop->partner; step++)
+        if (step_judges(step))
             return true;
     return false;
 }

@@ -38,6 +38,8 @@ MUST_CHECK struct plan *plan_from_names(const struct plan_context *context,
                                         const char *const *names, int count, struct err *err);
 /* Whether it has a step of this kind. */
 bool plan_has(const struct plan *plan, enum step_kind kind);
+/* Whether a step of this loop of the plan, or of one inside it, looks at the panel. */
+bool plan_loop_judges(const struct plan *plan, const struct step *loop);
 /* Of all its sweeps. */
 int plan_count_points(const struct plan *plan);
 /* Whether the step at this index, if there is one, begins a sweep's second or later value. */

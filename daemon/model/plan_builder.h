@@ -15,13 +15,25 @@ struct scope {
     const char *rest; /* the text after that line */
 };
 
-/* A sweep's lines are read again for each of its values. */
+struct tally {
+    size_t steps;
+    int points, innermost_points;
+};
+
+/*
+ * A sweep's lines are read again for each of its values. The first time shows what its name is used
+ * for; if that changes the reading of its figures, the first value is made anew.
+ */
 struct open_sweep {
     const char *name; /* NULL for a `repeat` */
+    struct sweep_figures figures;
+    unsigned uses;
     struct sweep_range range;
+    bool misread; /* its first value was begun with another range */
+    struct tally before;
     int id;
     int index; /* of the present value */
-    struct phrase word;
+    struct sweep_point *point;
     const char *body;
 };
 
@@ -37,9 +49,11 @@ struct builder {
     struct open_loop loops[PLAN_MAX_LOOPS];
     int loop_depth;
     const struct sweep_point *point;
-    int sweep_count, point_count;
+    const struct sweep_point *swept; /* of the last sweep that the present line names, or NULL */
+    int sweep_count;
+    struct tally tally;
     bool aside; /* the steps are for a plan of their own, such as a loop's `resume` */
-    size_t step_count, lines_read, bytes_read;
+    size_t lines_read, bytes_read;
     bool placed; /* the error has its FILE:LINE */
     struct err *err;
 };
@@ -67,8 +81,11 @@ MUST_CHECK bool builder_loops_closed(struct builder *b, struct scope *scope);
 
 /* The words with each `$name` filled in. Free with g_strfreev. */
 MUST_CHECK char **builder_substitute(struct builder *b, const struct scope *scope, char **words);
-/* What an open sweep of this name stands for now, or NULL. */
-const char *builder_swept(const struct builder *b, const char *name);
+/* The open sweep of this name, or NULL. */
+struct open_sweep *builder_find_sweep(struct builder *b, const char *name);
+/* Notes a use of its name, and gives the word that stands there. */
+MUST_CHECK bool builder_use_sweep(struct builder *b, struct open_sweep *sweep, enum sweep_use use,
+                                  struct phrase *word);
 
 /*
  * `fall-asleep` and `wake-up`, as steps with no loop, which point into the two plans. One that is

@@ -44,11 +44,6 @@ static int find_waking(const struct panel *panel, const struct plan *startup)
     return display_on < 0 ? sleep_out : MIN(sleep_out, display_on);
 }
 
-static bool is_line_step(const struct step *step)
-{
-    return step->kind == STEP_SET || step->kind == STEP_PWM;
-}
-
 /* Where the startup's table begins: at its first write after its last reset. */
 static int find_table(const struct panel *panel, const struct plan *startup, int waking)
 {
@@ -56,7 +51,7 @@ static int find_table(const struct panel *panel, const struct plan *startup, int
     int first = waking;
     for (int i = waking - 1; i > soft_reset; i--) {
         const struct step *step = &startup->steps[i];
-        if (is_line_step(step) && panel->lines[step->index].is_reset)
+        if (step_drives_line(step) && panel->lines[step->index].is_reset)
             break;
         bool opens_table = step->kind == STEP_REPEAT && step->partner > first;
         first = step->kind == STEP_WRITE || step->kind == STEP_I2C || opens_table ? i : first;
@@ -69,7 +64,7 @@ static struct outputs outputs_of(const struct step *steps, int count)
     struct outputs outputs = {0};
     for (int i = 0; i < count; i++) {
         outputs.rails |= steps[i].rails;
-        outputs.lines |= is_line_step(&steps[i]) ? 1U << steps[i].index : 0;
+        outputs.lines |= step_drives_line(&steps[i]) ? 1U << steps[i].index : 0;
         outputs.video |= steps[i].kind == STEP_VIDEO;
     }
     return outputs;

@@ -45,7 +45,7 @@ bool builder_param(struct builder *b, struct scope *scope, char **words)
     const char *name = *words;
     if (!name)
         return fail(b->err, ERR_INPUT, "write it as: param NAME [DEFAULT]");
-    if (builder_swept(b, name))
+    if (builder_find_sweep(b, name))
         return true;
     if (json_object_size(b->plan->params) >= PLAN_MAX_PARAMS)
         return fail(b->err, ERR_INPUT, "more than the limit of %d parameters", PLAN_MAX_PARAMS);
@@ -73,25 +73,57 @@ static bool unknown_param(struct builder *b, const char *name)
     return fail(b->err, ERR_INPUT, "no parameter '%.40s' is declared%s", name, near.text);
 }
 
+static enum sweep_use use_at(char **line, char **word)
+{
+    if (**line == '$' || word_index(*line, "param sweep") >= 0)
+        return USE_PASSED_ON;
+    if (word_index(*line, "dcs generic i2c read") >= 0 && word_index(word[-1], "length") < 0)
+        return USE_BYTE;
+    return word_index(*line, "pattern") == 0 ? USE_GRAY : USE_AS_WRITTEN;
+}
+
+/* The caller frees it. */
+static char *value_of(struct builder *b, const struct scope *scope, const char *name,
+                      enum sweep_use use)
+{
+    struct open_sweep *sweep = builder_find_sweep(b, name);
+    struct phrase word;
+    if (sweep)
+        return builder_use_sweep(b, sweep, use, &word) ? g_strdup(word.text) : NULL;
+    const char *value = given_value(b, scope, name);
+    if (!value && word_index(name, "operating_min") == 0)
+        return g_strdup(coldest_rating(b->context->panel).text);
+    if (value)
+        record_param(b, name, value);
+    else
+        unknown_param(b, name);
+    return g_strdup(value);
+}
+
+/* Takes over the value. */
+static char *negated(char *value)
+{
+    g_autofree char *old = value;
+    return *old == '-' ? g_strdup(old + 1) : g_strconcat("-", old + (*old == '+'), NULL);
+}
+
 /* A value stands for words only: it can start no comment, quote or further step. */
 char **builder_substitute(struct builder *b, const struct scope *scope, char **words)
 {
     g_autoptr(GStrvBuilder) result = g_strv_builder_new();
     size_t added = 0;
-    for (; *words; words++) {
-        if (**words != '$') {
-            g_strv_builder_add(result, *words);
+    b->swept = NULL;
+    for (char **word = words; *word; word++) {
+        bool minus = **word == '-';
+        if ((*word)[minus] != '$') {
+            g_strv_builder_add(result, *word);
             continue;
         }
-        const char *swept = builder_swept(b, *words + 1);
-        const char *value = swept ? swept : given_value(b, scope, *words + 1);
-        struct phrase rating = coldest_rating(b->context->panel);
-        bool is_rating = !value && word_index(*words + 1, "operating_min") == 0;
-        value = is_rating ? rating.text : value;
-        if (!value) {
-            unknown_param(b, *words + 1);
+        g_autofree char *value = value_of(b, scope, *word + minus + 1, use_at(words, word));
+        if (!value)
             return NULL;
-        }
+        if (minus)
+            value = negated(value);
         added += strlen(value);
         b->bytes_read += strlen(value);
         if (added > PLAN_MAX_LINE_BYTES) {
@@ -100,8 +132,6 @@ char **builder_substitute(struct builder *b, const struct scope *scope, char **w
                     PLAN_MAX_LINE_BYTES);
             return NULL;
         }
-        if (!swept && !is_rating)
-            record_param(b, *words + 1, value);
         g_auto(GStrv) pieces = g_strsplit(value, " ", *value == '"' ? 1 : -1);
         for (char **piece = pieces; *piece; piece++)
             if (**piece)

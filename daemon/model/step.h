@@ -54,10 +54,11 @@ struct step {
     double volts, amps;
     double hertz, duty; /* pwm; the duty is the share of the time that is high, from 0 to 1 */
     enum corner corner;
-    nanos time;                     /* wait; repeat: for how long, or 0 if it counts */
-    double frames;                  /* wait: as written, or 0 */
-    struct packet packet;           /* of i2c: the 7-bit address, then at least one byte */
-    const uint8_t *expected, *mask; /* read: both `reply_length` long, or NULL to only show it */
+    nanos time;                      /* wait; repeat: for how long, or 0 if it counts */
+    double frames;                   /* wait: as written, or 0 */
+    const struct sweep_point *swept; /* wait: of the sweep that gives its time, or NULL */
+    struct packet packet;            /* of i2c: the 7-bit address, then at least one byte */
+    const uint8_t *expected, *mask;  /* read: both `reply_length` long, or NULL to only show it */
     int reply_length;
     struct screen screen;
     const char *image_name; /* as written; the plan sets the screen's image from it */
@@ -79,6 +80,11 @@ struct step {
 static inline bool step_darkens(const struct step *step)
 {
     return !step->level && (step->kind == STEP_POWER || step->kind == STEP_VIDEO);
+}
+
+static inline bool step_drives_line(const struct step *step)
+{
+    return step->kind == STEP_SET || step->kind == STEP_PWM;
 }
 
 /* Whether it looks at the panel, and so can pass or fail it. */

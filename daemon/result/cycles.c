@@ -79,6 +79,8 @@ struct phrase cycles_sentence(const struct cycles *cycles)
 {
     if (cycles->tried == 0)
         return cycles_tally(cycles);
+    if (isnan(cycles->interval.low))
+        return phrase("%s: %s", cycles_tally(cycles).text, percent(cycles->rate).text);
     return phrase("%s: %s, 95 %% confidence interval %s to %s", cycles_tally(cycles).text,
                   percent(cycles->rate).text, percent(cycles->interval.low).text,
                   percent(cycles->interval.high).text);

@@ -26,7 +26,7 @@ struct cycles {
     int64_t tried, failed;
     int64_t inconclusive; /* tried, and neither passed nor failed */
     double rate;          /* failed / tried; NAN with no cycle */
-    /* At 95 %. Its upper end takes the inconclusive cycles for failed. */
+    /* At 95 %; NAN over a sweep. Its upper end takes the inconclusive cycles for failed. */
     struct interval interval;
     LIST_OF(struct failed_cycle) failures; /* the first CYCLES_MAX_FAILURES */
 };
@@ -39,5 +39,5 @@ void cycles_count(struct cycles *cycles, enum verdict verdict);
 
 /* "4 of 100 cycles failed"; "" with no cycle. */
 struct phrase cycles_tally(const struct cycles *cycles);
-/* That, and ": 4 %, 95 % confidence interval 1.1 % to 9.93 %". */
+/* That, and ": 4 %, 95 % confidence interval 1.1 % to 9.93 %", if it has one. */
 struct phrase cycles_sentence(const struct cycles *cycles);

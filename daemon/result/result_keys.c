@@ -98,7 +98,14 @@ static const struct field climate_fields[] = {
 static const struct field axis_fields[] = {
     {"name", TEXT, AT(sweep_axis, name)},
     {"unit", UNIT, AT(sweep_axis, unit)},
+    {"decimal", FLAG, AT(sweep_axis, decimal)},
     {NULL},
+};
+
+static const struct field wait_fields[] = {
+    {"name", TEXT, AT(real_wait, name)},       {"asked", NUMBER, AT(real_wait, asked)},
+    {"least", NUMBER, AT(real_wait, least)},   {"greatest", NUMBER, AT(real_wait, greatest)},
+    {"departs", FLAG, AT(real_wait, departs)}, {NULL},
 };
 
 static const struct field point_fields[] = {
@@ -111,6 +118,7 @@ static const struct field point_fields[] = {
     {"reason", TEXT_OR_NULL, AT(point_record, reason)},
     {"tried", COUNT, AT(point_record, tried)},
     {"failed", COUNT, AT(point_record, failed)},
+    {"waits", LIST, AT(point_record, waits), LIST_OF_OBJECTS(wait_fields, struct real_wait)},
     {NULL},
 };
 

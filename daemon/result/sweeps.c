@@ -25,6 +25,17 @@ struct point_record *sweeps_find(const struct sweeps *sweeps, int64_t number,
     return NULL;
 }
 
+struct phrase point_real_waits(const struct point_record *point)
+{
+    struct phrase text = {0};
+    foreach_of(wait, point->waits)
+        if (wait->departs)
+            text = phrase("%s%s%s really %s to %s", text.text, *text.text ? ", " : "", wait->name,
+                          units_format(wait->least, UNIT_SECOND).text,
+                          units_format(wait->greatest, UNIT_SECOND).text);
+    return text;
+}
+
 const char *point_outcome_name(const struct point_record *point)
 {
     if (!point->reached)

@@ -9,7 +9,15 @@
 
 struct sweep_axis {
     const char *name;
-    enum unit unit; /* UNIT_NONE for a byte */
+    enum unit unit; /* UNIT_NONE for a byte, or a whole number */
+    bool decimal;   /* it is the latter */
+};
+
+/* What a swept wait came to between the edges on either side of it, over all visits. In seconds. */
+struct real_wait {
+    const char *name; /* of its sweep */
+    double asked, least, greatest;
+    bool departs; /* so far from what was asked that the label does not tell it */
 };
 
 struct point_record {
@@ -22,6 +30,7 @@ struct point_record {
     enum verdict verdict;  /* the worst of its visits; VERDICT_NONE if nothing was judged */
     const char *reason;    /* for a verdict that is worse than a pass */
     int64_t tried, failed; /* its share of the run's cycles */
+    LIST_OF(struct real_wait) waits;
 };
 
 /* One `sweep`, at all values of those around it. */
@@ -41,5 +50,7 @@ struct sweeps {
 /* The point of this number, or NULL. `sweep` may be NULL, or else gets the point's. */
 struct point_record *sweeps_find(const struct sweeps *sweeps, int64_t number,
                                  const struct sweep_record **sweep);
+/* "t really 10 us to 903 us", for each wait that departs from the label; or "". */
+struct phrase point_real_waits(const struct point_record *point);
 /* Its verdict's name, "not judged" or "not reached". */
 const char *point_outcome_name(const struct point_record *point);

@@ -57,6 +57,12 @@ static struct stop play(const struct attempt_config *config, struct executor *ex
     return stop;
 }
 
+static void store_suspicion(const struct attempt_config *config, const struct attempt *attempt)
+{
+    interpreter_suspect(config->interpreter, &attempt->stop.err);
+    interpreter_secure(config->interpreter);
+}
+
 /* False if a rail or a line may have been left on. */
 static bool play_and_shut_down(const struct attempt_config *config, struct roles *roles,
                                const struct setup *setup, struct attempt *attempt)
@@ -68,11 +74,13 @@ static bool play_and_shut_down(const struct attempt_config *config, struct roles
     attempt->stop = play(config, executor);
     errands_heed(devices_errands(roles->devices), NULL, NULL);
     control_busy_until(parts->control, clock_now(parts->clock));
+    if (!attempt->stop.hurry)
+        interpreter_suspect(config->interpreter, &attempt->stop.err);
     executor_find_cause(executor, &attempt->stop);
-    /* That may wait for the disk, and a rail that is wrong must not. */
+    /* A rail that is wrong must not wait for the disk. */
     bool hurry = attempt->stop.hurry;
     if (!hurry)
-        interpreter_suspect(config->interpreter, &attempt->stop.err);
+        store_suspicion(config, attempt);
 
     progress_set_state(parts->progress, RUN_STOPPING);
     bool pins_safe = true;
@@ -82,7 +90,7 @@ static bool play_and_shut_down(const struct attempt_config *config, struct roles
     else if (attempt->stop.err.kind == ERR_NONE && recorder_missed_rule(parts->recorder))
         attempt_add_late_fault(config, attempt, recorder_missed_rule(parts->recorder));
     if (hurry)
-        interpreter_suspect(config->interpreter, &attempt->stop.err);
+        store_suspicion(config, attempt);
     /* An alarm while the shutdown waited for the operator. */
     struct stop alarm = {0};
     if (!attempt->stop.hurry && control_is_stopping(parts->control, &alarm) &&

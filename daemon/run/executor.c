@@ -101,6 +101,7 @@ static void on_edge(void *context, const struct step *step, nanos earliest, nano
     bool as_written = step->text && step->kind != STEP_POWER && !step->next_pattern;
     g_autofree char *made = as_written ? NULL : step_format(job->panel, &done);
     recorder_step(e->parts.recorder, made ? made : step->text, earliest, latest);
+    e->last_edge = (struct span){earliest, latest};
     setup_follow(&e->setup, executor_monitor(e), &job->adapter, step);
     if (step->kind != STEP_READ)
         executor_after_change(e);
@@ -247,6 +248,11 @@ const struct monitor *executor_monitor(const struct executor *executor)
 const struct setup *executor_setup(const struct executor *executor)
 {
     return &executor->setup;
+}
+
+struct span executor_last_edge(const struct executor *executor)
+{
+    return executor->last_edge;
 }
 
 struct position executor_last_position(const struct executor *executor)

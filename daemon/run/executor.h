@@ -25,6 +25,8 @@ const struct monitor *executor_monitor(const struct executor *executor);
 const struct setup *executor_setup(const struct executor *executor);
 /* Both, as of now. */
 struct position executor_position(struct executor *executor);
+/* The times between which the last edge reached the connector. */
+struct span executor_last_edge(const struct executor *executor);
 
 /* Tells of a step that takes no more than its `time`, which the next one then waits for. */
 void executor_pass(struct executor *executor, const struct step *step);

@@ -16,6 +16,7 @@ struct executor {
     struct scopes *scopes;
     struct setup setup;
     nanos picture_changed;
+    struct span last_edge;
     nanos glanced;        /* when the supplies were last read ahead of a rail's rise */
     rail_set believed_on; /* as of the last look at the operator's rails */
     nanos progress_told;  /* on the real clock; the supervisor's own */

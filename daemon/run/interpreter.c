@@ -3,6 +3,8 @@
 
 /* A batch cannot be aborted, and during video each packet may take a frame. */
 enum { MAX_BATCH = 64 };
+/* In all, with a rail on. */
+#define LONGEST_WAITS_AFTER_FAILURE (10 * MINUTE)
 
 /* One walk through one plan. */
 struct walk {
@@ -12,6 +14,7 @@ struct walk {
     struct cursor *cursor;
     bool returning; /* the plan is a loop's `resume` */
     enum verdict found;
+    struct wait_watch watch;
     int handed_over; /* the steps before this index have been asked of the operator */
 };
 
@@ -53,27 +56,51 @@ static bool is_in_job(const struct walk *w)
     return w->cursor == &w->interpreter->cursor;
 }
 
-/* With --keep-going it ends only the cycle of a `repeat`, which then starts afresh. */
-static bool failure_ends_steps(const struct walk *w)
+static int carrying_depth(const struct walk *w)
 {
-    const struct cursor *cursor = &w->interpreter->cursor;
-    if (!w->parts->job->keep_going)
-        return !job_is_manual(w->parts->job) && !step_at(w->cursor)->point;
-    int depth = interpreter_carrying_depth(cursor);
-    const struct step *loop = depth ? cursor_loop(cursor, depth) : NULL;
-    return loop && (w->returning || (loop->counted && !loop->is_point));
+    return interpreter_carrying_depth(&w->interpreter->cursor);
+}
+
+static nanos time_waited_on(const struct walk *w, const struct step *step)
+{
+    bool counts = w->interpreter->failures && executor_monitor(w->executor)->at.rails;
+    return counts && step->kind == STEP_WAIT ? step->time : 0;
+}
+
+/* In a sweep, a loop that only acts, such as a ramp, is part of the point. */
+static bool is_long_test(const struct plan *plan, const struct step *loop)
+{
+    return !loop->is_point &&
+           (!loop->point || !loop->count || loop->period || plan_loop_judges(plan, loop));
 }
 
 /*
- * A qualification goes on after a failed reading, to fill its table, and a sweep to draw its curve.
- * A long test does not.
+ * What follows a failed reading. The panel goes on through quick steps, so that a qualification
+ * fills its table and a sweep its curve, and through no long test. Stopping ends the cycle that the
+ * failure was in if its loop carries on, and else the run.
  */
+static bool stops_for_failure(const struct walk *w, const struct step *step)
+{
+    const struct cursor *cursor = w->cursor;
+    if (!w->interpreter->failures || job_is_manual(w->parts->job))
+        return false;
+    if (w->returning)
+        return (w->interpreter->failures >> carrying_depth(w)) & 1;
+    if (step->kind == STEP_REPEAT)
+        return is_long_test(cursor->plan, step);
+    return (cursor->depth && is_long_test(cursor->plan, cursor_loop(cursor, cursor->depth))) ||
+           step->kind == STEP_CHAMBER ||
+           w->interpreter->waited_on + time_waited_on(w, step) > LONGEST_WAITS_AFTER_FAILURE;
+}
+
 static bool worth_going_on(const struct walk *w, struct err *err)
 {
-    if (!w->interpreter->failed || !failure_ends_steps(w))
+    struct interpreter *interpreter = w->interpreter;
+    if (!stops_for_failure(w, step_at(w->cursor)))
         return true;
-    if (w->parts->job->keep_going)
-        return fail(err, ERR_PANEL, "%s", scoring_reason(w->interpreter->scoring));
+    interpreter->gave_up = !w->returning;
+    if (!(interpreter->failures & 1))
+        return fail(err, ERR_PANEL, "%s", scoring_reason(interpreter->scoring));
     g_autofree char *text = measurement_sentence(result_worst(recorder_result(w->parts->recorder)));
     return fail(err, ERR_PANEL, "%s", text);
 }
@@ -81,8 +108,7 @@ static bool worth_going_on(const struct walk *w, struct err *err)
 static bool play_repeat(struct walk *w, struct err *err)
 {
     const struct step *loop = step_at(w->cursor);
-    if ((!loop->carries_on && !worth_going_on(w, err)) || !executor_await(w->executor, err) ||
-        !climate_check(w->parts->climate, err))
+    if (!executor_await(w->executor, err) || !climate_check(w->parts->climate, err))
         return false;
     nanos now = clock_now(w->parts->clock);
     cursor_arrive(w->cursor, now);
@@ -92,7 +118,6 @@ static bool play_repeat(struct walk *w, struct err *err)
         interpreter_mark(w->interpreter, w->cursor, executor_setup(w->executor), now);
     if (!w->returning && !cursor_is_done(w->cursor, now))
         scoring_begin_cycle(w->interpreter->scoring, w->cursor);
-    w->interpreter->failed &= !loop->carries_on;
     cursor_decide(w->cursor, now);
     return true;
 }
@@ -117,7 +142,7 @@ static bool play_end(struct walk *w, struct err *err)
     if (step_at(w->cursor)->carries_on) {
         interpreter_mark(w->interpreter, w->cursor, executor_setup(w->executor),
                          clock_now(w->parts->clock));
-        w->interpreter->failed = false;
+        interpreter_clear_failures(w->interpreter, w->cursor->depth);
     }
     w->handed_over = 0;
     return true;
@@ -128,12 +153,16 @@ static void score(struct walk *w, enum verdict verdict, const char *reason)
 {
     struct interpreter *interpreter = w->interpreter;
     w->found = MAX(w->found, verdict);
-    interpreter->failed |= verdict == VERDICT_FAIL;
     scoring_judged(interpreter->scoring, w->returning ? &(struct cursor){0} : w->cursor, verdict,
                    reason);
-    int depth = interpreter_carrying_depth(w->cursor);
-    if (verdict == VERDICT_FAIL && depth && cursor_loop(w->cursor, depth)->counted)
+    if (verdict != VERDICT_FAIL)
+        return;
+    int depth = carrying_depth(w);
+    interpreter->failures |= 1U << depth;
+    if (depth && !w->returning && cursor_loop(w->cursor, depth)->counted) {
         scoring_accuse(interpreter->scoring, depth, scoring_reason(interpreter->scoring));
+        scoring_secure(interpreter->scoring);
+    }
 }
 
 /* By hand each packet goes by itself, so that a failure names the one. */
@@ -154,26 +183,28 @@ static int batch_size(const struct walk *w)
 static bool play_edge(struct walk *w, const struct step *step, struct err *err)
 {
     int count = batch_size(w);
+    if (step->level && step->rails && !executor_monitor(w->executor)->at.rails && carrying_depth(w))
+        presence_forget(w->parts->presence);
     if (!executor_edge(w->executor, w->cursor->plan, step, count, err))
         return false;
-    if (step->kind == STEP_READ)
-        score(w, step->expected ? VERDICT_PASS : VERDICT_NONE, NULL);
+    struct swept_wait wait = wait_watch_edge(&w->watch, step, executor_last_edge(w->executor));
+    if (wait.step && !w->returning)
+        scoring_waited(w->interpreter->scoring, wait);
+    if (step->expected)
+        score(w, VERDICT_PASS, NULL);
     w->cursor->index += count;
     return true;
 }
 
 static bool play_action(struct walk *w, const struct step *step, struct err *err)
 {
-    if (step->kind == STEP_CHAMBER && !worth_going_on(w, err))
-        return false;
     enum verdict found = VERDICT_NONE;
     bool done = executor_action(w->executor, step, &found, err);
     if (done && (step->kind == STEP_EXPECT || step->kind == STEP_ASK))
         found = MAX(found, VERDICT_PASS);
     if (found != VERDICT_NONE || (done && step_judges(step)))
         score(w, found, !done && step->kind == STEP_ASK ? err->text : NULL);
-    bool in_cycle = w->cursor->depth || (w->returning && w->parts->job->keep_going);
-    if (!done || (in_cycle && !worth_going_on(w, err)))
+    if (!done || !worth_going_on(w, err))
         return false;
     w->cursor->index++;
     return true;
@@ -209,7 +240,7 @@ static bool play_step(struct walk *w, struct err *err)
 {
     struct interpreter *interpreter = w->interpreter;
     const struct step *step = step_at(w->cursor);
-    if (!play_due_frame(w, step, err))
+    if (!worth_going_on(w, err) || !play_due_frame(w, step, err))
         return false;
     const struct job *job = w->parts->job;
     bool repeat = frame_is_repeat(&job->adapter, executor_monitor(w->executor),
@@ -231,6 +262,7 @@ static bool play_step(struct walk *w, struct err *err)
     }
     if (monitor_is_edge(executor_monitor(w->executor), step))
         return play_edge(w, step, err);
+    wait_watch_pass(&w->watch, step_at(w->cursor));
     switch (step->kind) {
     case STEP_REPEAT:
         return play_repeat(w, err);
@@ -242,6 +274,7 @@ static bool play_step(struct walk *w, struct err *err)
     case STEP_PWM:
     case STEP_LINK:
     case STEP_VIDEO:
+        interpreter->waited_on += time_waited_on(w, step);
         executor_pass(w->executor, step);
         w->cursor->index++;
         return true;
@@ -326,11 +359,13 @@ void interpreter_rewind(struct interpreter *interpreter)
 {
     interpreter->cursor =
         checkpoint_cursor(&interpreter->checkpoint, clock_now(interpreter->parts.clock));
+    interpreter->gave_up = false;
 }
 
 void interpreter_end(struct interpreter *interpreter, const struct err *cause)
 {
-    scoring_stopped(interpreter->scoring, &interpreter->cursor, cause);
+    if (!interpreter->gave_up)
+        scoring_stopped(interpreter->scoring, &interpreter->cursor, cause);
 }
 
 const struct checkpoint *interpreter_checkpoint(const struct interpreter *interpreter)
@@ -345,7 +380,12 @@ const struct cursor *interpreter_cursor(const struct interpreter *interpreter)
 
 bool interpreter_has_failed(const struct interpreter *interpreter)
 {
-    return interpreter->failed;
+    return interpreter->failures != 0;
+}
+
+bool interpreter_has_given_up(const struct interpreter *interpreter)
+{
+    return interpreter->gave_up;
 }
 
 bool interpreter_has_changed_climate(const struct interpreter *interpreter)

@@ -26,8 +26,13 @@ struct recovery {
     bool skips_climates; /* the rest of the cycle had a `chamber` step */
 };
 
-/* Notes a failure of the panel at once, so that a crash in the shutdown cannot lose it. */
+/*
+ * Notes a failure of the panel, so that a crash before the end of the shutdown cannot lose it. It
+ * does not wait for the disk, and may be called again with a truer cause.
+ */
 void interpreter_suspect(struct interpreter *interpreter, const struct err *cause);
+/* If that is the run's first, waits until it is on the disk. */
+void interpreter_secure(struct interpreter *interpreter);
 /* After the shutdown, when the cause is certain. A fault of the bench or an abort counts nothing.
  */
 struct recovery interpreter_settle(struct interpreter *interpreter, const struct err *cause);
@@ -41,10 +46,9 @@ void interpreter_end(struct interpreter *interpreter, const struct err *cause);
 const struct checkpoint *interpreter_checkpoint(const struct interpreter *interpreter);
 /* In the job's plan: after a failure, at the step that failed. It has no plan until that begins. */
 const struct cursor *interpreter_cursor(const struct interpreter *interpreter);
-/*
- * Whether a reading or an answer has failed the panel, which no later fault undoes. With
- * --keep-going, that is in the present cycle.
- */
+/* Whether a reading or an answer has failed the panel, other than in a cycle that is over. */
 bool interpreter_has_failed(const struct interpreter *interpreter);
+/* Whether the steps have stopped for that, and not for a fault in the step at the cursor. */
+bool interpreter_has_given_up(const struct interpreter *interpreter);
 /* Whether going back to the checkpoint would take a `chamber` step again. */
 bool interpreter_has_changed_climate(const struct interpreter *interpreter);

@@ -10,6 +10,26 @@ int interpreter_carrying_depth(const struct cursor *cursor)
     return depth;
 }
 
+void interpreter_clear_failures(struct interpreter *interpreter, int depth)
+{
+    interpreter->failures &= (1U << depth) - 1;
+    if (!interpreter->failures)
+        interpreter->waited_on = 0;
+}
+
+/* Of the loop whose cycle ends now that the steps have stopped; or 0. */
+static int ending_depth(const struct interpreter *interpreter)
+{
+    if (interpreter->gave_up && interpreter->failures)
+        return __builtin_ctz(interpreter->failures);
+    return interpreter_carrying_depth(&interpreter->cursor);
+}
+
+static bool is_proven(const struct interpreter *interpreter, int depth)
+{
+    return (interpreter->failures >> depth) & 1;
+}
+
 /*
  * From between two cycles, moves to the head of the next one, if that follows with no step between.
  * Otherwise it moves out of a loop that is done.
@@ -31,12 +51,20 @@ void interpreter_suspect(struct interpreter *interpreter, const struct err *caus
     if (!interpreter->parts.job->keep_going || !cursor->plan || !err_is_of_panel_or_link(cause))
         return;
     nanos now = clock_now(interpreter->parts.clock);
-    if (find_next_cycle(cursor, now))
+    if (!interpreter->gave_up && find_next_cycle(cursor, now))
         interpreter_mark(interpreter, cursor, &interpreter->checkpoint.setup, now);
-    int depth = interpreter_carrying_depth(cursor);
+    int depth = ending_depth(interpreter);
     notifier_set_quiet(interpreter->parts.notifier, depth > 0);
-    if (depth && cause->kind == ERR_PANEL)
-        scoring_accuse(interpreter->scoring, depth, cause->text);
+    if (!depth || cause->kind != ERR_PANEL)
+        return;
+    if (!is_proven(interpreter, depth))
+        scoring_acquit(interpreter->scoring);
+    scoring_accuse(interpreter->scoring, depth, cause->text);
+}
+
+void interpreter_secure(struct interpreter *interpreter)
+{
+    scoring_secure(interpreter->scoring);
 }
 
 /* The last `chamber` step from this index to the end of the loop, or NULL. */
@@ -56,7 +84,9 @@ static struct recovery cut_cycle(struct interpreter *interpreter, struct cursor 
     const struct job *job = interpreter->parts.job;
     const struct step *loop = cursor_loop(&cursor, depth);
     nanos now = clock_now(interpreter->parts.clock);
-    struct recovery recovery = {true, now + restart_time_off(job->plan, loop, job->panel),
+    nanos off =
+        MAX(restart_time_off(job->plan, loop), restart_longest_gap(job->panel, job->waived));
+    struct recovery recovery = {true, now + off,
                                 last_chamber_step(job->plan, cursor.index, loop) != NULL};
     struct setup setup = interpreter->checkpoint.setup;
     const struct step *chamber =
@@ -76,11 +106,11 @@ static struct recovery cut_cycle(struct interpreter *interpreter, struct cursor 
 struct recovery interpreter_settle(struct interpreter *interpreter, const struct err *cause)
 {
     const struct cursor *cursor = &interpreter->cursor;
-    int depth = cursor->plan ? interpreter_carrying_depth(cursor) : 0;
+    int depth = ending_depth(interpreter);
     if (!interpreter->parts.job->keep_going)
         return (struct recovery){0};
-    bool proven = interpreter->failed && depth && cursor_loop(cursor, depth)->counted;
-    interpreter->failed = false;
+    bool proven = is_proven(interpreter, depth);
+    interpreter_clear_failures(interpreter, MAX(depth, 1));
     notifier_set_quiet(interpreter->parts.notifier, false);
     if (!depth || !(proven || err_is_of_panel_or_link(cause))) {
         scoring_acquit(interpreter->scoring);

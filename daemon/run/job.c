@@ -128,7 +128,9 @@ void job_free(struct job *job)
 /* Takes over the plan, and accepts NULL. */
 static struct plan *with_restarts(const struct job *job, struct plan *plan, struct err *err)
 {
-    if (plan && !restart_prepare(plan, job->panel, &job->adapter, job->keep_going, err))
+    if (plan && job->keep_going)
+        restart_mark_loops(plan);
+    if (plan && !restart_write_resumes(plan, job->panel, &job->adapter, err))
         g_clear_pointer(&plan, plan_free);
     return plan;
 }
@@ -203,7 +205,7 @@ static void review_drivers(const struct job *job, struct findings *findings)
         !driver_of(bridge)->bridge->fits(bridge, &panel->link, &panel->video.timing, &err))
         findings_add(findings, finding, "%s: %s", bridge->name, err.text);
 
-    if (!bridge || own)
+    if (!bridge || own || job->adapter.frame_memory)
         return;
     double rated = driver_of(bridge)->bridge->rated_clock;
     finding.warning = true;

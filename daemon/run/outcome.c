@@ -203,7 +203,7 @@ static void note_stopping_place(struct result *result, const struct ending *endi
     result->stopped_at =
         (struct stopping_place){result_keep(result, step->file), result_keep(result, step->text),
                                 step->line_number, cursor_cycle(cursor)};
-    if (step->point && strstr(reason->str, ending->cause.text))
+    if (step->point && !ending->gave_up && strstr(reason->str, ending->cause.text))
         append_label(reason, step->point->label);
     if (cursor_cycle(cursor) && !result->cycles.failed)
         g_string_append_printf(reason, " (cycle %" G_GINT64_FORMAT ")", cursor_cycle(cursor));
@@ -214,6 +214,8 @@ static void note_stopping_place(struct result *result, const struct ending *endi
         g_string_append(reason, "; not even --keep-going goes on after a short or an overload");
     else if (!result->keep_going && step->point && !ending->shorted)
         g_string_append(reason, "; with --keep-going the sweep would go on");
+    else if (result->keep_going && !result->cycles.tried && !cursor->depth)
+        g_string_append(reason, "; that was outside a loop, so --keep-going does not go on");
 }
 
 void outcome_decide(struct result *result, const struct job *job, const struct ending *ending)

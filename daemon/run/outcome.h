@@ -17,6 +17,7 @@ struct ending {
     const char *doubt;           /* the evidence that a pass would lack; or "" */
     bool missed_a_rule;
     bool shorted; /* a rail was, or drew too much */
+    bool gave_up; /* for a reading that failed at the cursor, or before it */
 };
 
 /* Notes how far the run came; sets the verdict, the reason, and whether it can be resumed. */

@@ -26,34 +26,43 @@ struct tracer {
     const struct step *volt[PANEL_MAX_RAILS], *current[PANEL_MAX_RAILS], *pattern;
 };
 
-static bool judges(const struct plan *plan, const struct step *loop)
+/* What a loop has in it. */
+struct contents {
+    bool own_test;        /* a step of its own judges the panel, or switches a rail */
+    bool repeats, sweeps; /* that judge it, at any depth */
+};
+
+static struct contents contents_of(const struct plan *plan, const struct step *loop)
 {
-    for (const struct step *step = loop; step < plan->steps + loop->partner; step++)
-        if (step_judges(step))
-            return true;
-    return false;
+    struct contents has = {0};
+    const struct step *own_from = loop;
+    for (const struct step *step = loop + 1; step < plan->steps + loop->partner; step++) {
+        has.own_test |= step > own_from && (step_judges(step) || step->kind == STEP_POWER);
+        if (step->kind != STEP_REPEAT || !plan_loop_judges(plan, step))
+            continue;
+        has.sweeps |= step->is_point;
+        has.repeats |= !step->is_point;
+        own_from = MAX(own_from, &plan->steps[step->partner]);
+    }
+    return has;
 }
 
-/* Whether it has a sweep inside that judges the panel; or with `any`, a `repeat` that does. */
-static bool has_inner(const struct plan *plan, const struct step *loop, bool any)
+void restart_mark_loops(struct plan *plan)
 {
-    for (const struct step *step = loop + 1; step < plan->steps + loop->partner; step++)
-        if (step->kind == STEP_REPEAT && (any || step->is_point) && judges(plan, step))
-            return true;
-    return false;
-}
-
-/* The cycles that count are those of the outermost `repeat` with no sweep in it, or else points. */
-static void mark_loops(struct plan *plan)
-{
+    bool others = false;
     for (struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
         if (step->kind != STEP_REPEAT)
             continue;
-        step->carries_on = judges(plan, step);
-        step->counted = step->carries_on && !has_inner(plan, step, step->is_point);
+        struct contents has = contents_of(plan, step);
+        step->carries_on = plan_loop_judges(plan, step);
+        step->counted =
+            step->carries_on && !has.sweeps && (!has.repeats || (has.own_test && !step->is_point));
+        others |= step->counted && (step->point || step->count != 1);
         if (step->counted || !step->carries_on)
             step = &plan->steps[step->partner];
     }
+    for (struct step *step = plan->steps; others && step < plan->steps + plan->count; step++)
+        step->counted &= step->point || step->count != 1;
 }
 
 static void follow(struct tracer *t, const struct step *step)
@@ -109,15 +118,10 @@ static void add_settings(struct tracer *t, GArray *steps, const struct setup *se
     }
 }
 
-static bool drives(const struct step *step, int line)
-{
-    return (step->kind == STEP_SET || step->kind == STEP_PWM) && step->index == line;
-}
-
 static const struct step *last_to_drive(const struct step *steps, guint count, int line)
 {
     while (count-- > 0)
-        if (drives(&steps[count], line))
+        if (step_drives_line(&steps[count]) && steps[count].index == line)
             return &steps[count];
     return NULL;
 }
@@ -206,7 +210,7 @@ static int trace_loop(struct tracer *t, int head, bool first_pass)
     if (needs_resume && named && in_sweep && loses_swept_write(t, named))
         named = NULL;
     struct plan *resume = needs_resume ? make_resume(t, loop, named) : loop->resume;
-    bool only_acts = !judges(t->plan, loop);
+    bool only_acts = !plan_loop_judges(t->plan, loop);
     const struct place entry = t->place;
     for (;; loop = &t->plan->steps[head]) {
         loop->resume = resume;
@@ -240,16 +244,14 @@ static void trace(struct tracer *t, int from, int to, bool first_pass)
     }
 }
 
-bool restart_prepare(struct plan *plan, const struct panel *panel, const struct adapter *adapter,
-                     bool keep_going, struct err *err)
+bool restart_write_resumes(struct plan *plan, const struct panel *panel,
+                           const struct adapter *adapter, struct err *err)
 {
-    if (!keep_going && !plan_has(plan, STEP_PWM) && !plan_count_points(plan))
-        return true;
-    if (keep_going)
-        mark_loops(plan);
     g_autoptr(GArray) trail = g_array_new(false, false, sizeof(struct step));
     struct position start = {monitor_start(panel), setup_start(panel, adapter)};
     struct tracer t = {plan, panel, adapter, trail, {start, 0, 0, start.setup}};
+    /* Only pulses and swept writes can be missing from a named sequence. */
+    bool may_lack = plan_has(plan, STEP_PWM) || plan_count_points(plan);
     int needed = 0; /* nothing starts afresh after this index */
     for (int i = 0; i < plan->count; i++) {
         const struct step *step = &plan->steps[i];
@@ -259,7 +261,7 @@ bool restart_prepare(struct plan *plan, const struct panel *panel, const struct 
             t.current[step->index] = step;
         else if (step->kind == STEP_PATTERN && !step->next_pattern)
             t.pattern = step;
-        else if (step->resume || step->carries_on)
+        else if (step->carries_on || (step->resume && may_lack))
             needed = i + 1;
     }
     trace(&t, 0, needed, true);
@@ -269,27 +271,39 @@ bool restart_prepare(struct plan *plan, const struct panel *panel, const struct 
                 plan->steps[needed - 1].file, plan->steps[needed - 1].line_number, MAX_STEPS);
 }
 
-/* The waits that follow a cycle's last rail, which a failed cycle does not get to. */
-static nanos trailing_waits(const struct plan *plan, const struct step *loop)
+static rail_set rails_after(rail_set on, const struct step *step)
 {
-    nanos time = 0;
-    for (const struct step *step = &plan->steps[loop->partner]; step > loop; step--) {
-        if (step->kind == STEP_POWER)
-            return step->level ? 0 : time;
-        if (step_judges(step))
-            return 0;
-        if (step->kind == STEP_WAIT || step->kind == STEP_REPEAT)
-            time = time_add(time, step->time);
-    }
-    return 0;
+    return step->level ? on | step->rails : on & ~step->rails;
 }
 
-nanos restart_time_off(const struct plan *plan, const struct step *loop, const struct panel *panel)
+/* The longest that a cycle's waits keep the panel off, once it has turned it off. */
+static nanos longest_rest(const struct plan *plan, const struct step *loop)
 {
-    nanos time = MAX(LEAST_TIME_OFF, trailing_waits(plan, loop));
-    /* The fresh start has a new monitor, which knows none of the edges on the way down. */
-    for (const struct rule *rule = panel->rules; rule < panel->rules + panel->rule_count; rule++)
-        if (rule->kind == RULE_GAP && !rule->from.level)
-            time = MAX(time, rule->min);
+    rail_set on = 0;
+    for (int i = 0; i < loop->resume->count; i++)
+        on = rails_after(on, &loop->resume->steps[i]);
+    bool was_on = false;
+    nanos rest = 0;
+    nanos longest = 0;
+    for (const struct step *step = loop + 1; step < plan->steps + loop->partner; step++) {
+        was_on |= on != 0;
+        on = rails_after(on, step);
+        rest = was_on && !on ? time_add(rest, step->time) : 0;
+        longest = MAX(longest, rest);
+    }
+    return longest;
+}
+
+nanos restart_longest_gap(const struct panel *panel, rule_set waived)
+{
+    nanos time = 0;
+    for (int i = 0; i < panel->rule_count; i++)
+        if (panel->rules[i].kind == RULE_GAP && !rule_set_has(waived, i))
+            time = MAX(time, panel->rules[i].min);
     return time;
+}
+
+nanos restart_time_off(const struct plan *plan, const struct step *loop)
+{
+    return MAX(LEAST_TIME_OFF, longest_rest(plan, loop));
 }

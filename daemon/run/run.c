@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "base/member.h"
 #include "run/attempt.h"
+#include "run/restart.h"
 
 #include <sched.h>
 #include <sys/resource.h>
@@ -211,6 +212,7 @@ static bool wait_to_reconnect(struct run *run, nanos delay)
 {
     const struct run_parts *p = &run->parts;
     struct err *cause = &run->last_attempt.stop.err;
+    delay = MAX(delay, restart_longest_gap(run->job->panel, run->job->waived));
     recorder_interrupt(p->recorder, cause->text, timeline_now(p->timeline));
     climate_suspend(p->climate);
     progress_set_state(p->progress, RUN_RECONNECTING);
@@ -281,6 +283,7 @@ void run_end(struct run *run)
     if (manual && ending.cause.kind == ERR_NONE)
         ending.cause = manual_wrong_reply(manual);
     ending.shorted = run->last_attempt.shorted;
+    ending.gave_up = interpreter_has_given_up(run->attempts.interpreter);
     interpreter_end(run->attempts.interpreter, &ending.cause);
     control_busy_until(p->control, FOREVER);
     recorder_end(p->recorder, ending);

@@ -1,6 +1,7 @@
 #include "run/scoring.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 struct scoring {
     struct run_parts parts;
@@ -8,6 +9,7 @@ struct scoring {
     const struct sweep_point *point;
     enum verdict found[PLAN_MAX_LOOPS]; /* in the present cycle of each loop */
     bool looked[PLAN_MAX_LOOPS];        /* a step of it has, which could have found a failure */
+    bool cycles_differ;                 /* on purpose, so that they have no common rate to bound */
     struct err reason, accusation;
 };
 
@@ -15,6 +17,9 @@ struct scoring *scoring_new(const struct run_parts *parts)
 {
     struct scoring *scoring = g_new0(struct scoring, 1);
     scoring->parts = *parts;
+    const struct plan *plan = parts->job->plan;
+    for (int i = 0; plan && i < plan->count; i++)
+        scoring->cycles_differ |= plan->steps[i].counted && plan->steps[i].point;
     return scoring;
 }
 
@@ -23,7 +28,8 @@ static void list_axes(struct result *result, struct sweep_record *sweep,
 {
     if (point->outer)
         list_axes(result, sweep, point->outer);
-    list_append(sweep->axes, (struct sweep_axis){result_keep(result, point->name), point->unit});
+    list_append(sweep->axes, (struct sweep_axis){result_keep(result, point->name),
+                                                 point->range.unit, point->range.decimal});
 }
 
 static void list_values(struct result *result, struct point_record *record,
@@ -44,7 +50,7 @@ bool scoring_list_points(struct scoring *scoring, const struct plan *plan, struc
     scoring->offset = 0;
     foreach_of(sweep, result->sweeps)
         scoring->offset += sweep->points.count;
-    if (scoring->offset + plan_count_points(plan) > 4L * SWEEP_MAX_POINTS)
+    if (scoring->offset && scoring->offset + plan_count_points(plan) > 4L * SWEEP_MAX_POINTS)
         return fail(err, ERR_INPUT, "work by hand has swept more than the limit of %d values",
                     4 * SWEEP_MAX_POINTS);
 
@@ -135,6 +141,51 @@ void scoring_judged(struct scoring *scoring, const struct cursor *cursor, enum v
     take_in(scoring, cursor, scoring->point ? point_at(cursor) : NULL, verdict);
 }
 
+static struct real_wait *wait_in(struct scoring *scoring, struct point_record *record,
+                                 const struct step *step)
+{
+    foreach_of(wait, record->waits)
+        if (strcmp(wait->name, step->swept->name) == 0)
+            return wait;
+    const char *name = result_keep(recorder_edit(scoring->parts.recorder), step->swept->name);
+    list_append(record->waits, (struct real_wait){name, to_seconds(step->time), INFINITY});
+    return &record->waits.items[record->waits.count - 1];
+}
+
+void scoring_waited(struct scoring *scoring, struct swept_wait wait)
+{
+    struct point_record *record = record_of(scoring, wait.step->point);
+    if (!record)
+        return;
+    struct real_wait *real = wait_in(scoring, record, wait.step);
+    real->least = fmin(real->least, to_seconds(wait.gap.least));
+    real->greatest = fmax(real->greatest, to_seconds(wait.gap.greatest));
+    real->departs |= wait.departs;
+    if (wait.departs)
+        recorder_warn(scoring->parts.recorder,
+                      phrase("%s:%d: the bench did not keep this wait to every value of %s; those "
+                             "points show what it came to.",
+                             wait.step->file, wait.step->line_number, real->name)
+                          .text);
+}
+
+/* A pass says nothing of a time that the panel may not have got, here or in a point around. */
+static void doubt_waits(struct scoring *scoring, const struct cursor *cursor,
+                        const struct sweep_point *point)
+{
+    for (const struct sweep_point *at = point; at; at = at->outer) {
+        const struct point_record *record = record_of(scoring, at);
+        struct phrase real = record ? point_real_waits(record) : (struct phrase){0};
+        if (!*real.text)
+            continue;
+        err_set(&scoring->reason, ERR_PANEL, "the panel passed at %s, but with %s", point->label,
+                real.text);
+        take_in(scoring, cursor, point, VERDICT_INCONCLUSIVE);
+        recorder_doubt(scoring->parts.recorder, scoring->reason.text);
+        return;
+    }
+}
+
 /* A result never lets go of a text, so past its list of failures it is given no more. */
 void scoring_accuse(struct scoring *scoring, int depth, const char *reason)
 {
@@ -145,10 +196,15 @@ void scoring_accuse(struct scoring *scoring, int depth, const char *reason)
     err_set(&scoring->accusation, ERR_PANEL, "%s", reason);
     result->checkpoint.failing = result_keep(result, listed ? reason : "the cycle failed");
     result->checkpoint.failing_depth = depth;
-    if (result->cycles.failed == 0)
-        recorder_sync(scoring->parts.recorder);
-    else if (scoring->parts.clock == clock_real())
+    if (scoring->parts.clock == clock_real())
         recorder_save(scoring->parts.recorder);
+}
+
+void scoring_secure(struct scoring *scoring)
+{
+    const struct result *result = recorder_result(scoring->parts.recorder);
+    if (*result->checkpoint.failing && result->cycles.failed == 0)
+        recorder_sync(scoring->parts.recorder);
 }
 
 void scoring_acquit(struct scoring *scoring)
@@ -165,6 +221,8 @@ static void count_cycle(struct scoring *scoring, const struct sweep_point *point
     struct result *result = recorder_edit(scoring->parts.recorder);
     struct cycles *cycles = &result->cycles;
     cycles_count(cycles, verdict);
+    if (scoring->cycles_differ)
+        cycles->interval = (struct interval){NAN, NAN};
     for (const struct sweep_point *at = point; at; at = at->outer) {
         struct point_record *record = record_of(scoring, at);
         if (record) {
@@ -189,6 +247,8 @@ static void count_cycle(struct scoring *scoring, const struct sweep_point *point
 void scoring_end_cycle(struct scoring *scoring, const struct cursor *cursor)
 {
     const struct step *loop = cursor_loop(cursor, cursor->depth);
+    if (loop->is_point && scoring->found[cursor->depth - 1] == VERDICT_PASS)
+        doubt_waits(scoring, cursor, loop->point);
     enum verdict verdict = scoring->found[cursor->depth - 1];
     if (loop->is_point)
         worsen(scoring, loop->point, verdict);

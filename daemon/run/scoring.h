@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "judge/swept_wait.h"
 #include "run/parts.h"
 
 struct scoring;
@@ -22,11 +23,15 @@ void scoring_begin_cycle(struct scoring *scoring, const struct cursor *cursor);
 /* The step at the cursor has judged the panel. Without a `reason`, it is the worst reading. */
 void scoring_judged(struct scoring *scoring, const struct cursor *cursor, enum verdict verdict,
                     const char *reason);
+/* Records it at its point, which cannot pass if it departs. */
+void scoring_waited(struct scoring *scoring, struct swept_wait wait);
 /*
  * The cycle of the loop at this depth has failed, unless the bench turns out to be at fault. The
  * result keeps that until the cycle is ended or acquitted, so that a crash cannot lose it.
  */
 void scoring_accuse(struct scoring *scoring, int depth, const char *reason);
+/* If it would be the run's first failed cycle, waits until that is on the disk. */
+void scoring_secure(struct scoring *scoring);
 void scoring_acquit(struct scoring *scoring);
 /* The cycle of the cursor's innermost loop has been played to its end. */
 void scoring_end_cycle(struct scoring *scoring, const struct cursor *cursor);

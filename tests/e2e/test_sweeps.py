@@ -39,8 +39,9 @@ def run(cli):
 
 
 def wire():
+    """Its times are in seconds."""
     lines = (line.split(None, 1) for line in Path("wire.log").read_text().splitlines())
-    return [(float(time), event) for time, event in lines]
+    return [(float(time) / 1e6, event) for time, event in lines]
 
 
 def times_of(event):
@@ -88,7 +89,7 @@ def test_a_wrong_reply_ends_a_sweep_unless_it_is_to_keep_going(run):
 
 
 def test_a_point_at_which_nothing_was_judged_is_no_pass(run):
-    assert outcomes(run(DSI, "run startup; sweep a 0 to 1; read dcs 52; end")) == "--"
+    assert outcomes(run(DSI, "run startup; sweep a 0 to 1; dcs 51 $a; read dcs 52; end")) == "--"
     result = run(PANEL, "run startup; off BACKLIGHT; sweep v 1.7V to 1.9V step 0.1V; "
                         "volt IOVCC $v; measure normal; end")
     assert outcomes(result) == "-p-"
@@ -143,7 +144,7 @@ def test_a_repeat_in_a_sweep_gives_each_point_its_rate(run):
 
 
 def test_a_failure_between_the_sweeps_of_a_loop_is_counted_too(run):
-    result = run(DSI, "repeat 2; run startup; read dcs 0A expect 00; sweep a 0 to 1; "
+    result = run(DSI, "repeat 2; run startup; read dcs 0A expect 00; sweep a 0 to 1; dcs 51 $a; "
                       "measure normal; end; run shutdown; end", "--keep-going")
     assert (result["verdict"], outcomes(result), counts(result)) == ("fail", "..", (2, 2))
 
@@ -201,14 +202,14 @@ def test_it_reconnects_between_failed_cycles_and_counts_each_once(run):
 
 def test_a_no_fails_its_cycle_and_status_shows_the_count(station, cli):
     rpc = station("--virtual").connect()
-    steps = sequence('run startup; sweep a 1 to 3; ask "Even?"; end')
+    steps = sequence('run startup; sweep a 1 to 3; pattern gray $a; ask "Even?"; end')
     cli("run", LVDS, steps, "--keep-going", "--detach", status=0)
     for tried, (failed, answer) in enumerate([(0, True), (0, False), (1, True)]):
         def asking():
             slot = rpc.call("status")["slots"][0]
             return slot["state"] == "asking" and slot["cycles"]["tried"] == tried and slot
         slot = wait_for(asking)
-        assert (slot["sweep"], slot["cycles"]["failed"]) == (f"a 0x0{tried + 1}", failed)
+        assert (slot["sweep"], slot["cycles"]["failed"]) == (f"a {tried + 1}", failed)
         rpc.call("answer", slot=1, yes=answer)
     wait_for(lambda: rpc.call("status")["slots"][0]["verdict"] == "fail")
     assert outcomes(json.loads(cli("report", "1", "--format", "json").stdout)) == "pfp"

@@ -57,3 +57,19 @@ Test(sweeps, the_resume_paths_of_many_values_stay_within_the_limit)
     accepts(SPI, "run startup\nsweep v 2.6V to 3.2V step 0.25mV resume startup\nvolt VCI "
                  "$v\nmeasure normal\nend");
 }
+
+Test(sweeps, figures_that_may_be_meant_as_decimal_are_warned_of)
+{
+    finds("t.seq:2: warning: these figures are read as hex, so the last value is 0x30, which is 48",
+          SPI, "run startup\nsweep g 10 to 30 step 10\npattern gray $g\nend");
+    finds("the last value is 0x20, which is 32", SPI,
+          "run startup\nsweep a 0 to 20\ndcs 51 $a\nend");
+    finds_only("", SPI, "run startup\nsweep a 10 to 30 step 10\ndcs 51 $a\nend");
+    finds_only("", SPI, "run startup\nsweep g 0 to 64 step 16\npattern gray $g\nend");
+}
+
+Test(sweeps, a_wait_that_bears_on_the_next_point_is_warned_of)
+{
+    finds("nothing follows this wait in its point", SPI,
+          "sweep off_time 1s to 2s step 1s\nrun readings\nend");
+}
