@@ -21,7 +21,7 @@ static struct table *begin(const struct sheet *sheet)
         g_string_append_printf(headings, ">%s|", axis->name);
     for (int i = 0; i < sheet->count; i++)
         g_string_append_printf(headings, ">%s|", measurement_subject(sheet->curves[i]->worst).text);
-    struct table *table = table_new(g_string_append(headings, ">FAILED|VERDICT")->str);
+    struct table *table = table_new(g_string_append(headings, ">FAILED|VERDICT|WAIT")->str);
 
     table_skip_to(table, sheet->sweep->axes.count);
     for (int i = 0; i < sheet->count; i++)
@@ -56,6 +56,7 @@ static void add_point(struct table *table, const struct sheet *sheet, int index)
         add_reading(table, sheet->curves[i]->at[index]);
     table_add_text(table, point_failures(point).text);
     table_add_word(table, verdict_name(point->verdict));
+    table_add(table, STYLE_WARNING, "%s", point_real_waits(point).text);
 }
 
 static struct phrase greatest_uncertainty(const struct curve *curve)
@@ -109,6 +110,6 @@ void sweep_table_print(FILE *stream, const struct curves *curves, const struct s
         }
         sheet.curves[sheet.count++] = curve;
     }
-    if (sheet.count || sweep_has_rates(sweep))
+    if (sheet.count || sweep_needs_table(sweep))
         print_sheet(stream, &sheet);
 }

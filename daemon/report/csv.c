@@ -89,6 +89,19 @@ static void append_cycles(GString *row, int64_t tried, int64_t failed)
         g_string_append_c(row, ',');
 }
 
+/* Of a point with several swept waits, the figures are those of the last. */
+static void append_waits(GString *row, const struct point_record *point)
+{
+    if (!point || !point->waits.count) {
+        g_string_append(row, ",,");
+        return;
+    }
+    const struct real_wait *last = &point->waits.items[point->waits.count - 1];
+    append_text(row, point_real_waits(point).text);
+    g_string_append_printf(row, "%s,%s", number_cell(last->least).text,
+                           number_cell(last->greatest).text);
+}
+
 static char *describe_ending(const struct result *result, const struct measurement *measurement)
 {
     g_autofree char *waivers = texts_join(result->waivers, " ");
@@ -117,6 +130,8 @@ static char *describe_ending(const struct result *result, const struct measureme
     append_cycles(row, result->cycles.tried, result->cycles.failed);
     g_string_append_c(row, ',');
     append_cycles(row, point ? point->tried : 0, point ? point->failed : 0);
+    g_string_append_c(row, ',');
+    append_waits(row, point);
     return g_string_free(row, false);
 }
 
@@ -191,7 +206,8 @@ bool csv_write(const struct report *report, struct err *err)
           "time,value,uncertainty,verdict,"
           "link,run_verdict,reason,waivers,skipped_limits,departures,upsets,reads_with_errors,"
           "operator,note,lot,sweep,sweep_name,sweep_value,outer_name,outer_value,"
-          "cycles,failed_cycles,point_cycles,point_failed_cycles\n",
+          "cycles,failed_cycles,point_cycles,point_failed_cycles,real_waits,wait_least,wait_"
+          "greatest\n",
           report->out);
     return report_each_result(report, write_rows, NULL, err);
 }

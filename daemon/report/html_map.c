@@ -19,11 +19,13 @@ static void draw_tile(const struct grid *grid, const struct point_record *point,
     const struct map_mark *mark = map_mark_of(point);
     double x = LEFT + map_column_of(grid->columns, point) * grid->width;
     struct phrase failures = point_failures(point);
+    struct phrase waits = point_real_waits(point);
     markup(grid->out,
-           "<g class=\"tile %s\"><title>%s: %s%s%s</title>"
+           "<g class=\"tile %s\"><title>%s: %s%s%s%s%s</title>"
            "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\"/>",
-           mark->outcome, point->label, mark->outcome, *point->reason ? ": " : "", point->reason, x,
-           y, grid->width > 4 ? grid->width - 1 : grid->width, grid->height - 1);
+           mark->outcome, point->label, mark->outcome, *waits.text ? ", " : "", waits.text,
+           *point->reason ? ": " : "", point->reason, x, y,
+           grid->width > 4 ? grid->width - 1 : grid->width, grid->height - 1);
     if (grid->width >= 9)
         markup(grid->out, "<text x=\"%.1f\" y=\"%.1f\">%s</text>", x + grid->width / 2 - 0.5,
                y + grid->height / 2 + 3.5,

@@ -77,15 +77,17 @@ static struct range readings_of(const struct curve *curve)
 }
 
 /* Bytes are marked at multiples of a power of two, and in hex. */
-static void draw_axis(const struct plot *plot, struct range values, enum unit unit)
+static void draw_axis(const struct plot *plot, struct range values, const struct sweep_axis *axis)
 {
+    bool bytes = axis->unit == UNIT_NONE && !axis->decimal;
     double rough = (plot->last - plot->first) / 9;
-    double step =
-        unit == UNIT_NONE ? exp2(fmax(ceil(log2(rough)), 0)) : plot_round_step(rough * 1.2);
+    double step = bytes ? exp2(ceil(log2(rough))) : plot_round_step(rough * 1.2);
+    if (axis->unit == UNIT_NONE)
+        step = fmax(step, 1);
     for (long i = lround(ceil(plot->first / step)); (double)i * step <= plot->last; i++) {
         double value = (double)i * step;
-        if (unit != UNIT_NONE)
-            plot_tick(plot, value, units_format(value, unit).text);
+        if (!bytes)
+            plot_tick(plot, value, units_format(value, axis->unit).text);
         else if (value >= values.min && value <= 0x100)
             plot_tick(plot, fmin(value, 0xFF), phrase("0x%02X", (unsigned)fmin(value, 0xFF)).text);
     }
@@ -192,7 +194,7 @@ static void draw_curve(FILE *out, const struct curve *curve)
     markup(out, "<figure>\n<figcaption>%s <small>%s%s%s</small></figcaption>\n", title.text,
            curve_situation(curve).text, *limit.text ? " · limit " : "", limit.text);
     plot_begin(&plot, title.text);
-    draw_axis(&plot, values, axis->unit);
+    draw_axis(&plot, values, axis);
     int lines = count_lines(sweep);
     if (lines == 1)
         draw_failed_points(&plot, sweep);
@@ -228,7 +230,7 @@ static void write_row(FILE *out, const struct sweep_record *sweep, int index,
                       const struct curve *const *curves, guint count)
 {
     const struct point_record *point = &sweep->points.items[index];
-    markup(out, "<tr><th>%s</th>", point->label);
+    markup(out, "<tr><th>%s <small>%s</small></th>", point->label, point_real_waits(point).text);
     for (guint i = 0; i < count; i++) {
         const struct measurement *m = curves[i]->at[index];
         if (m)
@@ -288,7 +290,7 @@ void section_sweeps(FILE *out, const struct result *result, const struct curves 
             figure_map(out, sweep);
         if (own->len)
             draw_curves(out, sweep, own);
-        if (sweep_is_listed(sweep) && (own->len || sweep_has_rates(sweep)))
+        if (sweep_is_listed(sweep) && (own->len || sweep_needs_table(sweep)))
             write_tables(out, sweep, own);
         fputs("</section>\n", out);
     }

@@ -103,14 +103,15 @@ void section_cycles(FILE *out, const struct cycles *cycles)
                    failure->label, failure->reason);
         html_table_end(out);
     }
-    markup(
-        out,
-        "<p class=\"caption\">%sThe interval is Clopper and Pearson's. It takes the cycles to be "
-        "alike and independent, and its upper end counts inconclusive ones as failed.</p>\n"
-        "</section>\n",
-        cycles->failed > cycles->failures.count
-            ? phrase("Only the first %d are listed. ", cycles->failures.count).text
-            : "");
+    fputs("<p class=\"caption\">", out);
+    if (cycles->failed > cycles->failures.count)
+        markup(out, "Only the first %d are listed. ", cycles->failures.count);
+    fputs(isnan(cycles->interval.low)
+              ? "The points of a sweep are not alike, so this rate has no confidence interval."
+              : "The interval is Clopper and Pearson's. It takes the cycles to be alike and "
+                "independent, and its upper end counts inconclusive ones as failed.",
+          out);
+    fputs("</p>\n</section>\n", out);
 }
 
 static void write_reply(FILE *out, const struct reply *reply)

@@ -59,10 +59,14 @@ static struct test_case measurement_case(const struct measurement *measurement)
 static struct test_case point_case(const struct point_record *point, const char *ordinal)
 {
     struct phrase failures = point_failures(point);
+    struct phrase waits = point_real_waits(point);
+    if (strstr(point->reason, waits.text))
+        waits = phrase("%s", "");
     return (struct test_case){
         "sweeps", verdict_name(point->verdict), g_strconcat(point->label, ordinal, NULL),
-        g_strdup_printf("%s%s%s", failures.text, *failures.text ? " cycles failed; " : "",
-                        *point->reason ? point->reason : point_outcome_name(point))};
+        g_strdup_printf("%s%s%s%s%s", failures.text, *failures.text ? " cycles failed; " : "",
+                        *point->reason ? point->reason : point_outcome_name(point),
+                        *waits.text ? "; " : "", waits.text)};
 }
 
 static struct test_case cycles_case(const struct cycles *cycles)

@@ -191,3 +191,11 @@ bool sweep_has_rates(const struct sweep_record *sweep)
             return true;
     return false;
 }
+
+bool sweep_needs_table(const struct sweep_record *sweep)
+{
+    foreach_of(point, sweep->points)
+        if (*point_real_waits(point).text)
+            return true;
+    return sweep_has_rates(sweep);
+}

@@ -46,3 +46,5 @@ bool point_is_listed(const struct result *result, int64_t number);
 struct phrase point_failures(const struct point_record *point);
 /* Whether any of its points has such a figure. */
 bool sweep_has_rates(const struct sweep_record *sweep);
+/* Whether its points have more to tell than a map does: such figures, or their real waits. */
+bool sweep_needs_table(const struct sweep_record *sweep);

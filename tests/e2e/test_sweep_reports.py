@@ -133,14 +133,14 @@ def test_every_output_has_the_same_map(cli, run, options, kinds):
 
 def test_three_sweeps_give_a_map_for_each_outer_value(cli, run):
     text = run("run startup; sweep a 01 to 02; sweep v 3V to 3.3V step 0.3V; sweep b 01 to 03; "
-               "wait 1ms; end; end; end", status=0).stdout
+               "dcs 51 $a; volt VCI $v; dcs 53 $b; end; end; end", status=0).stdout
     assert re.findall(r"^At (.*):$", text, re.M) == ["a 0x01", "a 0x02"]
     assert marks_in(text) == ["ooo"] * 4 and "o not judged (12)" in text
     assert len(Outputs(cli).page.findall(".//figure[@class='map']")) == 2
 
 
 def test_a_wide_or_ragged_map_keeps_each_mark_under_its_value(run):
-    text = run("run startup; sweep a 00 to F0 step F0; sweep b $a to FF; wait 1ms; end; end",
+    text = run("run startup; sweep a 00 to F0 step F0; sweep b $a to FF; dcs 51 $b; end; end",
                status=0).stdout
     found = set()
     for heading, rows in re.findall(r"^(a \\ b .*)\n.*\|\n((?:.+\n)+)", text, re.M):
@@ -219,7 +219,7 @@ def test_wave_viewers_read_pwm_i2c_and_a_name_with_a_slash(cli, reader):
 def test_status_shows_where_a_sweep_is(cli, station):
     station("--virtual")
     Path("long.seq").write_text("run startup\nsweep level 10 to 20\nrepeat for 50000h every 1s\n"
-                                "measure normal\nend\nend\n")
+                                "dcs 51 $level\nmeasure normal\nend\nend\n")
     cli("run", SPI_PANEL, "long.seq", "--detach", status=0)
     wait_for(lambda: re.search(r"running .* level 0x10  VCI \d", cli("status").stdout))
     cli("abort", status=0)
@@ -234,3 +234,33 @@ def test_a_point_that_the_bench_cut_short_turns_green_when_it_is_resumed(cli, ru
     told = Outputs(cli)
     assert list(told.outcomes().values()) == ["pass", "pass"]
     assert told.suite.get("failures") == told.suite.get("errors") == "0"
+
+
+def test_every_output_tells_how_long_a_swept_wait_really_was(cli, run):
+    run("sweep t 10us to 20us step 10us; run startup; set RESET low; wait $t; set RESET high; "
+        f"wait 120ms; run init; {CHECK}; end", status=4)
+    told = Outputs(cli)
+    wait, = told.result["sweeps"][0]["points"][0]["waits"]
+    assert wait["departs"] and wait["greatest"] > 10 * wait["asked"]
+    row = next(row for row in told.rows if row["quantity"] == "point")
+    assert float(row["wait_greatest"]) == pytest.approx(wait["greatest"])
+    said = row["real_waits"]
+    assert said.startswith("t really ")
+    assert re.search(rf"^ *10 us .*inconclusive +{said}$", told.text, re.M)
+    assert said in words(told.page.find(".//table[@class='points']"))
+    assert told.suite.find("testcase[@name='t 10 us']")[0].get("message").count(said) == 1
+
+
+def test_a_rate_over_a_sweep_has_no_interval_anywhere(cli, run):
+    run(SHMOO, *WEAK, "--keep-going", status=1)
+    told = Outputs(cli)
+    assert told.result["cycles"]["failed"] and told.result["cycles"]["low"] is None
+    for text in (told.text, words(told.page), ElementTree.tostring(told.suite, "unicode")):
+        assert "95 %" not in text and "Clopper" not in text
+    assert "failure_low_ratio{" not in told.metrics
+
+
+def test_whole_numbers_are_plotted_in_decimal(cli, run):
+    run("run startup; sweep g 0 to 200 step 100; pattern gray $g; measure normal; end", status=0)
+    ticks = words(Outputs(cli).page.find(".//div[@class='plots']/figure")).split()
+    assert "200" in ticks and not any(tick.startswith("0x") for tick in ticks)

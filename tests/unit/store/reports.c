@@ -72,7 +72,7 @@ Test(reports, a_stream_that_fails_is_an_error)
     fclose(out);
 }
 
-#define ENDING ",,aborted,the daemon died during the run,,,,,0,,,,,,,,,,,,\n"
+#define ENDING ",,aborted,the daemon died during the run,,,,,0,,,,,,,,,,,,,,,\n"
 
 Test(reports, csv_has_no_formulas_and_no_zero_for_a_missing_reading)
 {
