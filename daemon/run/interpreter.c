@@ -25,6 +25,9 @@ struct interpreter *interpreter_new(const struct run_parts *parts, const struct 
     recorder_checkpoint(parts->recorder, start);
     const struct result *result = recorder_result(parts->recorder);
     progress_set_cycles(parts->progress, &result->cycles);
+    /* A run that is resumed may have failed a reading outside its cycles. */
+    interpreter->failures = result_count_measurements(result, VERDICT_FAIL) &&
+                            !result->cycles.failed && !*result->checkpoint.failing;
     struct err never; /* one plan is within the limit */
     if (parts->job->plan && !result->sweeps.count &&
         !scoring_list_points(interpreter->scoring, parts->job->plan, &never))

@@ -57,6 +57,13 @@ def test_a_failure_before_a_sweep_is_none_of_its_points(run):
     assert (result["verdict"], outcomes(result), counts(result)) == ("fail", "ppp", (3, 0))
 
 
+def test_a_resumed_run_remembers_a_failure_outside_its_cycles(cli, run):
+    first = run(SPI, f"run startup; measure normal; {LEVELS}; wait 1min; read dcs 52 expect $a; "
+                     "end; wait 1h", "--keep-going", faults=[*HUNGRY, "unplug:psu1@30s"])
+    second = cli.json("--virtual", "--wire-log", "wire.log", "resume", "1")
+    assert (outcomes(first), outcomes(second)) == ("e..", "ppp") and wire()[-1][0] < 600
+
+
 def test_a_fresh_start_keeps_a_gap_that_begins_at_a_rising_edge(run):
     shutil.copytree(SPI, "p")
     file = Path("p/panel.json")
