@@ -27,6 +27,14 @@ double setup_lit_duty(const struct setup *setup, int line)
     return (setup->panel->lit.lines >> line) & 1 ? duty : fmin(duty, 1 - duty);
 }
 
+/* Pulses too slow for a backlight may also switch the logic that the line belongs to. */
+static bool may_switch(const struct setup *setup, int line, int rail)
+{
+    struct pulses pulses = setup->pwm[line];
+    return setup->panel->lines[line].rail == rail && pulses.duty > 0 &&
+           pulses.hertz < AVERAGED_HERTZ;
+}
+
 static void dim_by_line(struct share *share, const struct setup *setup, int line)
 {
     struct pulses pulses = setup->pwm[line];
@@ -77,7 +85,7 @@ struct share setup_share(const struct setup *setup, int rail)
 
     struct share share = {drive, drive, .picture = 1, .by_command = light && setup->brightness};
     for (int line = 0; line < panel->line_count; line++)
-        if (light || panel->lines[line].rail == rail)
+        if (light || may_switch(setup, line, rail))
             dim_by_line(&share, setup, line);
     if (share.by_command)
         share.least = 0;

@@ -79,6 +79,16 @@ Test(dimming, full_brightness_and_a_makers_register_dim_nothing)
     judges("VDDI; VCI; (VBAT at brightness 0xFF); ", OLED, LIT "pattern white\ndcs 51 00 FF");
 }
 
+Test(dimming, a_backlights_pulses_leave_the_logic_that_gives_their_level_judged)
+{
+    const char *from = "\"lines\": {";
+    const char *to = "\"lines\": {\"BL\": {\"direction\": \"to-panel\", \"rail\": \"VDD\", "
+                     "\"source\": \"-\"},";
+    judges("VDD; (VLED at BL 1 kHz 50 %); ", DUAL, LIT "pwm BL 1kHz 50%", .from = from, .to = to);
+    judges("(VDD at BL 2 Hz 50 %); (VLED at BL 2 Hz 50 %); ", DUAL, LIT "pwm BL 2Hz 50%",
+           .from = from, .to = to);
+}
+
 Test(dimming, a_level_dims_only_on_a_line_that_may_be_for_it)
 {
     judges("VDD; (VLED at LED_PWM low); ", DUAL, LIT "set LED_PWM low");
