@@ -42,7 +42,7 @@ static json_t *serve_check(struct call *call, struct err *err)
     json_t *reviewed = review(call->fixture, call->params.slot, request, err);
     if (reviewed || err->kind != ERR_INPUT)
         return reviewed;
-    json_auto_t *faults = panel_faults(folder_panel(request->folder), request->settings);
+    json_auto_t *faults = panel_faults(request->folder, request->settings);
     if (json_array_size(faults))
         call->details = json_pack("{s:O}", "faults", faults);
     return NULL;

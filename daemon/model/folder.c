@@ -42,6 +42,20 @@ const struct source *folder_sequence(const struct folder *folder, const char *na
     return own ? own : find(folder->common, file);
 }
 
+struct suggestion folder_suggest(const struct folder *folder, const char *name)
+{
+    struct suggestion near = suggest_for(name);
+    const GPtrArray *const lists[] = {folder->own, folder->common};
+    for (size_t list = 0; list < G_N_ELEMENTS(lists); list++) {
+        for (guint i = 0; lists[list] && i < lists[list]->len; i++) {
+            g_autofree char *known = sequence_name(lists[list]->pdata[i]);
+            if (known)
+                suggest_consider(&near, known);
+        }
+    }
+    return near;
+}
+
 const struct source *folder_panel(const struct folder *folder)
 {
     return find(folder->own, "panel.json");

@@ -112,13 +112,18 @@ static void read_climate(struct node node, struct panel *panel)
         panel->climate_origin = read_origin(node);
 }
 
-static struct flow read_flow(struct node list)
+/* `folder` may be NULL. */
+static struct flow read_flow(struct node list, const struct folder *folder)
 {
     if (list.json && !json_is_array(list.json))
         node_fail(list, "must be a list of sequences");
     struct flow flow = {.count = (int)node_count(list, PANEL_MAX_FLOW)};
-    for (int i = 0; i < flow.count; i++)
-        flow.names[i] = node_text(node_at(list, i), "");
+    for (int i = 0; i < flow.count; i++) {
+        const char *name = flow.names[i] = node_text(node_at(list, i), "");
+        if (folder && !folder_sequence(folder, name))
+            node_fail(node_at(list, i), "there is no sequence '%.60s'%s", name,
+                      folder_suggest(folder, name).text);
+    }
     return flow;
 }
 
@@ -156,7 +161,8 @@ static void apply_option(struct node root, struct node option, const json_t *set
     json_object_set_new(panel->options, option.key, json_string(chosen));
 }
 
-static void read_panel(struct node root, const json_t *settings, struct panel *panel)
+static void read_panel(struct node root, const json_t *settings, const struct folder *folder,
+                       struct panel *panel)
 {
     read_format(root);
     if (root.reader->failed)
@@ -185,8 +191,8 @@ static void read_panel(struct node root, const json_t *settings, struct panel *p
     read_limits(root, panel);
     read_rules(root, panel);
     read_climate(node_get(root, "climate"), panel);
-    panel->startup = read_flow(node_need(root, "startup"));
-    panel->shutdown = read_flow(node_need(root, "shutdown"));
+    panel->startup = read_flow(node_need(root, "startup"), folder);
+    panel->shutdown = read_flow(node_need(root, "shutdown"), folder);
     panel->params = read_texts(node_get(root, "params"), JSON_OBJECT);
     panel->test_pattern = MAX(read_pattern(node_get(node_get(root, "params"), "test_pattern")), 0);
     panel->assumptions = read_texts(node_get(root, "assumptions"), JSON_ARRAY);
@@ -199,8 +205,8 @@ static void read_panel(struct node root, const json_t *settings, struct panel *p
         assume_rail_figures(root, panel);
 }
 
-static struct panel *parse(const struct source *source, const json_t *settings, GArray *faults,
-                           struct err *err)
+static struct panel *parse(const struct source *source, const json_t *settings,
+                           const struct folder *folder, GArray *faults, struct err *err)
 {
     OWNED(panel) panel = g_new0(struct panel, 1);
     panel->json = json_text_parse(source, err);
@@ -210,13 +216,13 @@ static struct panel *parse(const struct source *source, const json_t *settings, 
     panel->options = json_object();
     panel->images = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     struct reader reader = {.file = source->name, .err = err, .source = source, .faults = faults};
-    read_panel(node_root(&reader, panel->json), settings, panel);
+    read_panel(node_root(&reader, panel->json), settings, folder, panel);
     return reader.failed ? NULL : g_steal_pointer(&panel);
 }
 
 struct panel *panel_parse(const struct source *source, const json_t *settings, struct err *err)
 {
-    return parse(source, settings, NULL, err);
+    return parse(source, settings, NULL, NULL, err);
 }
 
 static int by_line(const void *a, const void *b)
@@ -224,11 +230,12 @@ static int by_line(const void *a, const void *b)
     return ((const struct read_fault *)a)->line - ((const struct read_fault *)b)->line;
 }
 
-json_t *panel_faults(const struct source *source, const json_t *settings)
+json_t *panel_faults(const struct folder *folder, const json_t *settings)
 {
+    const struct source *source = folder_panel(folder);
     g_autoptr(GArray) faults = g_array_new(false, false, sizeof(struct read_fault));
     struct err first;
-    OWNED(panel) panel = parse(source, settings, faults, &first);
+    OWNED(panel) panel = parse(source, settings, folder, faults, &first);
     if (!panel && faults->len == 0)
         return json_pack("[s]", first.text);
     g_array_sort(faults, by_line);

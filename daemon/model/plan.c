@@ -159,17 +159,8 @@ static bool add_source(struct builder *b, const struct scope *outer, const struc
 
 static bool unknown_sequence(struct builder *b, const char *name)
 {
-    struct suggestion near = suggest_for(name);
-    const GPtrArray *lists[] = {b->context->folder->own, b->context->folder->common};
-    for (size_t list = 0; list < G_N_ELEMENTS(lists); list++) {
-        for (guint i = 0; i < lists[list]->len; i++) {
-            g_autofree char *known = sequence_name(lists[list]->pdata[i]);
-            if (known)
-                suggest_consider(&near, known);
-        }
-    }
     return fail(b->err, ERR_INPUT, "%s has no sequence '%.60s'%s", b->context->panel->name, name,
-                near.text);
+                folder_suggest(b->context->folder, name).text);
 }
 
 static bool add_file(struct builder *b, const struct scope *outer, const char *name)

@@ -56,7 +56,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!patch)
         return 0;
     panel_free(panel_parse(source, NULL, &err));
-    json_decref(panel_faults(source, NULL));
     profile_free(profile_parse(source, &err));
 
     profile_patch = json_object_get(patch, "profiles");
@@ -66,6 +65,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     folder_copy(&shipped, &folder);
     g_ptr_array_insert(folder.own, 0,
                        patched(folder_panel(&shipped), json_object_get(patch, "panel")));
+    json_decref(panel_faults(&folder, NULL));
     if (fixture)
         json_decref(review(fixture, 0, &(struct request){&folder, "qualify"}, &err));
     folder_clear(&folder);

@@ -7,9 +7,17 @@
 /* With single quotes for JSON's. */
 static struct source *file_of(const char *text)
 {
-    struct source *source = source_new("p.json", text);
+    struct source *source = source_new("panel.json", text);
     g_strdelimit(source->text, "'", '"');
     return source;
+}
+
+/* With the sequences of that folder, or with none. */
+static json_t *faults_of(struct source *file, const struct folder *sequences)
+{
+    g_autoptr(GPtrArray) own = g_ptr_array_new();
+    g_ptr_array_add(own, file);
+    return panel_faults(&(struct folder){own, sequences ? sequences->own : NULL}, NULL);
 }
 
 static struct panel *with_rail(const char *figures, const char *limits, struct err *err)
@@ -97,7 +105,7 @@ Test(panel, every_fault_is_listed_with_its_line_and_none_that_only_follows_from_
 {
     OWNED(source)
     source = file_of(
-        "{'name': 'p', 'startup': [],\n"
+        "{'name': 'p', 'startup': ['inti'],\n"
         " 'rails': {'VDD': {'typ': 3.3, 'current_limit': '1V'},\n"
         "           'LED': {'tpy': '9V', 'source': '1'}},\n"
         " 'lines': {'L/R': {'direction': 'in', 'rail': 'VD', 'source': '1'}},\n"
@@ -109,20 +117,21 @@ Test(panel, every_fault_is_listed_with_its_line_and_none_that_only_follows_from_
         "'source': '1'}],\n"
         " 'rules': {'a': {'from': 'set L/R high', 'to': 'dcs 11', 'min': '1', 'source': '1'}}}");
     const char *const expected[] = {
-        "p.json: shutdown: missing (line 1)",
-        "p.json: rails.VDD.typ: 3.3 has no unit*(line 2)",
-        "p.json: rails.VDD.current_limit: *(line 2)",
-        "p.json: rails.VDD.source: missing*(line 2)",
-        "p.json: rails.LED.tpy: unknown key; did you mean 'typ'? (line 3)",
-        "p.json: lines.L/R.direction: *(line 4)",
-        "p.json: lines.L/R.rail: unknown rail 'VD'*(line 4)",
-        "p.json: link.interface: *(line 5)",
-        "p.json: video.horizontal: must be an object (line 6)",
-        "p.json: video.vertical: missing (line 6)",
-        "p.json: limits[0].quantity: *(line 8)",
-        "p.json: rules.a.min: *(line 9)",
+        "panel.json: startup[0]: there is no sequence 'inti' (line 1)",
+        "panel.json: shutdown: missing (line 1)",
+        "panel.json: rails.VDD.typ: 3.3 has no unit*(line 2)",
+        "panel.json: rails.VDD.current_limit: *(line 2)",
+        "panel.json: rails.VDD.source: missing*(line 2)",
+        "panel.json: rails.LED.tpy: unknown key; did you mean 'typ'? (line 3)",
+        "panel.json: lines.L/R.direction: *(line 4)",
+        "panel.json: lines.L/R.rail: unknown rail 'VD'*(line 4)",
+        "panel.json: link.interface: *(line 5)",
+        "panel.json: video.horizontal: must be an object (line 6)",
+        "panel.json: video.vertical: missing (line 6)",
+        "panel.json: limits[0].quantity: *(line 8)",
+        "panel.json: rules.a.min: *(line 9)",
     };
-    json_auto_t *faults = panel_faults(source, NULL);
+    json_auto_t *faults = faults_of(source, NULL);
     g_autofree char *all = json_dumps(faults, JSON_INDENT(1));
     cr_assert_eq(json_array_size(faults), G_N_ELEMENTS(expected), "%s", all);
     for (size_t i = 0; i < G_N_ELEMENTS(expected); i++)
@@ -164,7 +173,7 @@ static void damage(json_t *panel, GRand *random)
         json_object_del(container, json_string_value(place));
 }
 
-Test(panel, reading_on_finds_the_first_fault_and_only_in_a_faulty_file)
+Test(panel, reading_on_finds_the_first_fault_and_in_a_sound_file_only_sequences)
 {
     const char *const panels[] = {"dem640480l", "lh500wf1-sd02", "examples/st7701s"};
     g_autoptr(GRand) random = g_rand_new_with_seed(13);
@@ -176,14 +185,17 @@ Test(panel, reading_on_finds_the_first_fault_and_only_in_a_faulty_file)
             for (int count = round % 8; count >= 0; count--)
                 damage(json, random);
             g_autofree char *text = json_dumps(json, JSON_INDENT(1));
-            OWNED(source) source = source_new("p.json", text);
+            OWNED(source) source = source_new("panel.json", text);
             struct err first;
             OWNED(panel) panel = panel_parse(source, NULL, &first);
-            json_auto_t *faults = panel_faults(source, NULL);
+            json_auto_t *faults = faults_of(source, &shipped.folder);
             bool listed = false;
-            for (size_t n = 0; !panel && n < json_array_size(faults); n++)
-                listed |= strcmp(json_string_value(json_array_get(faults, n)), first.text) == 0;
-            cr_assert(panel ? json_array_size(faults) == 0 : listed, "%s", text);
+            for (size_t n = 0; n < json_array_size(faults); n++) {
+                const char *fault = json_string_value(json_array_get(faults, n));
+                listed |= !panel && strcmp(fault, first.text) == 0;
+                cr_assert(!panel || strstr(fault, "there is no sequence"), "%s", fault);
+            }
+            cr_assert(panel || listed, "%s", text);
         }
         shipped_clear(&shipped);
     }
