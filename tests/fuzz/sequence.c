@@ -50,8 +50,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         }
         for (int n = 0; n < MIN(plan->count, 50); n++)
             read_back(&context, &plan->steps[n]);
-        bool keep_going = size % 2;
-        if (!restart_prepare(plan, jobs[i]->panel, &jobs[i]->adapter, keep_going, &err))
+        if (size % 2)
+            restart_mark_loops(plan);
+        if (!restart_write_resumes(plan, jobs[i]->panel, &jobs[i]->adapter, &err))
             continue;
         struct findings findings = findings_new(NULL);
         struct check check = job_check(jobs[i], &findings);
