@@ -256,8 +256,8 @@ def test_a_picture_travels_with_the_request_and_is_there_on_resuming(bench):
 def test_check_gives_all_the_faults_of_a_panel(bench):
     panel = json.loads((SOURCE / "sequences" / PANEL / "panel.json").read_text())
     rpc = bench()
-    rpc.send(rpc.request("check", panel=[
-        file(json.dumps({**panel, "maker": 1, "description": 2}), "panel.json")]))
+    panel.update(maker=1, description=2, startup=["missing"], shutdown=[])
+    rpc.send(rpc.request("check", panel=[file(json.dumps(panel), "panel.json")]))
     error = rpc.receive()["error"]
     faults = error["data"]["faults"]
-    assert len(faults) == 2 and error["message"] in faults and error["code"] == 2
+    assert len(faults) == 3 and error["message"] in faults and error["code"] == 2
