@@ -70,13 +70,13 @@ static void check_lvds(const struct check *check)
     if (timing->dual_link && check->adapter->lvds_links != 2)
         refuse(check, "the panel takes two LVDS links, and the adapter makes one; it needs a "
                       "serializer that splits the pixels, such as the THC63LVD827, and "
-                      "\"lvds_links\": 2");
+                      "\"lvds_links\": 2 in an adapter of the fixture");
     else if (!timing->dual_link && check->adapter->lvds_links == 2)
         refuse(check, "the panel takes one LVDS link, and the adapter makes two");
     else if (!timing->dual_link && timing->clock > FASTEST_LVDS_LINK)
-        findings_add(check->findings, warning,
+        findings_add(check->findings, (struct finding){RULE_LINK_RATE, .file = check->panel->file},
                      "one LVDS link at %s is beyond a DS90C385's %s; if the panel takes two links, "
-                     "say \"links\": 2",
+                     "say \"links\": 2, and with a faster serializer add --waive " RULE_LINK_RATE,
                      units_format(timing->clock, UNIT_HERTZ).text,
                      units_format(FASTEST_LVDS_LINK, UNIT_HERTZ).text);
     if (timing->bits == 18 && !timing->jeida)

@@ -242,7 +242,7 @@ static bool improvise_adapter(struct improviser *im, struct err *err)
 {
     const struct panel *panel = im->panel;
     im->adapter->automatic = true;
-    im->adapter->lvds_links = panel->video.timing.dual_link ? 2 : 1;
+    im->adapter->lvds_links = 1;
     /* Negative rails have the fewest channels to choose from, so they go first. */
     for (int negative = 1; negative >= 0; negative--)
         for (int rail = 0; rail < panel->rail_count; rail++)
@@ -336,7 +336,6 @@ bool fixture_wire(const struct fixture *fixture, const struct slot *slot, const 
 struct phrase adapter_made_up_parts(const struct adapter *adapter, bool uses_i2c)
 {
     const char *parts[] = {
-        adapter->video_source && adapter->lvds_links == 2 ? "a serializer with two links" : NULL,
         adapter->spi.bus ? "SPI wires with a level shifter and a way back" : NULL,
         adapter->i2c && uses_i2c ? "I2C wires" : NULL,
     };

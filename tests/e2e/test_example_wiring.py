@@ -9,14 +9,13 @@ EXAMPLES = SOURCE / "examples"
 MADE_UP = {
     "ams559nk06": None,
     "at070tn92": None,
-    "g133han01": "a serializer with two links",
     "ili9341": "SPI wires",
     "ili9881c": "I2C wires",
     "st7701s": "SPI wires",
 }
 
 
-@pytest.mark.parametrize("panel", MADE_UP)
+@pytest.mark.parametrize("panel", [*MADE_UP, "g133han01"])
 def test_each_passes_check_and_qualify_on_its_own_adapter(cli, panel):
     fixture = "--fixture", EXAMPLES / "six-panels.json"
     assert "0 errors, 0 warnings" in cli(*fixture, "check", EXAMPLES / panel, status=0).stdout
@@ -33,8 +32,13 @@ def test_check_names_the_parts_that_it_makes_up(cli, panel, part):
 
 
 def test_the_result_names_them_too(cli):
-    result = cli.json("--virtual", "run", EXAMPLES / "g133han01", "qualify")
-    assert any("made up: a serializer with two links" in it for it in result["assumptions"])
+    result = cli.json("--virtual", "run", EXAMPLES / "ili9341", "qualify")
+    assert any("made up: SPI wires" in it for it in result["assumptions"])
+
+
+def test_a_serializer_with_two_links_is_never_made_up(cli):
+    assert "THC63LVD827" in cli("check", EXAMPLES / "g133han01", status=2).stdout
+    cli("--virtual", "run", EXAMPLES / "g133han01", "qualify", status=2)
 
 
 def test_two_links_are_mentioned_where_the_video_is_external(cli):

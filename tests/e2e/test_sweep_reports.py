@@ -205,7 +205,8 @@ def test_labels_stay_text_in_every_output(cli, station):
 def test_wave_viewers_read_pwm_i2c_and_a_name_with_a_slash(cli, reader):
     for panel, wanted in [("at070tn92", {"L/R"}), ("ili9881c", {"i2c", "address[6]", "packet"}),
                           ("g133han01", {"LED_PWM", "LED_PWM_pwm"})]:
-        cli("--virtual", "run", SOURCE / "examples" / panel, "qualify", input="y\n" * 20)
+        cli("--virtual", "--fixture", SOURCE / "examples/six-panels.json", "run",
+            SOURCE / "examples" / panel, "qualify", status=0)
         cli("report", "last", "-o", "run.vcd", status=0)
         subprocess.run(["vcd2fst", "run.vcd", "run.fst"], check=True, capture_output=True)
         dump = subprocess.run([*reader, "run.fst" if reader == ["fst2vcd"] else "run.vcd"],

@@ -17,6 +17,11 @@ SPI = SOURCE / "examples/ili9341"
 LVDS = SOURCE / "examples/g133han01"
 
 
+def bench_for(panel):
+    six = ["--fixture", SOURCE / "examples/six-panels.json"] if panel == LVDS else []
+    return ["--virtual", *six]
+
+
 def sequence(steps):
     Path("t.seq").write_text(steps.replace("; ", "\n") + "\n")
     return "t.seq"
@@ -27,7 +32,7 @@ def run(cli):
     """Gives the result, having checked that the panel came to no harm and is off."""
     def play(panel, what, *options, faults=()):
         flags = [word for fault in faults for word in ("--fault", fault)]
-        result = cli.json("--virtual", "--wire-log", "wire.log", *flags, "run", panel,
+        result = cli.json(*bench_for(panel), "--wire-log", "wire.log", *flags, "run", panel,
                           sequence(what) if " " in what else what, *options)
         assert "verdict" in result, result
         events = [event for _, event in wire()]
@@ -203,7 +208,7 @@ def test_it_reconnects_between_failed_cycles_and_counts_each_once(run):
 def test_a_no_fails_its_cycle_and_status_shows_the_count(station, cli):
     rpc = station("--virtual").connect()
     steps = sequence('run startup; sweep a 1 to 3; pattern gray $a; ask "Even?"; end')
-    cli("run", LVDS, steps, "--keep-going", "--detach", status=0)
+    cli("run", DSI, steps, "--keep-going", "--detach", status=0)
     for tried, (failed, answer) in enumerate([(0, True), (0, False), (1, True)]):
         def asking():
             slot = rpc.call("status")["slots"][0]
@@ -246,12 +251,12 @@ def test_a_resumed_loop_has_its_gray_level_its_led_current_and_its_pulses(statio
     def resumed(panel, settings):
         steps = sequence(f"run startup; {settings}; repeat 2 every 1h resume startup; "
                          "measure normal; end")
-        daemon = station("--virtual", "--real-time")
+        daemon = station(*bench_for(panel), "--real-time")
         rpc = daemon.connect()
         number = cli.json("run", panel, steps, "--detach")["runs"][0]["run"]
         wait_for(lambda: rpc.call("status")["slots"][0]["readings"])
         daemon.stop()
-        daemon = station("--virtual", "--wire-log", "wire.log")
+        daemon = station(*bench_for(panel), "--wire-log", "wire.log")
         result = cli.json("resume", number)
         daemon.stop()
         assert result["gaps"] and min(m["count"] for m in result["measurements"]) >= 2
@@ -304,5 +309,5 @@ def test_sleep_cycle_serves_any_dcs_panel(run, panel):
 
 
 def test_sleep_cycle_is_refused_with_no_command_link(cli):
-    done = cli("--virtual", "run", LVDS, "sleep-cycle", status=2)
+    done = cli(*bench_for(LVDS), "run", LVDS, "sleep-cycle", status=2)
     assert "no DSI or SPI link" in done.stderr

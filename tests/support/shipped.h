@@ -22,7 +22,16 @@ struct shipped {
     struct plan_context context;
 };
 
-/* A panel that is given by its path in the source tree is wired as the virtual bench would. */
+/* For a test that names no fixture. The reference has no serializer with two links. */
+static inline const char *usual_fixture(const char *panel)
+{
+    return panel && strstr(panel, "g133han01") ? "examples/six-panels.json" : "reference";
+}
+
+/*
+ * A panel that is given by its path in the source tree is wired as the virtual bench would, where
+ * the fixture has no adapter for it. With NULL, that is the usual fixture.
+ */
 static inline void shipped_load(struct shipped *shipped, const char *panel, const char *fixture)
 {
     bool in_tree = !catalog_is_name(panel);
@@ -30,6 +39,9 @@ static inline void shipped_load(struct shipped *shipped, const char *panel, cons
     assert_ok(in_tree ? catalog_read_folder(path, &shipped->folder, &err)
                       : catalog_installed_folder(panel, &shipped->folder, &err));
     assert_ok(shipped->panel = panel_parse(folder_panel(&shipped->folder), NULL, &err));
+    g_autofree char *usual = g_build_filename(paths_roots()[0], usual_fixture(panel), NULL);
+    if (!fixture)
+        fixture = catalog_is_name(usual_fixture(panel)) ? usual_fixture(panel) : usual;
     assert_ok(shipped->fixture = catalog_fixture(fixture, &err));
     assert_ok(fixture_wire(shipped->fixture, &shipped->fixture->slots[0], shipped->panel, in_tree,
                            &shipped->adapter, &err));

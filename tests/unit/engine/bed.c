@@ -95,7 +95,8 @@ struct bed *bed_new(const struct order *order)
     for (int slot = 0; slot <= FIXTURE_MAX_SLOTS; slot++)
         json_array_append(bed->results, json_null());
     bed->folder = g_dir_make_tmp("panelbench-XXXXXX", NULL);
-    g_autofree char *fixture = locate(order->fixture ? order->fixture : "reference");
+    g_autofree char *fixture =
+        locate(order->fixture ? order->fixture : usual_fixture(order->panel));
     assert_ok(bed->fixture = catalog_fixture(fixture, &err));
     assert_ok(bed->store = store_open(bed->folder, &err));
     bed_restart(bed, order);
@@ -279,7 +280,8 @@ void expect_end(struct order order, const char *verdict, const char *reason)
     OWNED(bed) bed = bed_play(order);
     json_t *result = bed_result(bed, 1);
     g_autofree char *what = g_strdup_printf(
-        "%s on %s with %s: %s", order.panel, order.fixture ? order.fixture : "reference",
+        "%s on %s with %s: %s", order.panel,
+        order.fixture ? order.fixture : usual_fixture(order.panel),
         order.faults ? *order.faults : "no fault", order.steps ? order.steps : order.sequence);
     cr_expect(member_is(result, "verdict", verdict) &&
                   (!reason || strstr(member_text(result, "reason"), reason)),

@@ -337,7 +337,7 @@ static void run_campaign(const char *name)
     g_autoptr(GArray) spans = g_array_new(false, false, sizeof(struct span_of_seconds));
     g_autoptr(GHashTable) measured = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     struct shipped it;
-    shipped_load(&it, name, "reference");
+    shipped_load(&it, name, NULL);
     struct campaign c = {{name, .waiver = "climate-rating"},
                          it.fixture,
                          &it.folder,

@@ -49,7 +49,7 @@ Test(examples, a_dead_or_shorted_rail_fails_each)
     for (size_t i = 0; i < G_N_ELEMENTS(orders); i++) {
         struct order order = orders[i];
         struct shipped it;
-        shipped_load(&it, order.panel, "reference");
+        shipped_load(&it, order.panel, NULL);
         order.sequence = "qualify";
         order.faults = LIST("no-panel");
         expect_end(order, "fail", NULL);

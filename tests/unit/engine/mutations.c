@@ -83,7 +83,7 @@ static bool accepted(const struct job *job, const char *text, json_t *refusers)
 static void try_mutants(const char *panel, const char *steps, uint32_t seed)
 {
     struct shipped shipped;
-    shipped_load(&shipped, panel, "reference");
+    shipped_load(&shipped, panel, NULL);
     OWNED(source) source = source_new("t.seq", steps);
     OWNED(job) job = NULL;
     assert_ok(job = job_new(&(struct request){&shipped.folder, .file = source}, shipped.fixture,

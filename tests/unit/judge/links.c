@@ -151,11 +151,6 @@ Test(links, i2c_is_an_event_of_its_own)
     trial_clear(&loaded);
 }
 
-static void one_link(struct adapter *adapter)
-{
-    adapter->lvds_links = 1;
-}
-
 static void two_links(struct adapter *adapter)
 {
     adapter->lvds_links = 2;
@@ -164,9 +159,10 @@ static void two_links(struct adapter *adapter)
 Test(links, the_adapter_makes_as_many_lvds_links_as_the_panel_takes)
 {
     finds("the panel takes two LVDS links, and the adapter makes one; it needs a serializer", DUAL,
-          .rewire = one_link);
+          .fixture = "reference");
     finds("the panel takes one LVDS link, and the adapter makes two", MI, .rewire = two_links);
-    finds("warning: one LVDS link at 141.2 MHz is beyond", DUAL, .from = "\"links\": 2,", .to = "");
+    finds("edited.json: one LVDS link at 141.2 MHz is beyond", DUAL, .fixture = "reference",
+          .from = "\"links\": 2,", .to = "");
 }
 
 Test(links, a_command_mode_link_keeps_its_rate)

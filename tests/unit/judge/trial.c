@@ -27,7 +27,7 @@ static void apply_edit(struct shipped *shipped, const struct trial *trial)
 void trial_load(struct loaded_trial *loaded, struct trial trial)
 {
     struct shipped *shipped = &loaded->shipped;
-    shipped_load(shipped, trial.panel, trial.fixture ? trial.fixture : "reference");
+    shipped_load(shipped, trial.panel, trial.fixture);
     if (trial.from)
         apply_edit(shipped, &trial);
     if (trial.rewire)

@@ -79,11 +79,11 @@ static void edit_fixture(const char *from, const char *to)
 void rig_start(struct rig_options options)
 {
     struct shipped *it = &rig.shipped;
-    const char *fixture = options.fixture ? options.fixture : "reference";
     if (options.panel)
-        shipped_load(it, options.panel, fixture);
+        shipped_load(it, options.panel, options.fixture);
     else
-        assert_ok(it->fixture = catalog_fixture(fixture, &err));
+        assert_ok(it->fixture =
+                      catalog_fixture(options.fixture ? options.fixture : "reference", &err));
     if (options.from)
         edit_fixture(options.from, options.to);
     if (options.as)
