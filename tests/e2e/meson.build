@@ -11,8 +11,8 @@ alone = ['docs', 'own_profiles', 'real_ports', 'real_time', 'scan', 'shipped_ben
          'witness_tools', 'witness_usb']
 
 # `scripts/test quick` leaves these out.
-slow = alone + ['compare_cli', 'convert', 'example_wiring', 'install', 'layers', 'one_story',
-                'records', 'sweep_reports', 'sweeps_failures']
+slow = alone + ['command_links', 'compare_cli', 'convert', 'example_wiring', 'files', 'install',
+                'layers', 'one_story', 'records', 'reports', 'sweep_reports', 'sweeps_failures']
 
 # Every test_*.py is a test. After adding one, run `meson setup --reconfigure`.
 listing = run_command('find', meson.current_source_dir(), '-maxdepth', '1', '-name', 'test_*.py',
