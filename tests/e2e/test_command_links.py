@@ -4,12 +4,12 @@ import json
 import random
 import re
 import shutil
-import struct
 import zlib
 from pathlib import Path
 
 import pytest
 from conftest import SOURCE
+from pictures import RGB, png
 
 WIDTH, HEIGHT = 37, 53
 SPI_4, SPI_3 = {"interface": "spi-4wire"}, {"interface": "spi-3wire"}
@@ -81,11 +81,8 @@ class Bench:
 def write_noise(path):
     """Writes a PNG of the panel's size, and gives its pixels."""
     rgb = random.Random(13).randbytes(3 * WIDTH * HEIGHT)
-    rows = b"".join(b"\0" + rgb[3 * WIDTH * y:3 * WIDTH * (y + 1)] for y in range(HEIGHT))
-    chunks = [b"IHDR" + struct.pack(">IIBBBBB", WIDTH, HEIGHT, 8, 2, 0, 0, 0),
-              b"IDAT" + zlib.compress(rows), b"IEND"]
-    Path(path).write_bytes(b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(it) - 4) + it + struct.pack(">I", zlib.crc32(it)) for it in chunks))
+    rows = [rgb[3 * WIDTH * y:3 * WIDTH * (y + 1)] for y in range(HEIGHT)]
+    Path(path).write_bytes(png(rows, RGB))
     return rgb
 
 

@@ -3,12 +3,11 @@
 import csv
 import re
 import shutil
-import struct
-import zlib
 from pathlib import Path
 
 import pytest
 from conftest import SOURCE
+from pictures import png
 
 SPI_PANEL = SOURCE / "examples/ili9341"
 GAMMA = list(range(0x10, 0x2E))
@@ -183,14 +182,8 @@ def test_check_lists_every_fault_of_a_panel(cli):
 
 
 def write_white_png(path, width=240, height=320):
-    def chunk(body):
-        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
-
     path.parent.mkdir(exist_ok=True)
-    path.write_bytes(b"\x89PNG\r\n\x1a\n"
-                     + chunk(b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0))
-                     + chunk(b"IDAT" + zlib.compress((b"\0" + b"\xff" * width) * height))
-                     + chunk(b"IEND"))
+    path.write_bytes(png([b"\xff" * width] * height))
 
 
 @pytest.mark.parametrize("command, typed", [

@@ -4,11 +4,10 @@ import base64
 import csv
 import json
 import shutil
-import struct
-import zlib
 
 import pytest
 from conftest import PANEL, SOURCE, RpcError
+from pictures import png
 
 SPI_PANEL = SOURCE / "examples/ili9341"
 LABELS = {"operator": "Li <b>'; --", "note": "Two\nlines,\t\"日本語\" %s", "lot": "2401"}
@@ -226,13 +225,7 @@ def test_a_long_sweep_stores_every_reading_under_its_own_values(bench):
 
 
 def grey_png(width, height):
-    def chunk(kind, data):
-        body = kind + data
-        return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
-
-    return (b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", struct.pack(">IIB4x", width, height, 8))
-            + chunk(b"IDAT", zlib.compress((b"\0" + b"\x80" * width) * height))
-            + chunk(b"IEND", b""))
+    return png([b"\x80" * width] * height)
 
 
 def test_a_picture_travels_with_the_request_and_is_there_on_resuming(bench):

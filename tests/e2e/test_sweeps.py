@@ -4,13 +4,12 @@ import json
 import re
 import shutil
 import signal
-import struct
-import zlib
 from pathlib import Path
 
 import pytest
 
 from conftest import PANEL, SOURCE, wait_for
+from pictures import png
 
 DSI = SOURCE / "examples/ili9881c"
 SPI = SOURCE / "examples/ili9341"
@@ -269,13 +268,7 @@ def test_a_resumed_loop_has_its_gray_level_its_led_current_and_its_pulses(statio
 
 
 def test_a_resumed_loop_has_its_image(cli):
-    def chunk(body):
-        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
-
-    rows = (b"\0" + bytes(range(240))) * 320
-    Path("ramp.png").write_bytes(
-        b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR" + struct.pack(">IIBBBBB", 240, 320, 8, 0, 0, 0, 0))
-        + chunk(b"IDAT" + zlib.compress(rows)) + chunk(b"IEND"))
+    Path("ramp.png").write_bytes(png([bytes(range(240))] * 320))
     steps = sequence("pattern image ramp.png; run startup; repeat 2 every 1min resume startup; "
                      "read dcs 0A expect 9C; measure normal; end")
 
