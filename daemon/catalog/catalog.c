@@ -92,10 +92,17 @@ static bool add_image(const char *path, GPtrArray *sources, struct err *err)
     return image != NULL;
 }
 
-bool catalog_add_images(const char *text, const char *beside, GPtrArray *sources, struct err *err)
+static bool may_name_image(const char *text)
 {
     g_autofree char *lower = g_ascii_strdown(text, -1);
-    g_auto(GStrv) lines = g_strsplit(strstr(lower, ".png") ? text : "", "\n", -1);
+    return strstr(lower, ".png") != NULL;
+}
+
+bool catalog_add_images(const char *text, const char *beside, GPtrArray *sources, struct err *err)
+{
+    if (!may_name_image(text))
+        return true;
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
     for (char **line = lines; *line; line++) {
         struct err later;
         g_auto(GStrv) words = words_split(*line, &later);
@@ -116,7 +123,7 @@ static bool add_images_of(const struct source *source, GPtrArray *sources, struc
     if (sequence)
         return catalog_add_images(source->text, source->name, sources, err);
     struct err later;
-    json_auto_t *panel = json_text_parse(source, &later);
+    json_auto_t *panel = may_name_image(source->text) ? json_text_parse(source, &later) : NULL;
     const char *name = NULL;
     json_t *value = NULL;
     json_object_foreach(json_object_get(panel, "params"), name, value)

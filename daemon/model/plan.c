@@ -59,16 +59,25 @@ struct plan *builder_aside(struct builder *b, const struct scope *scope, const c
     return ok ? plan : NULL;
 }
 
+/* A sweep reads its lines again for each value, and image_find goes through the whole file. */
+static const struct image *find_image(struct builder *b, const char *file, const char *name)
+{
+    for (guint i = b->steps->len; i-- > 0;) {
+        const struct step *earlier = &g_array_index(b->steps, struct step, i);
+        if (earlier->file == file && g_strcmp0(earlier->image_name, name) == 0)
+            return earlier->screen.image;
+    }
+    return image_find(b->context->panel, b->context->folder, file, name, b->err);
+}
+
 static bool add_step(struct builder *b, const struct scope *scope, char **words)
 {
-    const struct plan_context *context = b->context;
     struct step step = {0};
-    if (!step_parse(context->panel, words, b->plan->owned, &step, b->err))
+    if (!step_parse(b->context->panel, words, b->plan->owned, &step, b->err))
         return false;
     step.swept = step.kind == STEP_WAIT ? b->swept : NULL;
     if (step.image_name) {
-        step.screen.image = image_find(context->panel, context->folder, scope->source->name,
-                                       step.image_name, b->err);
+        step.screen.image = find_image(b, scope->source->name, step.image_name);
         if (!step.screen.image)
             return false;
     }
@@ -172,7 +181,7 @@ static bool add_file(struct builder *b, const struct scope *outer, const char *n
 static bool add_doze(struct builder *b, const struct scope *scope, bool waking)
 {
     const struct panel *panel = b->context->panel;
-    if (panel->link.interface != LINK_DSI && !link_is_spi(&panel->link))
+    if (panel->link.interface == LINK_NONE)
         return fail(b->err, ERR_INPUT, "%s has no DSI or SPI link, and so no DCS sleep",
                     panel->name);
     const struct plan *startup = builder_aside(b, scope, "startup");
