@@ -142,9 +142,10 @@ struct level {
     int index; /* of a list's item; -1 in an object */
 };
 
-static bool leads_to(const GString *path, const char *wanted)
+bool json_path_is_within(const char *path, const char *outer)
 {
-    return strncmp(path->str, wanted, path->len) == 0 && strchr(".[", wanted[path->len]);
+    size_t length = strlen(outer);
+    return length == 0 || (strncmp(path, outer, length) == 0 && strchr(".[", path[length]));
 }
 
 int json_text_line(const struct source *source, const char *path)
@@ -169,7 +170,7 @@ int json_text_line(const struct source *source, const char *path)
             else if (*p == '"')
                 g_string_append_printf(here, "%s%.*s", here->len ? "." : "",
                                        (int)MIN(skip_string(p) - p - 2, 200), p + 1);
-            if (here->len > found_length && leads_to(here, path)) {
+            if (here->len > found_length && json_path_is_within(path, here->str)) {
                 found = line;
                 found_length = here->len;
             }

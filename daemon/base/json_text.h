@@ -11,6 +11,7 @@
  */
 MUST_CHECK json_t *json_text_parse(const struct source *source, struct err *err);
 
-/* The line of the member at a path such as "limits[2].max", or else of the nearest one around it.
- */
+/* Whether a path such as "limits[2].max" is that of `outer`, or of something inside it. */
+bool json_path_is_within(const char *path, const char *outer);
+/* The line of the member at this path, or else of the nearest one around it. */
 int json_text_line(const struct source *source, const char *path);

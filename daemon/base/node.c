@@ -7,12 +7,6 @@
 #include <stdio.h>
 #include <string.h>
 
-static bool is_within(const char *path, const char *outer)
-{
-    size_t length = strlen(outer);
-    return length == 0 || (strncmp(path, outer, length) == 0 && strchr(".[", path[length]));
-}
-
 static bool has_stopped(const struct reader *reader)
 {
     return reader->failed && (!reader->faults || reader->faults->len >= READER_MAX_FAULTS);
@@ -23,8 +17,8 @@ bool node_is_faulty(struct node node)
     const GArray *faults = node.reader->faults;
     for (guint i = 0; faults && i < faults->len; i++) {
         const struct read_fault *fault = &g_array_index(faults, struct read_fault, i);
-        if (is_within(fault->path, node.path) ||
-            (fault->whole && is_within(node.path, fault->path)))
+        if (json_path_is_within(fault->path, node.path) ||
+            (fault->whole && json_path_is_within(node.path, fault->path)))
             return true;
     }
     return has_stopped(node.reader);

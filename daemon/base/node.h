@@ -32,11 +32,6 @@ struct node {
     char path[NODE_PATH_SIZE];
 };
 
-static inline json_t *node_parse(const struct source *source, struct err *err)
-{
-    return json_text_parse(source, err);
-}
-
 struct node node_root(struct reader *reader, json_t *json);
 struct node node_get(struct node object, const char *key);
 /* Like node_get, but its absence is a fault. */

@@ -164,7 +164,6 @@ struct dsi_reply {
     const char *cause; /* what came in place of a whole reply, if the outcome says too little */
 };
 
-enum { WRITE_MEMORY = 0x2C, WRITE_MEMORY_CONTINUE = 0x3C };
 /* Whole pixels of two or of three bytes, which also pack into whole bytes as words of nine bits. */
 enum { PIXELS_UNIT = 24 };
 

@@ -146,8 +146,7 @@ static void emit_step(const struct linux_driver *d, const struct step *step, boo
 
 static bool lowers(const struct step *step)
 {
-    return (step->kind == STEP_POWER || step->kind == STEP_SET || step->kind == STEP_PWM) &&
-           !step->level;
+    return (step->kind == STEP_POWER || step_drives_line(step)) && !step->level;
 }
 
 /* A function's body: the steps of `earlier` that turn a rail off or a line low, then `steps`. */
@@ -165,8 +164,8 @@ static GString *body_of(const struct linux_driver *d, struct steps earlier, stru
     }
     bool unchecked = false;
     for (const struct step *step = steps.from; step < steps.to; step++) {
-        bool switches = step->kind == STEP_SET || step->kind == STEP_PWM ||
-                        step->kind == STEP_I2C || (step->rails & d->supplied);
+        bool switches =
+            step_drives_line(step) || step->kind == STEP_I2C || (step->rails & d->supplied);
         if (unchecked && going_up && switches) {
             emit(e, "\tif (%s)\n\t\treturn %s;\n", link_error(e), link_error(e));
             unchecked = false;

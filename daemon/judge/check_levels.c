@@ -65,7 +65,7 @@ static void check_high(const struct check *check, const struct step *step,
 static void check_lines(const struct check *check, const struct step *step,
                         const struct position *at, rail_set raised)
 {
-    bool line_step = (step->kind == STEP_SET || step->kind == STEP_PWM) && step->level;
+    bool line_step = step_drives_line(step) && step->level;
     for (int i = 0; i < check->panel->line_count && (raised || line_step); i++) {
         const struct line *line = &check->panel->lines[i];
         const struct line_wiring *wiring = &check->adapter->lines[i];

@@ -33,7 +33,7 @@ static struct connector after_step(struct connector at, const struct step *step)
 {
     if (step->kind == STEP_POWER)
         at.rails = with_bits(at.rails, step->rails, step->level);
-    else if (step->kind == STEP_SET || step->kind == STEP_PWM)
+    else if (step_drives_line(step))
         at = after_line_step(at, step);
     else if (step->kind == STEP_VIDEO)
         at.video = step->level;
@@ -186,7 +186,7 @@ void monitor_step(struct monitor *monitor, const struct step *step, struct edge_
     state_follow(monitor, step);
     monitor->packet_sent = (monitor->packet_sent || packet) && change.after.rails;
     monitor->i2c_sent = (monitor->i2c_sent || step->kind == STEP_I2C) && !power_ends(&change);
-    if (step->kind == STEP_SET || step->kind == STEP_PWM)
+    if (step_drives_line(step))
         monitor->paused =
             with_bits(monitor->paused, 1U << step->index, step->kind == STEP_PWM && !step->level);
     if (connector_is_off(monitor->at))

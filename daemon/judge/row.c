@@ -87,7 +87,7 @@ static void say_edge(struct builder *b, const struct step *step)
     struct connector *raised = &b->row.raised;
     if (step->kind == STEP_POWER) {
         say_power(b, step);
-    } else if (step->kind == STEP_SET || step->kind == STEP_PWM) {
+    } else if (step_drives_line(step)) {
         say_line(b, step);
     } else if (step->kind == STEP_PATTERN) {
         say(b, "show %s", screen_text(step->screen).text);

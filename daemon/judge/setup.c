@@ -72,7 +72,7 @@ static int other_brightness(const struct monitor *monitor)
     const struct panel *panel = monitor->panel;
     int brightness = monitor->controller.brightness;
     bool other = panel->lit.known && brightness != panel->lit.brightness;
-    return other && !panel_drives_leds(panel) ? brightness : 0;
+    return other && !panel_led_rails(panel) ? brightness : 0;
 }
 
 void setup_follow(struct setup *setup, const struct monitor *monitor, const struct adapter *adapter,

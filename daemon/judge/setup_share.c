@@ -56,7 +56,7 @@ static bool may_be_emissive(const struct panel *panel)
     for (int line = 0; line < panel->line_count; line++)
         if (line_is_dimmer(&panel->lines[line]))
             return false;
-    return !panel_drives_leds(panel) &&
+    return !panel_led_rails(panel) &&
            (panel_has_frame_memory(panel) || panel->link.interface == LINK_DSI);
 }
 

@@ -343,7 +343,7 @@ struct fixture *fixture_parse(const struct source *source, profile_finder *find,
     g_ptr_array_add(fixture->sources, copy);
     fixture->profiles = g_ptr_array_new_with_free_func(free_profile);
     fixture->instruments = g_new0(struct instrument, FIXTURE_MAX_INSTRUMENTS);
-    fixture->json = node_parse(source, err);
+    fixture->json = json_text_parse(source, err);
     if (!fixture->json)
         return NULL;
 

@@ -351,12 +351,13 @@ static inline bool panel_has_picture(const struct panel *panel)
     return panel_has_video(panel) || panel_has_frame_memory(panel);
 }
 
-static inline bool panel_drives_leds(const struct panel *panel)
+/* Those with a constant current. */
+static inline rail_set panel_led_rails(const struct panel *panel)
 {
+    rail_set rails = 0;
     for (int rail = 0; rail < panel->rail_count; rail++)
-        if (panel->rails[rail].constant_current)
-            return true;
-    return false;
+        rails |= (rail_set)panel->rails[rail].constant_current << rail;
+    return rails;
 }
 
 /* In pixels; 0 with no picture. */

@@ -170,14 +170,6 @@ static void read_frame_memory(struct node node, const struct video *video, struc
     link->height = height;
 }
 
-static rail_set rails_but_leds(const struct panel *panel)
-{
-    rail_set rails = 0;
-    for (int i = 0; i < panel->rail_count; i++)
-        rails |= (rail_set)!panel->rails[i].constant_current << i;
-    return rails;
-}
-
 static void read_link(struct node node, struct panel *panel)
 {
     struct link *link = &panel->link;
@@ -209,7 +201,8 @@ static void read_link(struct node node, struct panel *panel)
     struct node rails = node_get(node, "rails");
     link->rails_assumed = video->interface == VIDEO_NONE && !rails.json;
     if (video->interface == VIDEO_NONE)
-        video->rails = rails.json ? read_rail_set(rails, panel) : rails_but_leds(panel);
+        video->rails =
+            rails.json ? read_rail_set(rails, panel) : video->rails & ~panel_led_rails(panel);
     else if (rails.json)
         node_fail(rails, "are those of 'video'");
 }

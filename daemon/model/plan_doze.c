@@ -75,8 +75,7 @@ static struct outputs find_lamp(const struct panel *panel, const struct plan *st
 {
     int waking = find_waking(panel, startup);
     struct outputs lamp = outputs_of(startup->steps + waking, startup->count - waking);
-    for (int i = 0; i < panel->rail_count; i++)
-        lamp.rails |= panel->rails[i].constant_current ? 1U << i : 0;
+    lamp.rails |= panel_led_rails(panel);
     for (int i = 0; i < panel->line_count; i++)
         lamp.lines |= rail_set_has(lamp.rails, panel->lines[i].rail) ? 1U << i : 0;
     lamp.video = false;

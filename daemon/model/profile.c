@@ -131,7 +131,7 @@ static void read_profile(struct node root, struct profile *profile)
 struct profile *profile_parse(const struct source *source, struct err *err)
 {
     OWNED(profile) profile = g_new0(struct profile, 1);
-    profile->json = node_parse(source, err);
+    profile->json = json_text_parse(source, err);
     if (!profile->json)
         return NULL;
     profile->file = g_intern_string(source->name);

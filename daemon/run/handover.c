@@ -142,7 +142,7 @@ void handover_done(struct handover *handover, const struct step *step, const str
                                      .length = step->packet.length};
     if (action.length)
         memcpy(action.bytes, step->packet.bytes, action.length);
-    if (step->kind == STEP_SET || step->kind == STEP_PWM) {
+    if (step_drives_line(step)) {
         g_strlcpy(action.name, panel->lines[step->index].name, sizeof action.name);
         action.volts = line_level(&panel->lines[step->index],
                                   fabs(setup->volts[panel->lines[step->index].rail]));

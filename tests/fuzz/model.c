@@ -52,7 +52,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         abort();
 
     OWNED(source) source = source_decode("fuzz.json", data, size, &err);
-    json_auto_t *patch = source ? node_parse(source, &err) : NULL;
+    json_auto_t *patch = source ? json_text_parse(source, &err) : NULL;
     if (!patch)
         return 0;
     panel_free(panel_parse(source, NULL, &err));

@@ -65,7 +65,7 @@ static bool write_packets(struct device *device, const struct packet *packets, i
 static bool write_pixels(struct device *device, struct pixels pixels, struct err *err)
 {
     struct panel_spi *panel = (struct panel_spi *)device;
-    struct transfer transfer = {pixels.first ? WRITE_MEMORY : NO_COMMAND, pixels.bytes,
+    struct transfer transfer = {pixels.first ? DCS_WRITE_MEMORY : NO_COMMAND, pixels.bytes,
                                 pixels.size};
     return carry(panel, panel->link->clock, &transfer, 1, err);
 }

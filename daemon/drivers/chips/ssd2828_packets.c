@@ -1,6 +1,7 @@
 #include "drivers/chips/ssd2828_packets.h"
 
 #include "drivers/chips/ssd2828_spi.h"
+#include "model/dcs.h"
 
 #include <string.h>
 
@@ -200,7 +201,7 @@ static bool write_pixels(struct device *bridge, struct pixels pixels, struct err
     for (size_t i = 0; i < count; i++) {
         size_t size = MIN(pixels.size - i * PIXEL_BYTES, PIXEL_BYTES);
         uint8_t *payload = bytes + i * (1 + PIXEL_BYTES);
-        *payload = pixels.first && i == 0 ? WRITE_MEMORY : WRITE_MEMORY_CONTINUE;
+        *payload = pixels.first && i == 0 ? DCS_WRITE_MEMORY : DCS_WRITE_MEMORY_ON;
         memcpy(payload + 1, pixels.bytes + i * PIXEL_BYTES, size);
         packets[i] = (struct packet){false, 1 + (int)size, payload};
     }
