@@ -15,6 +15,7 @@ struct table *table_new(struct import *import, const char *name, const struct to
     table->doubt = start ? start->doubt : 0;
     table->text = g_string_new(NULL);
     table->prelude = g_array_new(false, false, sizeof(struct prelude_step));
+    table->given = g_array_new(false, false, sizeof(struct given));
     table->warnings = g_ptr_array_new_with_free_func(g_free);
     code_spend(import->code, 50);
     return table;
@@ -25,6 +26,7 @@ void table_free(struct table *table)
     g_free(table->name);
     g_string_free(table->text, true);
     g_array_unref(table->prelude);
+    g_array_unref(table->given);
     g_ptr_array_unref(table->warnings);
     g_free(table);
 }
@@ -150,6 +152,12 @@ void append_wait(GString *text, int64_t us)
     bool whole = us % 1000 == 0;
     g_string_append_printf(text, "wait %" PRId64 "%s\n", whole ? us / 1000 : us,
                            whole ? "ms" : "us");
+}
+
+void table_give(struct table *table, const char *name, double value)
+{
+    struct given given = {name, value};
+    g_array_append_val(table->given, given);
 }
 
 void table_power(struct table *table, struct prelude_step step)

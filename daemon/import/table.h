@@ -22,8 +22,14 @@ enum role {
 /* What comes before the first write. */
 struct prelude_step {
     enum { PRELUDE_WAIT, PRELUDE_SUPPLY, PRELUDE_RESET } kind;
-    int64_t value; /* microseconds; or the level, which is -1 if unknown */
+    int64_t value; /* microseconds, or the level; -1 if unknown */
     bool logical;  /* the level is a gpiod one, which the board may invert */
+};
+
+/* A figure of the panel, such as a porch, under one of the names that facts.c knows. */
+struct given {
+    const char *name;
+    double value;
 };
 
 /* The packet that is being put together. */
@@ -66,6 +72,7 @@ struct table {
     guint prelude_settled; /* so many of its steps belong to the power sequence */
     bool powered;          /* a power or reset line has come since */
 
+    GArray *given;
     GPtrArray *warnings;
     int more_warnings;
     struct err fault;
@@ -106,6 +113,9 @@ void table_end(struct table *table);
 void table_byte(struct table *table, int line, int64_t byte);
 void table_type(struct table *table, int line, int64_t data_type);
 void table_count(struct table *table, int line, struct value count, bool with_command);
+
+/* `name` must outlive the table. Of two with one meaning, the later holds. */
+void table_give(struct table *table, const char *name, double value);
 
 /* A power or reset line, before the first packet. */
 void table_power(struct table *table, struct prelude_step step);
