@@ -2,10 +2,10 @@ libedit = dependency('libedit', include_type: 'system')
 
 client_lib = static_library(
   'client',
-  'command.c', 'differences.c', 'follow.c', 'help.c', 'input.c', 'manual.c', 'narrate.c',
-  'options.c', 'output.c', 'params.c', 'phrase.c', 'prompt.c', 'reach.c', 'remote.c', 'replies.c',
-  'result.c', 'slots.c', 'stored.c', 'sweep_map.c', 'sweep_table.c', 'table.c', 'terminal.c',
-  'transcript.c', 'verbs.c', 'vocabulary.c',
+  'command.c', 'differences.c', 'follow.c', 'headers.c', 'help.c', 'input.c', 'manual.c',
+  'narrate.c', 'options.c', 'output.c', 'params.c', 'phrase.c', 'prompt.c', 'reach.c', 'remote.c',
+  'replies.c', 'result.c', 'slots.c', 'stored.c', 'sweep_map.c', 'sweep_table.c', 'table.c',
+  'terminal.c', 'transcript.c', 'verbs.c', 'vocabulary.c',
   'verbs/compare.c', 'verbs/convert.c', 'verbs/doctor.c', 'verbs/panels.c', 'verbs/records.c',
   'verbs/relay.c', 'verbs/run.c', 'verbs/scan.c', 'verbs/shell.c', 'verbs/watch.c',
   dependencies: [catalog_dep, result_dep, libedit])

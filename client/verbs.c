@@ -83,7 +83,8 @@ const struct verb verbs[] = {
      "panelbench --fixture bench.json doctor --empty"},
     {"import", verb_import, NEED_FILES, "FILE", 1, 1, "--table --generic-from --define --into",
      "print a maker's init table as steps",
-     "The format is recognised by content, and - is standard input. --into overwrites nothing.",
+     "The format is recognised by content, and - is standard input. --into overwrites nothing.\n"
+     "Headers that FILE includes are read if they lie beside it, or in include/ there.",
      "panelbench import panel.dtsi --into my-panel"},
     {"export", verb_export, NEED_FILES, "PANEL", 1, 1, "--to --set --output",
      "write a panel as a driver or a device tree node",

@@ -82,7 +82,8 @@ _RUN_ is a number or *last*, and where several may stand, a range such as 3-12.
 	measure each supply against its profile.
 
 *import* _FILE_
-	Print a maker's init table as steps.
+	Print a maker's init table as steps. The headers that _FILE_ names in
+	*#include "..."* are read too, if they lie beside it or in _include/_ there.
 
 *export* _PANEL_
 	Write a panel as a driver or a device tree node.
@@ -173,7 +174,8 @@ With none of these, the command goes to this machine's station.
 	Write this file, whole or not at all.
 
 *--table* _NAME_
-	Import this table, and not that of power-on.
+	Import this table, and not that of power-on. In a file for several panels,
+	_NAME_ may be a panel's *compatible* string.
 
 *--generic-from* _BYTE_
 	Import untyped commands from this one up as generic packets.

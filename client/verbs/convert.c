@@ -1,10 +1,12 @@
 #include "verbs/convert.h"
 
 #include "catalog/catalog.h"
+#include "headers.h"
 #include "output.h"
 #include "params.h"
 
 #include <errno.h>
+#include <string.h>
 
 static void print_warnings(const json_t *result)
 {
@@ -50,6 +52,26 @@ static bool write_folder(const char *folder, const json_t *result, struct err *e
     return true;
 }
 
+/* Adds the file's headers to the params, and what is to be said of them to `warnings`. */
+static json_t *call_import(struct command *command, json_t *params, json_t *warnings,
+                           struct err *err)
+{
+    const char *path = command->arguments[0];
+    const char *text = member_text(json_object_get(params, "file"), "text");
+    bool is_input = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdin") == 0;
+    json_auto_t *headers = is_input ? NULL : headers_of(path, text, warnings);
+    if (json_array_size(headers))
+        json_object_set(params, "headers", headers);
+    json_t *result = command_call(command, "import", params, err);
+    if (result || !g_str_has_prefix(err->text, "headers: unknown key"))
+        return result;
+    json_array_append_new(warnings, json_string("the daemon is of an earlier release, which reads "
+                                                "no headers; restart it"));
+    json_object_del(params, "headers");
+    *err = (struct err){0};
+    return command_call(command, "import", params, err);
+}
+
 bool verb_import(struct command *command, struct err *err)
 {
     const char *folder = command_option(command, OPTION_INTO);
@@ -62,11 +84,15 @@ bool verb_import(struct command *command, struct err *err)
         !params_add_list(params, "defines", command->options.values[OPTION_DEFINE], false, err) ||
         !params_add_file(params, "file", command->arguments[0], err))
         return false;
-    json_auto_t *result = command_call(command, "import", params, err);
+    json_auto_t *all = json_pack("{s[]}", "warnings");
+    json_t *warnings = json_object_get(all, "warnings");
+    json_auto_t *result = call_import(command, params, warnings, err);
+    json_array_extend(warnings, json_object_get(result, "warnings"));
+    print_warnings(all);
     if (!result)
         return false;
 
-    print_warnings(result);
+    json_object_update(result, all);
     if (folder && !write_folder(folder, result, err))
         return false;
     if (command_print_json(command, result) || folder)

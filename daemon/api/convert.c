@@ -29,8 +29,8 @@ static void put_source(GString *request, const struct source *source)
 
 static void put_sources(GString *request, const GPtrArray *sources)
 {
-    put_number(request, (int)sources->len);
-    for (guint i = 0; i < sources->len; i++)
+    put_number(request, sources ? (int)sources->len : 0);
+    for (guint i = 0; sources && i < sources->len; i++)
         put_source(request, sources->pdata[i]);
 }
 
@@ -81,6 +81,7 @@ json_t *convert_import(const struct service *service, const struct source *sourc
     g_autoptr(GString) request = g_string_new(NULL);
     put(request, "import");
     put_source(request, source);
+    put_sources(request, options->headers);
     put(request, options->table);
     put_number(request, options->generic_from);
     put(request, options->panel_name);
@@ -93,7 +94,8 @@ json_t *convert_import(const struct service *service, const struct source *sourc
 static json_t *import_in_child(const char *rest, struct err *err)
 {
     OWNED(source) source = take_source(&rest);
-    struct import_options options;
+    g_autoptr(GPtrArray) headers = take_sources(&rest);
+    struct import_options options = {.headers = headers};
     options.table = take_option(&rest);
     options.generic_from = take_number(&rest);
     options.panel_name = take_option(&rest);

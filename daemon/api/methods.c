@@ -176,6 +176,7 @@ static json_t *serve_import(struct call *call, struct err *err)
         .generic_from = params->generic_from,
         .defines = (const char *const *)params->defines->pdata,
         .panel_name = params->into,
+        .headers = params->headers,
     };
     return convert_import(call->service, params->source, &options, err);
 }
@@ -208,7 +209,7 @@ static const struct method methods[] = {
     {"compare", serve_compare, "runs", "", LANE_FILES, NEEDS_RECORDS},
     {"report", serve_report, "runs format", "", LANE_REPORT, NEEDS_RECORDS},
     {"metrics", serve_metrics, "", "", LANE_BENCH, NEEDS_RECORDS},
-    {"import", serve_import, "file", "table generic_from defines into", LANE_FILES},
+    {"import", serve_import, "file", "headers table generic_from defines into", LANE_FILES},
     {"export", serve_export, "panel to", "set", LANE_FILES},
 };
 

@@ -139,6 +139,14 @@ static GPtrArray *read_images(struct node list)
     return images;
 }
 
+static GPtrArray *read_headers(struct node list)
+{
+    GPtrArray *headers = source_list_new();
+    for (size_t i = 0; i < count_items(list, PARAMS_MAX_LIST); i++)
+        g_ptr_array_add(headers, read_file(node_at(list, i), false));
+    return headers;
+}
+
 /* No method takes more than one of these. */
 static void read_source(struct node root, struct params *params)
 {
@@ -213,6 +221,7 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
     params->into = read_name(node_get(root, "into"));
     params->generic_from = (int)node_int(node_get(root, "generic_from"), 0, 0xFF, -1);
     params->defines = read_words(node_get(root, "defines"));
+    params->headers = read_headers(node_get(root, "headers"));
     return !reader.failed;
 }
 
@@ -224,6 +233,7 @@ void params_clear(struct params *params)
     g_clear_pointer(&params->serials, g_ptr_array_unref);
     g_clear_pointer(&params->runs, g_ptr_array_unref);
     g_clear_pointer(&params->defines, g_ptr_array_unref);
+    g_clear_pointer(&params->headers, g_ptr_array_unref);
 }
 
 bool params_folder(const struct params *params, struct folder *folder, struct err *err)

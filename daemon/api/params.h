@@ -27,6 +27,7 @@ struct params {
     const char *table, *into;
     int generic_from; /* -1 if absent */
     GPtrArray *defines;
+    GPtrArray *headers; /* sources */
 };
 
 /* `needed` and `optional` are blank-separated keys. Call params_clear after a failure too. */
