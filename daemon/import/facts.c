@@ -1,50 +1,69 @@
-#include "import/facts.h"
-
-#include "import/macros.h"
+#include "import/facts_parts.h"
 
 #include <math.h>
 
 #define QCOM " qcom,mdss-dsi-"
 
-static const struct alias {
-    enum fact fact;
-    const char *names; /* of a property, a member, a call, a macro or a note */
-    double scale;      /* 0 stands for 1 */
-} aliases[] = {
+static const struct alias aliases[] = {
     {FACT_H_ACTIVE,
      "hactive hdisplay horizontal_active_pixel jdevb_rsox hact hac frame_width" QCOM "panel-width"},
-    {FACT_H_FRONT, "hfront-porch horizontal_frontporch hsync_front_porch jdevb_hfp hfp hfpd" QCOM
-                   "h-front-porch"},
-    {FACT_H_SYNC, "hsync-len horizontal_sync_active hsync_pulse_width jdevb_hs hsa hsw hspw" QCOM
-                  "h-pulse-width"},
-    {FACT_H_BACK,
-     "hback-porch horizontal_backporch hsync_back_porch jdevb_hbp hbp hbpd" QCOM "h-back-porch"},
+    {FACT_H_FRONT, "hfront-porch hfront_porch horizontal_frontporch hsync_front_porch jdevb_hfp "
+                   "hfp hfpd" QCOM "h-front-porch"},
+    {FACT_H_SYNC, "hsync-len hsync_len horizontal_sync_active hsync_pulse_width jdevb_hs hsa hsw "
+                  "hspw" QCOM "h-pulse-width"},
+    {FACT_H_BACK, "hback-porch hback_porch horizontal_backporch hsync_back_porch jdevb_hbp hbp "
+                  "hbpd" QCOM "h-back-porch"},
     {FACT_H_SYNC_START, "hsync_start"},
     {FACT_H_SYNC_END, "hsync_end"},
     {FACT_H_TOTAL, "htotal"},
     {FACT_H_POSITIVE, "hsync-active"},
     {FACT_V_ACTIVE,
      "vactive vdisplay vertical_active_line jdevb_rsoy vact vac frame_height" QCOM "panel-height"},
-    {FACT_V_FRONT,
-     "vfront-porch vertical_frontporch vsync_front_porch jdevb_vfp vfp vfpd" QCOM "v-front-porch"},
-    {FACT_V_SYNC,
-     "vsync-len vertical_sync_active vsync_pulse_width jdevb_vs vsa vsw vspw" QCOM "v-pulse-width"},
-    {FACT_V_BACK,
-     "vback-porch vertical_backporch vsync_back_porch jdevb_vbp vbp vbpd" QCOM "v-back-porch"},
+    {FACT_V_FRONT, "vfront-porch vfront_porch vertical_frontporch vsync_front_porch jdevb_vfp vfp "
+                   "vfpd" QCOM "v-front-porch"},
+    {FACT_V_SYNC, "vsync-len vsync_len vertical_sync_active vsync_pulse_width jdevb_vs vsa vsw "
+                  "vspw" QCOM "v-pulse-width"},
+    {FACT_V_BACK, "vback-porch vback_porch vertical_backporch vsync_back_porch jdevb_vbp vbp "
+                  "vbpd" QCOM "v-back-porch"},
     {FACT_V_SYNC_START, "vsync_start"},
     {FACT_V_SYNC_END, "vsync_end"},
     {FACT_V_TOTAL, "vtotal"},
     {FACT_V_POSITIVE, "vsync-active"},
-    {FACT_CLOCK_HZ, "clock-frequency"},
+    {FACT_CLOCK_HZ, "clock-frequency pixelclock"},
     {FACT_CLOCK_HZ, "clock", 1e3},
     {FACT_CLOCK_HZ, "jdevb_dotclk dpi_clock_freq_mhz", 1e6},
     {FACT_FRAME_RATE, "fps" QCOM "panel-framerate"},
-    {FACT_BITS, "bpp" QCOM "bpp"},
-    {FACT_FORMAT, "dsi,format format"},
+    {FACT_TIMING_FLAGS, "flags", .vague = true},
+    {FACT_FALLING_EDGE, "pixelclk-active"},
+    {FACT_DE_POSITIVE, "de-active"},
+    {FACT_WIDTH, "width", .vague = true},
+    {FACT_HEIGHT, "height", .vague = true},
+    {FACT_LEFT, "x-offset", .vague = true},
+    {FACT_TOP, "y-offset", .vague = true},
+
     {FACT_LANES, "dsi,lanes lanes lane_num ssd_lane num_data_lanes"},
-    {FACT_LANE_RATE, "qcom,mdss-dsi-panel-clockrate"},
-    {FACT_LANE_RATE, "rockchip,lane-rate lane_bit_rate_mbps", 1e6},
+    {FACT_LANE_RATE, "hs_rate qcom,mdss-dsi-panel-clockrate"},
+    {FACT_LANE_RATE, "rockchip,lane-rate lane_bit_rate_mbps data_rate", 1e6},
     {FACT_LANE_RATE, "pll_clock", 2e6},
+    {FACT_FORMAT, "dsi,format format"},
+    {FACT_BITS, "bpp" QCOM "bpp"},
+    {FACT_LINK_MODE, "link-mode"},
+    {FACT_MODE_FLAGS, "mode_flags dsi,flags"},
+    {FACT_MEDIATEK_MODE, "mode"},
+    {FACT_NO_EOT, "no-eot"},
+    {FACT_CONTINUOUS_CLOCK, "continuous-clock cont_clock"},
+
+    {FACT_LINK, "link", .vague = true},
+    {FACT_VIDEO, "video", .vague = true},
+    {FACT_LINKS, "links", .vague = true},
+    {FACT_COMPRESSED, "compressed", .vague = true},
+    {FACT_BUS_FORMAT, "bus-format bus_format", .vague = true},
+    {FACT_BUS_FLAGS, "bus_flags", .vague = true},
+    {FACT_CONNECTOR, "connector_type", .vague = true},
+    {FACT_MEDIATEK_TYPE, "type", .vague = true},
+    {FACT_SPI_CLOCK_HZ, "spi-max-frequency max_speed_hz", .vague = true},
+    {FACT_RESET_ACTIVE_HIGH, "reset-active-high"},
+
     {FACT_PREPARE_DELAY, "prepare-delay-ms"},
     {FACT_RESET_DELAY, "reset-delay-ms"},
     {FACT_INIT_DELAY, "init-delay-ms"},
@@ -53,171 +72,87 @@ static const struct alias {
     {FACT_UNPREPARE_DELAY, "unprepare-delay-ms"},
 };
 
-/* What one stretch of the source says. */
-struct survey {
-    struct code *code;
-    double values[FACT_COUNT]; /* INFINITY where it contradicts itself */
-    unsigned lane_states;
-    const struct token *reset_sequence; /* its first token, or NULL */
-};
-
-static struct survey survey_new(struct code *code)
+const struct alias *facts_alias(struct code *code, const char *name)
 {
-    struct survey survey = {code};
-    for (int i = 0; i < FACT_COUNT; i++)
-        survey.values[i] = NAN;
-    return survey;
-}
-
-static void note(struct survey *survey, enum fact fact, double value)
-{
-    double *known = &survey->values[fact];
-    *known = isnan(*known) || *known == value ? value : INFINITY;
-}
-
-static const struct alias *alias_of(struct survey *survey, const char *name)
-{
-    for (size_t i = 0; i < G_N_ELEMENTS(aliases) && code_spend(survey->code, 8); i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(aliases) && code_spend(code, 8); i++)
         if (name_matches(name, aliases[i].names))
             return &aliases[i];
     return NULL;
 }
 
-static void note_alias(struct survey *survey, const struct alias *alias, double value)
+struct survey facts_blank_survey(void)
 {
-    note(survey, alias->fact, value * (alias->scale ? alias->scale : 1));
-}
-
-/* `mark` is the '=', ':' or '(' between a name and its value. */
-static void note_value(struct survey *survey, const struct alias *alias, const struct token *mark)
-{
-    const struct token *first = mark + 1 + token_is(mark + 1, "<");
-    struct span value = {first, MIN(first + 100, survey->code->all.to)};
-    if (token_is(mark + 1, "<") || token_is(mark, ":"))
-        value.to = MIN(token_skip(first), value.to);
-    struct value number = constant_prefix(value, &survey->code->globals);
-    if (!number.unknown)
-        note_alias(survey, alias, (double)number.number);
-    else if (first->kind == TOKEN_NUMBER && !first->text[strspn(first->text, G_CSET_DIGITS ".")])
-        note_alias(survey, alias, g_ascii_strtod(first->text, NULL));
-}
-
-static void note_link_mode(struct survey *survey, const struct token *first)
-{
-    int mode = -1;
-    for (const struct token *t = first; t->kind != TOKEN_END && t - first < 64; t++) {
-        if (token_is(t, ";") || token_is(t, ","))
-            break;
-        /* The older name means the same as the newer. */
-        if (name_matches(t->text, "mipi_dsi_mode_no_eot_packet mipi_dsi_mode_eot_packet"))
-            note(survey, FACT_NO_EOT, 1);
-        if (name_matches(t->text, "*video_burst burst_vdo_mode \"burst_mode"))
-            mode = LINK_BURST;
-        else if (name_matches(t->text, "*sync_pulse*") && mode != LINK_BURST)
-            mode = LINK_SYNC_PULSE;
-        else if (name_matches(t->text, "*sync_event* mipi_dsi_mode_video") && mode < 0)
-            mode = LINK_SYNC_EVENT;
-    }
-    /* A compiled tree has Linux's flags as a number: video, burst and sync pulses from bit 0 up,
-     * and no EoT in bit 9. */
-    struct value flags = constant_prefix((struct span){first + 1, first + 2}, NULL);
-    if (token_is(first, "<") && first[1].kind == TOKEN_NUMBER && (flags.number & 1)) {
-        mode = flags.number & 2 ? LINK_BURST : flags.number & 4 ? LINK_SYNC_PULSE : LINK_SYNC_EVENT;
-        note(survey, FACT_NO_EOT, (double)(flags.number >> 9 & 1));
-    }
-    if (mode >= 0)
-        note(survey, FACT_LINK_MODE, mode);
-}
-
-static void note_mark(struct survey *survey, const struct token *mark)
-{
-    struct excerpt name = span_text(span_of_property(survey->code->all.from, mark - 1));
-    if (token_is(mark, ";")) {
-        if (name_matches(name.text, "qcom,mdss-dsi-lane-*") && name_matches(name.text, "*-state"))
-            survey->lane_states |= 1U << (name.text[strlen("qcom,mdss-dsi-lane-")] & 3);
-        return;
-    }
-    if (name_matches(name.text, "dsi,flags mode_flags mode qcom,mdss-dsi-traffic-mode"))
-        note_link_mode(survey, mark + 1);
-    if (name_matches(name.text, "qcom,mdss-dsi-reset-sequence"))
-        survey->reset_sequence = mark + 1;
-    const struct alias *alias = alias_of(survey, name.text);
-    /* "HBP:34,HFP:52" */
-    if (!alias && token_is(mark, ":"))
-        alias = alias_of(survey, mark[-1].text);
-    if (alias)
-        note_value(survey, alias, mark);
-}
-
-static struct survey survey_tokens(struct code *code, struct span span)
-{
-    struct survey survey = survey_new(code);
-    if (!span.from)
-        return survey;
-    for (const struct token *t = span.from; t < span.to && !code_failed(code); t++) {
-        if (name_matches(t->text, "drm_mode_flag_phsync drm_mode_flag_pvsync"))
-            note(&survey, name_matches(t->text, "*hsync") ? FACT_H_POSITIVE : FACT_V_POSITIVE, 1);
-        bool call = token_is(t, "(") && name_matches(t[-1].text, "jdevb_* ssd_lane");
-        if (t[-1].kind == TOKEN_NAME && (call || name_matches(t->text, "= : ;")) &&
-            t + 1 < code->all.to)
-            note_mark(&survey, t);
-    }
-    if (survey.lane_states)
-        note(&survey, FACT_LANES, __builtin_popcount(survey.lane_states));
-    return survey;
-}
-
-static struct survey survey_macros(struct code *code, struct macros *macros)
-{
-    struct survey survey = survey_new(code);
-    g_autoptr(GList) names = macros_names(macros);
-    for (const GList *name = names; name; name = name->next) {
-        const struct alias *alias = alias_of(&survey, name->data);
-        int64_t value = 0;
-        /* Skips names that need a unit: a macro called CLOCK does not state one. */
-        if (alias && !alias->scale && macros_value(macros, name->data, &value))
-            note_alias(&survey, alias, (double)value);
-    }
-    return survey;
-}
-
-static void add_step(GArray *prelude, int kind, int64_t value)
-{
-    struct prelude_step step = {kind, value};
-    if (kind != PRELUDE_WAIT || (value > 0 && value < HOUR / MICROSECOND))
-        g_array_append_val(prelude, step);
-}
-
-static void add_reset_sequence(GArray *prelude, const struct token *t)
-{
-    bool is_level = true;
-    for (; t->kind != TOKEN_END && !token_is(t, ";"); t = token_skip(t)) {
-        if (t->kind == TOKEN_MARK && !t->reach)
-            continue;
-        struct value cell = constant_value((struct span){t, token_skip(t)}, NULL);
-        if (cell.unknown || cell.number < 0 || cell.number > UINT16_MAX)
-            add_step(prelude, PRELUDE_RESET, -1);
-        else
-            add_step(prelude, is_level ? PRELUDE_RESET : PRELUDE_WAIT,
-                     is_level ? cell.number != 0 : cell.number * 1000);
-        is_level = !is_level;
-    }
-}
-
-/* Fills only the gaps: surveys are taken from the table outwards, and the nearest wins. */
-static void take_missing(struct facts *facts, struct survey survey)
-{
+    struct survey survey;
     for (int i = 0; i < FACT_COUNT; i++)
-        if (isnan(facts->values[i]))
-            facts->values[i] = survey.values[i];
-    if (!facts->prelude->len && survey.reset_sequence)
-        add_reset_sequence(facts->prelude, survey.reset_sequence);
+        survey.values[i] = NAN;
+    return survey;
+}
+
+static bool is_mediatek(const struct table *table)
+{
+    return g_strcmp0(table->import->family, "mediatek") == 0;
+}
+
+static struct survey survey_given(const struct table *table)
+{
+    struct survey survey = facts_blank_survey();
+    for (guint i = 0; i < table->given->len; i++) {
+        struct given given = g_array_index(table->given, struct given, i);
+        const struct alias *alias = facts_alias(table->import->code, given.name);
+        if (alias)
+            survey.values[alias->fact] =
+                isnan(given.value) ? INFINITY : given.value * (alias->scale ? alias->scale : 1);
+    }
+    return survey;
+}
+
+/* Facts that belong together come from one place, as the text may hold those of another mode. */
+static void take_group(double *values, const struct survey *found, int from, int to)
+{
+    for (int i = from; i < to; i++)
+        if (!isnan(values[i]))
+            return;
+    memcpy(values + from, found->values + from, (to - from) * sizeof *values);
 }
 
 static void fill(double *value, double derived)
 {
     if (isnan(*value))
         *value = derived;
+}
+
+/* Whether one of these bits is set; NAN if the flags are not known. */
+static double has_bit(double flags, int bits)
+{
+    return isnan(flags) ? NAN : (double)(((int64_t)flags & bits) != 0);
+}
+
+/* 1 or 0 by which of two flags is set; NAN for neither or both. */
+static double either_bit(double flags, int yes, int no)
+{
+    return has_bit(flags, yes) != has_bit(flags, no) ? has_bit(flags, yes) : NAN;
+}
+
+/* Drivers leave 0 for "not set", and a name may have another meaning or unit than we take. */
+static void drop_unlikely(double *values)
+{
+    static const struct {
+        enum fact fact;
+        double least, most;
+    } ranges[] = {
+        {FACT_CLOCK_HZ, 1e6, 4e9},  {FACT_FRAME_RATE, 1, 500},
+        {FACT_LANES, 1, 8},         {FACT_LANE_RATE, 1e7, 1e10},
+        {FACT_FORMAT, 0, 3},        {FACT_LINK_MODE, 0, LINK_COMMAND},
+        {FACT_MEDIATEK_MODE, 0, 3}, {FACT_LINK, 0, TOLD_NO_LINK},
+        {FACT_VIDEO, 0, VIDEO_RGB}, {FACT_SPI_CLOCK_HZ, 1e4, 1e9},
+        {FACT_WIDTH, 1, 8192},      {FACT_HEIGHT, 1, 8192},
+    };
+    for (int i = 0; i < FACT_COUNT; i++)
+        if (!(values[i] >= 0 && values[i] < 1e11))
+            values[i] = NAN;
+    for (size_t i = 0; i < G_N_ELEMENTS(ranges); i++)
+        if (values[ranges[i].fact] < ranges[i].least || values[ranges[i].fact] > ranges[i].most)
+            values[ranges[i].fact] = NAN;
 }
 
 /* Works out the porches and the sync that are missing from the sums. Gives the total. */
@@ -229,63 +164,163 @@ static double derive_axis(double *axis)
     return axis[FACT_H_ACTIVE] + axis[FACT_H_FRONT] + axis[FACT_H_SYNC] + axis[FACT_H_BACK];
 }
 
-static void derive(double *values)
+static void derive_timing(double *values)
 {
-    for (int i = 0; i < FACT_COUNT; i++)
-        if (!(values[i] >= 0 && values[i] < 1e11))
-            values[i] = NAN;
+    fill(&values[FACT_H_ACTIVE], values[FACT_WIDTH]);
+    fill(&values[FACT_V_ACTIVE], values[FACT_HEIGHT]);
     double pixels = derive_axis(values + FACT_H_ACTIVE) * derive_axis(values + FACT_V_ACTIVE);
     fill(&values[FACT_CLOCK_HZ], pixels * values[FACT_FRAME_RATE]);
-    static const double bits[] = {24, 18, 18, 16};
-    if (values[FACT_FORMAT] < 4)
-        fill(&values[FACT_BITS], bits[(int)values[FACT_FORMAT]]);
+
+    /* A mode has the positive flag of each sync first, and a display_timing the negative one. */
+    double flags = values[FACT_TIMING_FLAGS];
+    bool is_mode = !isnan(values[FACT_H_TOTAL]);
+    fill(&values[FACT_H_POSITIVE], is_mode ? either_bit(flags, 1, 2) : either_bit(flags, 2, 1));
+    fill(&values[FACT_V_POSITIVE], is_mode ? either_bit(flags, 4, 8) : either_bit(flags, 8, 4));
+    /* Both name the edge that the host drives the data on. The panel latches on the other. */
+    fill(&values[FACT_FALLING_EDGE], either_bit(values[FACT_BUS_FLAGS], 4, 8));
+    fill(&values[FACT_FALLING_EDGE], is_mode ? NAN : either_bit(flags, 0x40, 0x80));
+    fill(&values[FACT_DE_POSITIVE], either_bit(values[FACT_BUS_FLAGS], 2, 1));
+    fill(&values[FACT_DE_POSITIVE], is_mode ? NAN : either_bit(flags, 0x20, 0x10));
 }
 
-static void add_rockchip_prelude(struct facts *facts)
+static void derive_from_mode_flags(struct facts *facts)
 {
-    for (int fact = FACT_PREPARE_DELAY; fact <= FACT_INIT_DELAY; fact++) {
-        if (fact != FACT_PREPARE_DELAY)
-            add_step(facts->prelude, PRELUDE_RESET, fact == FACT_INIT_DELAY);
-        if (!isnan(facts->values[fact]))
-            add_step(facts->prelude, PRELUDE_WAIT, (int64_t)facts->values[fact] * 1000);
+    enum { VIDEO = 1, BURST = 2, PULSE = 4, NO_EOT = 1 << 9, CLOCK_STOPS = 1 << 10, LP = 1 << 11 };
+    double *values = facts->values;
+    if (isnan(values[FACT_MODE_FLAGS]))
+        return;
+    int64_t flags = (int64_t)values[FACT_MODE_FLAGS];
+    fill(&values[FACT_NO_EOT], (flags & NO_EOT) != 0);
+    fill(&values[FACT_CONTINUOUS_CLOCK], !(flags & CLOCK_STOPS));
+    fill(&values[FACT_LP_COMMANDS], (flags & LP) != 0);
+    /* Some hosts ignore VIDEO, and so drivers of both kinds of panel have BURST without it. */
+    if (flags & VIDEO)
+        fill(&values[FACT_LINK_MODE], flags & BURST   ? LINK_BURST
+                                      : flags & PULSE ? LINK_SYNC_PULSE
+                                                      : LINK_SYNC_EVENT);
+    else if (flags & (BURST | PULSE))
+        facts->mode_in_doubt = isnan(values[FACT_LINK_MODE]);
+    else
+        fill(&values[FACT_LINK_MODE], LINK_COMMAND);
+}
+
+static double look_up(const double *list, double index)
+{
+    return isnan(index) ? NAN : list[(int)index];
+}
+
+static void derive_dsi(struct facts *facts, bool mediatek)
+{
+    static const double bits[2][4] = {{24, 18, 18, 16}, {16, 18, 24, NAN}};
+    static const double modes[] = {LINK_COMMAND, LINK_SYNC_PULSE, LINK_SYNC_EVENT, LINK_BURST};
+    double *values = facts->values;
+    fill(&values[FACT_BITS], look_up(bits[mediatek], values[FACT_FORMAT]));
+    if (mediatek)
+        fill(&values[FACT_LINK_MODE], look_up(modes, values[FACT_MEDIATEK_MODE]));
+    derive_from_mode_flags(facts);
+}
+
+static void derive_from_bus(double *values)
+{
+    enum { CONNECTOR_LVDS = 7, CONNECTOR_DPI = 17 };
+    static const struct {
+        int code, bits;
+        enum video_interface interface;
+        bool jeida;
+    } formats[] = {
+        {0x1009, 18, VIDEO_RGB},        {0x100A, 24, VIDEO_RGB},  {0x1015, 18, VIDEO_RGB},
+        {0x1017, 16, VIDEO_RGB},        {0x1010, 18, VIDEO_LVDS}, {0x1011, 24, VIDEO_LVDS},
+        {0x1012, 24, VIDEO_LVDS, true},
+    };
+    if (values[FACT_CONNECTOR] == CONNECTOR_LVDS || values[FACT_CONNECTOR] == CONNECTOR_DPI)
+        fill(&values[FACT_VIDEO], values[FACT_CONNECTOR] == CONNECTOR_DPI ? VIDEO_RGB : VIDEO_LVDS);
+    for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
+        if (values[FACT_BUS_FORMAT] != formats[i].code)
+            continue;
+        fill(&values[FACT_BITS], formats[i].bits);
+        fill(&values[FACT_JEIDA], formats[i].jeida);
+        /* A DSI panel's driver names a parallel format too. */
+        if (values[FACT_LINK] > TOLD_DSI)
+            fill(&values[FACT_VIDEO], formats[i].interface);
     }
 }
 
-static int count_panels(const struct import *import)
+static bool implies_dsi(const struct table *table, const double *values)
 {
-    int count = 0;
-    for (guint i = 0; i < import->tables->len; i++)
-        count += ((const struct table *)import->tables->pdata[i])->role == ROLE_ON;
-    return count;
+    enum { MEDIATEK_DSI = 2 };
+    if (!isnan(values[FACT_VIDEO]))
+        return values[FACT_VIDEO] == VIDEO_DSI;
+    if (is_mediatek(table))
+        return isnan(values[FACT_MEDIATEK_TYPE]) || values[FACT_MEDIATEK_TYPE] == MEDIATEK_DSI;
+    return !isnan(values[FACT_LANES]) || !isnan(values[FACT_LINK_MODE]) ||
+           !isnan(values[FACT_MODE_FLAGS]) ||
+           name_matches(table->import->family, "rockchip qualcomm amlogic unisoc");
 }
 
-struct facts facts_of(const struct table *table)
+static void derive(struct facts *facts, const struct table *table)
 {
-    struct code *code = table->import->code;
-    struct facts facts = {.prelude = g_array_copy(table->prelude)};
-    memcpy(facts.values, survey_new(code).values, sizeof facts.values);
-    const struct span *places = table->places;
-    /* Qualcomm's timing@N lies two levels below its panel. Further out lie other panels. */
-    bool in_timing =
-        places[0].from &&
-        name_matches(span_text(span_of_property(code->all.from, places[0].from - 2)).text,
-                     "timing*");
-    take_missing(&facts, survey_tokens(code, places[0]));
-    if (in_timing && places[2].from) {
-        take_missing(&facts, survey_tokens(code, (struct span){places[2].from, places[1].from}));
-        take_missing(&facts, survey_tokens(code, (struct span){places[1].to, places[2].to}));
+    double *values = facts->values;
+    drop_unlikely(values);
+    derive_timing(values);
+    derive_dsi(facts, is_mediatek(table));
+    if (name_matches(table->import->family, "mipi-dbi"))
+        fill(&values[FACT_LINK], TOLD_SPI);
+    if (implies_dsi(table, values))
+        fill(&values[FACT_LINK], TOLD_DSI);
+    derive_from_bus(values);
+    drop_unlikely(values);
+}
+
+static void add_step(GArray *steps, int kind, double value)
+{
+    if (kind == PRELUDE_WAIT && !(value > 0 && value <= (double)HOUR / MILLISECOND))
+        return;
+    struct prelude_step step = {kind, (int64_t)(kind == PRELUDE_WAIT ? value * 1000 : value)};
+    g_array_append_val(steps, step);
+}
+
+/* Rockchip's driver has a fixed order, of which a node gives only the waits. */
+static void add_rockchip_steps(struct facts *facts)
+{
+    const double *values = facts->values;
+    bool has_delay = false;
+    for (int fact = FACT_PREPARE_DELAY; fact <= FACT_UNPREPARE_DELAY; fact++)
+        has_delay |= !isnan(values[fact]);
+    bool has_reset = !isnan(values[FACT_RESET_DELAY]) || !isnan(values[FACT_INIT_DELAY]);
+    if (has_delay && !facts->prelude->len) {
+        add_step(facts->prelude, PRELUDE_SUPPLY, 1);
+        add_step(facts->prelude, PRELUDE_WAIT, values[FACT_PREPARE_DELAY]);
+        for (int level = 0; level < 2 && has_reset; level++) {
+            add_step(facts->prelude, PRELUDE_RESET, level != (values[FACT_RESET_ACTIVE_HIGH] == 1));
+            add_step(facts->prelude, PRELUDE_WAIT, values[FACT_RESET_DELAY + level]);
+        }
     }
-    if (!places[0].from || count_panels(table->import) <= 1) {
-        struct survey whole = survey_tokens(code, code->all);
-        /* In a whole tree, buses and oscillators have a clock-frequency too. */
-        if (places[0].from && isnan(whole.values[FACT_H_ACTIVE]))
-            whole.values[FACT_CLOCK_HZ] = NAN;
-        take_missing(&facts, whole);
-        take_missing(&facts, survey_macros(code, table->import->macros));
+    if (has_delay && !facts->postlude->len) {
+        add_step(facts->postlude, PRELUDE_SUPPLY, 0);
+        add_step(facts->postlude, PRELUDE_WAIT, values[FACT_UNPREPARE_DELAY]);
     }
-    derive(facts.values);
-    if (!isnan(facts.values[FACT_RESET_DELAY]) || !isnan(facts.values[FACT_INIT_DELAY]) ||
-        !isnan(facts.values[FACT_PREPARE_DELAY]))
-        add_rockchip_prelude(&facts);
+}
+
+struct facts facts_of(const struct table *on, const struct table *off)
+{
+    struct facts facts = {.prelude = g_array_copy(on->prelude),
+                          .postlude = g_array_new(false, false, sizeof(struct prelude_step))};
+    (void)off;
+    memcpy(facts.values, survey_given(on).values, sizeof facts.values);
+    struct survey found = facts_search(on, facts.prelude);
+    if (!is_mediatek(on))
+        facts.values[FACT_MEDIATEK_MODE] = found.values[FACT_MEDIATEK_MODE] = NAN;
+    take_group(facts.values, &found, FACT_H_ACTIVE, FACT_LANES);
+    take_group(facts.values, &found, FACT_LANES, FACT_LINK);
+    for (int fact = FACT_LINK; fact < FACT_COUNT; fact++)
+        take_group(facts.values, &found, fact, fact + 1);
+    derive(&facts, on);
+    add_rockchip_steps(&facts);
     return facts;
+}
+
+void facts_clear(struct facts *facts)
+{
+    g_array_unref(facts->prelude);
+    g_array_unref(facts->postlude);
 }

@@ -1,10 +1,13 @@
-/* The video timing, link settings and reset timing that a source gives beside its tables. */
+/* The video timing, link settings and power timing that a source gives beside its tables. */
 #pragma once
 
 #include "import/table.h"
 
+/* The values of FACT_LINK. */
+enum told_link { TOLD_DSI, TOLD_SPI_3WIRE, TOLD_SPI_4WIRE, TOLD_SPI, TOLD_NO_LINK };
+
 enum fact {
-    /* Each axis in the same order. The running sums are those of a DRM mode. */
+    /* The timing. Each axis in the same order. The running sums are those of a DRM mode. */
     FACT_H_ACTIVE,
     FACT_H_FRONT,
     FACT_H_SYNC,
@@ -21,15 +24,40 @@ enum fact {
     FACT_V_SYNC_END,
     FACT_V_TOTAL,
     FACT_V_POSITIVE,
-
     FACT_CLOCK_HZ,
     FACT_FRAME_RATE,
-    FACT_BITS,
-    FACT_FORMAT, /* Linux's enum mipi_dsi_pixel_format */
+    FACT_TIMING_FLAGS, /* of Linux's drm_display_mode or display_timing */
+    FACT_FALLING_EDGE,
+    FACT_DE_POSITIVE,
+    FACT_WIDTH, /* these four as the table addresses the frame memory */
+    FACT_HEIGHT,
+    FACT_LEFT,
+    FACT_TOP,
+
+    /* The settings of a DSI link. */
     FACT_LANES,
     FACT_LANE_RATE,
-    FACT_LINK_MODE, /* enum link_mode */
+    FACT_FORMAT, /* Linux's enum mipi_dsi_pixel_format, or MediaTek's */
+    FACT_BITS,
+    FACT_LINK_MODE,  /* enum link_mode */
+    FACT_MODE_FLAGS, /* Linux's */
+    FACT_MEDIATEK_MODE,
     FACT_NO_EOT,
+    FACT_CONTINUOUS_CLOCK,
+    FACT_LP_COMMANDS,
+
+    /* Each of the rest stands by itself. */
+    FACT_LINK,  /* enum told_link */
+    FACT_VIDEO, /* enum video_interface */
+    FACT_LINKS,
+    FACT_COMPRESSED,
+    FACT_JEIDA,
+    FACT_BUS_FORMAT, /* these three are Linux's */
+    FACT_BUS_FLAGS,
+    FACT_CONNECTOR,
+    FACT_MEDIATEK_TYPE,
+    FACT_SPI_CLOCK_HZ,
+    FACT_RESET_ACTIVE_HIGH,
 
     /* Rockchip's, in milliseconds. */
     FACT_PREPARE_DELAY,
@@ -43,8 +71,14 @@ enum fact {
 
 struct facts {
     double values[FACT_COUNT]; /* NAN where the source gives none, or several that differ */
-    GArray *prelude;           /* from the first supply to the first write; the caller frees it */
+    bool mode_in_doubt;        /* Linux's flags name a kind of video, but not video itself */
+    GArray *prelude;           /* the power steps before the first write */
+    GArray *postlude;          /* those after the last write of the power-off table */
 };
 
-/* The facts of this table's panel. A file may describe several panels. */
-struct facts facts_of(const struct table *table);
+/*
+ * The facts of this table's panel: what its reader gave, and then what the text of a file with one
+ * panel says. `off` may be NULL.
+ */
+struct facts facts_of(const struct table *on, const struct table *off);
+void facts_clear(struct facts *facts);

@@ -1,5 +1,6 @@
 import_sources = files(
-  'code.c', 'constant.c', 'facts.c', 'import.c', 'macros.c', 'preprocessor.c', 'read_datasheet.c',
+  'code.c', 'constant.c', 'facts.c', 'facts_search.c',
+  'import.c', 'macros.c', 'preprocessor.c', 'read_datasheet.c',
   'read_device_tree.c', 'read_program.c', 'read_rows.c', 'read_spreadsheet.c', 'spellings.c',
   'starter.c', 'table.c', 'token.c', 'walk.c', 'walk_expression.c', 'walk_statement.c',
   'walk_step.c')

@@ -75,7 +75,7 @@ static json_t *video_json(struct starter *s)
 
 static json_t *link_json(struct starter *s)
 {
-    static const char *const modes[] = {"sync-pulse", "sync-event", "burst"};
+    static const char *const modes[] = {"sync-pulse", "sync-event", "burst", "command"};
     const double *values = s->facts.values;
     double mode = values[FACT_LINK_MODE];
     double rate = values[FACT_LANE_RATE];
@@ -214,10 +214,10 @@ bool starter_add(json_t *result, const struct table *on, const struct table *off
             "'%.40s' cannot name a panel: a name is 1 to 32 letters, digits, '_', '-' or '.'",
             name);
     g_autofree char *origin = g_path_get_basename(code->source->name);
-    struct starter s = {on, off, facts_of(on), origin, json_array(), json_array()};
+    struct starter s = {on, off, facts_of(on, off), origin, json_array(), json_array()};
     add_panel(&s, name);
     add_sequences(&s);
-    g_array_unref(s.facts.prelude);
+    facts_clear(&s.facts);
     json_object_set_new(result, "files", s.files);
     json_object_set_new(result, "remaining", s.remaining);
     if (code_failed(code))
