@@ -6,6 +6,13 @@
  *
  * Such a line holds bytes in hex. They are repeated as the answer to all reads, and as the values
  * of the properties, which are the only ones that the device tree has.
+ *
+ *   phase on|off               write LINK dcs|generic BYTE...    timing CLOCK 4xH 4xV
+ *   wait MICROSECONDS          parameter BYTE (of that write)    figure NAME VALUE
+ *   line NAME 0|1              other PACKET                      asked (for an answer)
+ *   supply                     private FORMAT                    absent PROPERTY
+ *   failed WHY (the driver)    broken WHY (the stubs)            crashed SIGNAL
+ *   end (of a run)
  */
 
 #include <sys/wait.h>
@@ -128,6 +135,18 @@ int mipi_dsi_driver_register_full(struct mipi_dsi_driver *it, struct module *own
     return 0;
 }
 
+struct mipi_dsi_device *mipi_dsi_device_register_full(struct mipi_dsi_host *host,
+                                                      const struct mipi_dsi_device_info *info)
+{
+    struct mipi_dsi_device *link = new_link();
+
+    for (struct registered *it = drivers; it < drivers + driver_count; it++) {
+        if (it->on_dsi && strcmp(it->driver->name, info->type) == 0)
+            it->probe(link);
+    }
+    return link;
+}
+
 const struct spi_device_id *spi_get_device_id(const struct spi_device *spi)
 {
     for (const struct spi_device_id *id = chosen->ids; id && id->name[0]; id++) {
@@ -232,6 +251,7 @@ static void run_frame_memory(void)
 {
     struct drm_framebuffer frame = {.dev = &memory->drm};
 
+    note("figure picture memory");
     drm_mode_probed_add(NULL, &memory->mode);
     frame.format = (void *)&(u32){DRM_FORMAT_XRGB8888};
     memory_funcs->enable(&memory->pipe, NULL, &(struct drm_plane_state){.fb = &frame});
@@ -260,18 +280,18 @@ static void run_for_each_answer(void)
     while (scanf("%64s", answers) == 1) {
         int status = 0;
 
-        fflush(stdout);
         if (fork() == 0)
             run();
         wait(&status);
         if (WIFSIGNALED(status))
-            note("failed with %s", strsignal(WTERMSIG(status)));
+            note("crashed %s", strsignal(WTERMSIG(status)));
         note("end");
     }
 }
 
 int main(int argc, char **argv)
 {
+    setlinebuf(stdout);
     start_module();
     for (chosen = drivers; chosen < drivers + driver_count; chosen++) {
         matched = chosen->driver->of_match_table;

@@ -60,19 +60,6 @@ struct mipi_dsi_device *of_find_mipi_dsi_device_by_node(struct device_node *node
     return new_link();
 }
 
-struct mipi_dsi_device *mipi_dsi_device_register_full(struct mipi_dsi_host *host,
-                                                      const struct mipi_dsi_device_info *info)
-{
-    return new_link();
-}
-
-struct mipi_dsi_device *devm_mipi_dsi_device_register_full(struct device *dev,
-                                                           struct mipi_dsi_host *host,
-                                                           const struct mipi_dsi_device_info *info)
-{
-    return new_link();
-}
-
 void note_link(void)
 {
     const struct mipi_dsi_device *dsi = &links[0];
@@ -125,13 +112,14 @@ int mipi_dbi_spi_init(struct spi_device *spi, struct mipi_dbi *dbi, struct gpio_
     return 0;
 }
 
+/* Where a driver brings its own way to send a command, none is a read. */
 int mipi_dbi_command_buf(struct mipi_dbi *dbi, u8 command, u8 *data, size_t size)
 {
-    if (mipi_dbi_command_is_read(dbi, command)) {
+    if (!dbi->command && mipi_dbi_command_is_read(dbi, command)) {
         note("other a read");
         return answer(data, size);
     }
-    note_write("dcs", 0, &command, 1);
+    note("write 0 dcs %02X", command);
     for (size_t i = 0; i < size; i++)
         note("parameter %02X", data[i]);
     return 0;

@@ -120,7 +120,8 @@ def main():
     for driver, compatible, panel in panels:
         if panel.fault:
             print(f"not run {driver.stem} {compatible}: {panel.fault}")
-    return 0 if print_totals(counts) and ran else 1
+    good = print_totals(counts) and ran and not any(panel.broken for _, _, panel in panels)
+    return 0 if good else 1
 
 
 if __name__ == "__main__":

@@ -50,7 +50,8 @@ struct drm_driver {
 };
 #define DRM_GEM_DMA_DRIVER_OPS_VMAP .major = 0
 #define DRM_FBDEV_DMA_DRIVER_OPS .major = 0
-#define devm_drm_dev_alloc(dev, driver, type, member) ((type *)calloc(1, sizeof(type)))
+#define devm_drm_dev_alloc(parent, driver, type, member)                                           \
+    kmemdup(&(type){.member.dev = parent}, sizeof(type), GFP_KERNEL)
 #define drm_dev_enter(...) true
 
 struct iosys_map {
@@ -113,6 +114,7 @@ struct drm_crtc_state {
 #define drm_fb_dma_get_gem_obj(...) ((struct iosys_map *)calloc(1, sizeof(struct iosys_map)))
 #define drm_gem_dma_object iosys_map
 
+#define devm_mipi_dsi_device_register_full(dev, ...) mipi_dsi_device_register_full(__VA_ARGS__)
 #define DRM_DEBUG_KMS(...)
 #define drm_dev_dbg(...)
 #define drm_edid_encode_panel_id(...) 0
@@ -120,6 +122,7 @@ struct drm_crtc_state {
 #define drm_mode_create(dev) ((struct drm_display_mode *)calloc(1, sizeof(struct drm_display_mode)))
 #define drm_mode_duplicate(dev, mode) kmemdup(mode, sizeof *(mode), GFP_KERNEL)
 
+struct mipi_dsi_device *new_link(void);
+
 /* Logs what the driver has set up for the first link. */
 void note_link(void);
-struct mipi_dsi_device *new_link(void);

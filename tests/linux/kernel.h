@@ -120,7 +120,7 @@ void wait_ns(s64 ns);
 #define ktime_ms_delta(a, b) ktime_to_ms((a) - (b))
 #define ktime_to_ms(time) ((time) / 1000000)
 #define ms_to_ktime(ms) ((ms)*1000000LL)
-#define readx_poll_timeout(...) 0
+#define readx_poll_timeout(read, from, value, ...) ((value) = 1, 0)
 
 /* Devices and drivers */
 
@@ -249,6 +249,9 @@ const struct spi_device_id *spi_get_device_id(const struct spi_device *spi);
 #define device_property_read_u32 of_property_read_u32
 #define of_property_read_u32(node, name, value) read_property(name, value, sizeof(u32))
 #define of_get_display_timing(node, name, timing) read_property(name, timing, sizeof *(timing))
+#define of_property_read_string(...) (-EINVAL)
+#define of_property_read_string_index of_property_read_string
+#define device_property_read_string of_property_read_string
 #define of_parse_phandle(node, name, index) (strcmp(name, "link2") == 0 ? &any_node : NULL)
 #define of_graph_get_remote_node(...) (&any_node)
 #define of_graph_get_next_endpoint(...) (&any_node)

@@ -1,4 +1,4 @@
-"""Builds Linux's panel drivers against the stubs in this folder, runs them, and keeps their logs."""
+"""Builds Linux's panel drivers against the stubs beside this file, and keeps their logs."""
 
 import ctypes
 import fnmatch
@@ -35,18 +35,18 @@ BORROWED_CODE = {
 
 # These do nothing and return 0. Any other function that nothing defines ends the run.
 IDLE = """
-    _dev_* dev_dbg dev_err* dev_info dev_warn* drm_dbg drm_err drm_info DRM_* mutex_* kfree
+    dev_dbg dev_err* dev_info dev_warn* drm_dbg drm_err drm_info DRM_* mutex_* kfree crc32
     debugfs_* sysfs_* put_device of_node_put devm_add_action_or_reset pm_runtime_* spi_setup
     regulator_set_* devm_regulator_bulk_get devm_of_find_backlight gpiod_get_value_cansleep
-    *_property_read_bool *_property_read_string device_property_present of_drm_get_panel_orientation
+    *_property_read_bool *_property_present of_drm_get_panel_orientation drm_of_lvds_*
     *mipi_dsi_attach mipi_dsi_detach mipi_dsi_device_unregister drm_dsc_pps_payload_pack
     mipi_dbi_display_is_on mipi_dbi_enable_flush mipi_dbi_pipe_disable
     drm_panel_of_backlight drm_panel_remove drm_panel_dp_aux_backlight drm_mode_set_name
-    drm_mode_config_* drm_connector_set_* drm_display_info_* drm_bus_flags_* drm_of_lvds_*
+    drm_mode_config_* drm_connector_set_* drm_display_info_* drm_bus_flags_* drm_*edid*
     drm_dev_register drm_dev_exit drm_fbdev_* drm_client_setup* drm_dp_dpcd_set_powered
-    drm_edid_* drm_get_edid drm_add_edid_modes
 """.split()
 
+FAILED = re.compile(r"^(failed|crashed) ", re.M)
 LIBC = ctypes.CDLL("libc.so.6")
 GCC = ["gcc", "-std=gnu11", "-w", "-fpermissive", "-funsigned-char", "-fno-strict-overflow",
        "-ftrivial-auto-var-init=zero", "-Iempty", "-Isource/include", "-I.", f"-I{HERE}"]
@@ -95,8 +95,8 @@ class Oracle:
 
     def drivers(self):
         """Each file that registers a driver. The others are parts of those."""
-        files = [*self.source.glob(f"{DRM}/panel/*.c"),
-                 *(it for it in self.source.glob(f"{DRM}/tiny/*.c") if "mipi_dbi" in it.read_text())]
+        files = [it for it in self.source.glob(f"{DRM}/tiny/*.c") if "mipi_dbi" in it.read_text()]
+        files += self.source.glob(f"{DRM}/panel/*.c")
         return sorted(it for it in files if "of_match_table" in it.read_text())
 
     def build_stubs(self):
@@ -144,7 +144,7 @@ class Oracle:
             return [first]
         found = logs(answers)
         # An ID check lets few answers pass, so change each byte of one that does.
-        good = next((it for it, log in zip(answers, found) if "\nfailed " not in log), "00") * 32
+        good = next((it for it, log in zip(answers, found) if not FAILED.search(log)), "00") * 32
         found += logs([good[:at] + byte + good[at + 2:64]
                        for at in range(0, 64, 2) for byte in ("00", "FF")])
         return list(dict.fromkeys(found))

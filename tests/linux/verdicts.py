@@ -66,10 +66,16 @@ class Run:
     def __init__(self, log):
         on, _, off = log.partition("\nphase off")
         self.on, self.off = Phase(on), Phase(off)
-        fault = re.search(r"^(failed|broken) (.*)", on, re.M) or re.search("^(broken) (.*)", off, re.M)
-        self.broken, self.fault = (fault[1] == "broken", fault[2]) if fault else (False, None)
+        self.broken = re.findall(r"^broken (.*)", log, re.M)
+        self.crashed = re.findall(r"^crashed (.*)", log, re.M)
+        self.failed = re.findall(r"^failed (.*)", on, re.M) + self.crashed
         self.figures = dict(re.findall(r"^figure (\S+) (.*)", on, re.M))
-        self.timings = [dict(zip(TIMING, it.split())) for it in re.findall("^timing (.*)", on, re.M)]
+        if self.figures.get("mode") != "command":
+            self.figures.setdefault("picture", "video")
+        if not self.on.private:
+            self.figures.setdefault("interface", "none")
+        self.timings = [dict(zip(TIMING, line.split()))
+                        for line in re.findall(r"^timing (.*)", on, re.M)]
 
 
 class Panel:
@@ -77,8 +83,11 @@ class Panel:
 
     def __init__(self, logs):
         runs = [Run(log) for log in logs]
-        self.runs = [run for run in runs if not run.fault]
-        self.fault = next((run.fault for run in runs if run.broken or not self.runs), None)
+        self.runs = [run for run in runs if not run.failed]
+        self.broken = [why for run in runs for why in run.broken]
+        # A driver may crash on an answer that it does not expect. On all, the stubs are to blame.
+        self.broken += [why for run in runs for why in run.crashed if not self.runs]
+        self.fault = self.broken[0] if self.broken else None if self.runs else runs[0].failed[0]
         if self.fault:
             self.kind = "not run"
         elif any(run.on.table for run in self.runs):
@@ -149,7 +158,8 @@ class Panel:
 def figures_of(panel):
     """What a panel.json says, as text under the log's names, with its defaults filled in."""
     video, link = panel.get("video", {}), panel.get("link")
-    figures = {"interface": "none" if link is None else link.get("interface", "dsi")}
+    figures = {"interface": "none" if link is None else link.get("interface", "dsi"),
+               "picture": "video" if video else "memory"}
     if figures["interface"] == "dsi":
         figures |= {key: link.get(key, "absent") for key in ("lanes", "mode")}
     if video:
@@ -188,4 +198,4 @@ def same_reset(sent, given):
 
 
 def describe(spans):
-    return ", ".join(f"{level or 'unset'} {time}us" for level, time in spans if level or time) or "empty"
+    return ", ".join(f"{level or 'unset'} {time}us" for level, time in spans)
