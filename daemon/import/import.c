@@ -12,7 +12,7 @@
 static void read_tables(struct import *import)
 {
     static void (*const readers[])(struct import *) = {read_device_tree, read_rows, read_program,
-                                                       read_datasheet};
+                                                       read_datasheet, read_device_tree_timings};
     read_spreadsheet(import);
     if (import->tables->len)
         return;

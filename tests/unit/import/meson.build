@@ -1,4 +1,5 @@
 test('import',
      executable('test-import', 'drivers.c', 'folders.c', 'preprocessor.c', 'rows.c', 'scripts.c',
-                'trees.c', dependencies: [test_dep, catalog_dep, import_dep]),
+                'trees.c', 'trees_amlogic.c', 'trees_figures.c',
+                dependencies: [test_dep, catalog_dep, import_dep]),
      env: test_env, suite: 'unit', timeout: 300)

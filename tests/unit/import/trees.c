@@ -60,15 +60,39 @@ Test(rockchip, any_slip_of_a_length_is_refused_at_its_line)
     }
 }
 
-Test(rockchip, other_packets_are_reported_and_other_buses_refused)
+Test(rockchip, other_packets_are_reported)
 {
     expect_import(ROCKCHIP("07 05 01 01\n0A 00 02 11 00\n32 00 00\n05 00 01 29"),
                   "wait 5ms; dcs 29 ! t:3: *compression* ! t:4: *picture* ! t:5: *turn on*");
-    expect_import(ROCKCHIP("00 00 01 E0\n01 00 01 00"), "t:3: 00 is no DSI packet type; SPI*");
-    expect_import("p { rockchip,cmd-type = \"spi\";\npanel-init-sequence = [05 00 01 11]; };",
-                  "t:2: *SPI or parallel*");
+    expect_import(ROCKCHIP("E0 00 01 00"), "t:3: E0 is no DSI packet type");
+    expect_import("p { dsi,lanes = <2>;\npanel-init-sequence = [00 00 01 11]; };",
+                  "t:2: 00 is no DSI packet type");
     expect_import(ROCKCHIP("05 78 01 1"), "t:3: '1' is not a byte*");
     expect_import("panel-init-sequence = [\n05 78 01 11\n", "t:1: this '[' is not closed");
+}
+
+#define WORDS(about, bytes) "p { " about "\npanel-init-sequence = [\n" bytes "\n]; };"
+#define SPI "compatible = \"maker,glass\", \"simple-panel-spi\";"
+
+Test(rockchip, an_spi_table_has_an_entry_for_each_word)
+{
+    const char *text = WORDS("", "00 00 01 E0\n01 00 01 05\n01 0A 01 39\n00 78 01 11");
+    expect_import(text, "dcs E0 05 39; wait 10ms; dcs 11; wait 120ms");
+    expect_with((struct import_options){.generic_from = 0xB0}, text, "dcs E0 *");
+    expect_import(WORDS(SPI, "00 00 02 01 E0\n01 00 02 05 06"), "dcs 01; dcs E0 05 06");
+    expect_import(WORDS(SPI, "00 05 01 E0\n01 01 01 07"), "dcs E0 07; wait 6ms ! t:3: *moved*");
+    expect_import(WORDS("rockchip,cmd-type = \"mcu\";", "00 00 01 11"), "dcs 11 ! t:2: *parallel*");
+    expect_import("p { " SPI " panel-init-sequence = <0x1e0 0x1020107>; };", "dcs E0 07; wait 2ms");
+}
+
+Test(rockchip, an_spi_table_that_is_not_certain_is_refused)
+{
+    expect_import(WORDS("rockchip,cmd-type = \"spi\";", "00 00 01 11\n00 00 02 F0 00"),
+                  "t:4: *16-bit word");
+    expect_import(WORDS(SPI, "01 00 01 11"), "t:3: this parameter follows no command");
+    expect_import(WORDS(SPI, "05 00 01 11"), "t:3: 05 is neither 00*");
+    expect_import(WORDS(SPI, "00 00 01 E0\n01 00 02 05\n01 00 01 06\n00 00 01 29"),
+                  "t:4: the length 02*");
 }
 
 Test(rockchip, spare_and_exit_tables_are_there_for_the_asking)
@@ -101,7 +125,32 @@ Test(qualcomm, only_the_exact_name_is_the_power_on_table)
                   "qcom,mdss-dsi-post-panel-on-command = [05 01 00 00 00 00 01 29];\n"
                   "qcom,mdss-dsi-panel-status-command = [06 01 00 01 05 00 01 0a];\n"
                   "qcom,mdss-dsi-on-command =\n[05 01 00 00 00 00 01 11]; };",
-                  "dcs 11");
+                  "dcs 11 ! t:2: left out: qcom,mdss-dsi-post-panel-on-command, *first frames*");
+}
+
+Test(qualcomm, what_is_sent_around_a_table_is_held_or_named)
+{
+    const char *text = "p { qcom,mdss-dsi-on-command = [05 01 00 00 00 00 01 11];\n"
+                       "qcom,mdss-dsi-pre-on-command = [05 01 00 00 05 00 01 01];\n"
+                       "qcom,mdss-dsi-post-panel-on-command = [];\n"
+                       "qcom,cmd-on-commands = [05 01 00 00 00 00 01 13];\n"
+                       "qcom,compression-mode = \"dsc\";\n"
+                       "qcom,mdss-dsi-post-off-command = [15 01 00 00 00 00 02 4F 01];\n"
+                       "qcom,mdss-dsi-off-command = [05 01 00 00 00 00 01 10];\n"
+                       "qcom,mdss-dsi-pre-off-command = [05 01 00 00 00 00 01 28]; };\n"
+                       "q { qcom,mdss-dsi-pre-on-command = [05 01 00 00 00 00 09 00]; };";
+    expect_import(text, "dcs 01; wait 5ms; dcs 11 ! t:4: left out: qcom,cmd-on-commands, *"
+                        " ! t:1: left out: the picture parameter set*");
+    expect_table("off", text, "dcs 28; dcs 10; dcs 4F 01");
+    expect_table("cmd-on", text, "dcs 13");
+}
+
+Test(qualcomm, a_neighbour_in_another_branch_is_asked_about)
+{
+    const char *text = "p { qcom,mdss-dsi-on-command = [05 01 00 00 00 00 01 11];\n#ifdef OLD\n"
+                       "qcom,mdss-dsi-pre-on-command = [05 01 00 00 00 00 01 01];\n#endif\n};";
+    expect_import(text, "t:2: the table depends on OLD*");
+    expect_defining("OLD", text, "dcs 01; dcs 11");
 }
 
 Test(qualcomm, several_timings_are_listed)
@@ -115,4 +164,29 @@ Test(qualcomm, several_timings_are_listed)
                         "timing@0/qcom,mdss-dsi-on-command, timing@1/qcom,mdss-dsi-on-command");
     expect_table("timing@1", text, "dcs 60 01");
     expect_table("timing@0/qcom,mdss-dsi-on-command", text, "dcs 60 00");
+}
+
+#define UNISOC(about, bytes) "p { " about "\nsprd,initial-command = [\n" bytes "\n]; };"
+
+Test(unisoc, the_node_and_not_the_type_decides_what_is_dcs)
+{
+    expect_import(UNISOC("sprd,use-dcs-write;", "23 00 00 02 B0 04\n13 78 00 02 11 00"),
+                  "dcs B0 04; dcs 11 00; wait 120ms");
+    expect_import(UNISOC("", "13 00 00 01 11"), "generic 11");
+    const char *mixed = UNISOC("", "39 00 00 02 B0 04\n13 00 00 01 11");
+    expect_import(mixed, "dcs B0 04; generic 11 ! t:2: without sprd,use-dcs-write*");
+    expect_with((struct import_options){.generic_from = 1}, mixed,
+                "generic B0 04; generic 11 ! t:2: without*");
+}
+
+Test(unisoc, its_lengths_have_two_bytes_and_sleep_in_is_the_power_off_table)
+{
+    expect_import(UNISOC("", "29 00 00 03 B0 04\n13 00 00 01 11"), "t:3: the length 03*");
+    expect_import(UNISOC("", "29 00 01 02 B0 04"), "t:3: the length 102*past the end*");
+    const char *text = "p { sprd,sleep-out-command = [13 00 00 01 11];\n"
+                       "sprd,sleep-in-command = [13 00 00 01 10];\n"
+                       "sprd,initial-command = <0x29010004 0xb0010203>; };";
+    expect_import(text, "generic B0 01 02 03; wait 1ms");
+    expect_table("off", text, "generic 10");
+    expect_table("sleep-out", text, "generic 11");
 }
