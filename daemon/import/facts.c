@@ -61,7 +61,7 @@ static const struct alias aliases[] = {
     {FACT_BUS_FLAGS, "bus_flags", .vague = true},
     {FACT_CONNECTOR, "connector_type", .vague = true},
     {FACT_MEDIATEK_TYPE, "type", .vague = true},
-    {FACT_SPI_CLOCK_HZ, "spi-max-frequency max_speed_hz", .vague = true},
+    {FACT_SPI_CLOCK_HZ, "spi-max-frequency max_speed_hz"},
     {FACT_RESET_ACTIVE_HIGH, "reset-active-high"},
 
     {FACT_PREPARE_DELAY, "prepare-delay-ms"},
@@ -101,7 +101,7 @@ static struct survey survey_given(const struct table *table)
         const struct alias *alias = facts_alias(table->import->code, given.name);
         if (alias)
             survey.values[alias->fact] =
-                isnan(given.value) ? INFINITY : given.value * (alias->scale ? alias->scale : 1);
+                isnan(given.value) ? INFINITY : given.value * alias_scale(alias);
     }
     return survey;
 }
@@ -245,77 +245,100 @@ static void derive_from_bus(double *values)
     }
 }
 
-static bool implies_dsi(const struct table *table, const double *values)
+static bool implies_dsi(const struct table *table, const struct facts *facts)
 {
     enum { MEDIATEK_DSI = 2 };
+    const double *values = facts->values;
     if (!isnan(values[FACT_VIDEO]))
         return values[FACT_VIDEO] == VIDEO_DSI;
     if (is_mediatek(table))
         return isnan(values[FACT_MEDIATEK_TYPE]) || values[FACT_MEDIATEK_TYPE] == MEDIATEK_DSI;
-    return !isnan(values[FACT_LANES]) || !isnan(values[FACT_LINK_MODE]) ||
-           !isnan(values[FACT_MODE_FLAGS]) ||
+    return facts->writes.has_generic || !isnan(values[FACT_LANES]) ||
+           !isnan(values[FACT_LINK_MODE]) || !isnan(values[FACT_MODE_FLAGS]) ||
            name_matches(table->import->family, "rockchip qualcomm amlogic unisoc");
+}
+
+static enum picture picture_of(const double *values)
+{
+    if (values[FACT_LINK] == TOLD_DSI && !isnan(values[FACT_LINK_MODE]))
+        return values[FACT_LINK_MODE] == LINK_COMMAND ? PICTURE_MEMORY : PICTURE_VIDEO;
+    if (values[FACT_LINK] == TOLD_DSI || isnan(values[FACT_LINK]))
+        return PICTURE_UNKNOWN;
+    if (values[FACT_LINK] == TOLD_NO_LINK || !isnan(values[FACT_VIDEO]) || values[FACT_H_SYNC] > 0)
+        return PICTURE_VIDEO;
+    return isnan(values[FACT_H_ACTIVE]) ? PICTURE_UNKNOWN : PICTURE_MEMORY;
+}
+
+static void derive_kind(struct facts *facts, const struct table *table)
+{
+    double *values = facts->values;
+    bool is_dbi = name_matches(table->import->family, "mipi-dbi");
+    if (values[FACT_LINK] == TOLD_NO_LINK && facts->writes.count)
+        values[FACT_LINK] = NAN;
+    if (implies_dsi(table, facts))
+        fill(&values[FACT_LINK], TOLD_DSI);
+    derive_from_bus(values);
+    /* Beside other video than DSI's, commands can only take SPI. */
+    if (is_dbi || values[FACT_VIDEO] > VIDEO_DSI)
+        fill(&values[FACT_LINK], facts->writes.count ? TOLD_SPI : TOLD_NO_LINK);
+    if (values[FACT_LINK] == TOLD_DSI)
+        values[FACT_VIDEO] = VIDEO_DSI;
+    facts->picture = is_dbi ? PICTURE_MEMORY : picture_of(values);
+}
+
+/* A window as large as the glass begins where the glass does. So does a DSI host's own. */
+static double start_of_glass(const double *values, struct window window, double size)
+{
+    bool is_hosts = values[FACT_LINK] == TOLD_DSI && window.start == 0;
+    return window.size == size || is_hosts ? (double)window.start : NAN;
+}
+
+static void derive_from_writes(double *values, const struct writes *writes)
+{
+    /* The upper half of 3A's parameter is for video. */
+    static const double bits[] = {NAN, NAN, NAN, NAN, NAN, 16, 18, 24};
+    if (writes->pages_in_doubt)
+        return;
+    if (writes->format.has_depth && !writes->format.depth_in_doubt)
+        fill(&values[FACT_BITS], bits[writes->format.depth >> 4 & 7]);
+    fill(&values[FACT_LEFT], start_of_glass(values, writes->columns, values[FACT_H_ACTIVE]));
+    fill(&values[FACT_TOP], start_of_glass(values, writes->rows, values[FACT_V_ACTIVE]));
+}
+
+/* Without bursts, the lanes carry the pixels at their own pace. */
+static void derive_pace(struct facts *facts)
+{
+    double *values = facts->values;
+    if (values[FACT_LINK_MODE] != LINK_SYNC_PULSE && values[FACT_LINK_MODE] != LINK_SYNC_EVENT)
+        return;
+    double per_pixel = values[FACT_BITS] / values[FACT_LANES];
+    facts->paced = isnan(values[FACT_LANE_RATE]) != isnan(values[FACT_CLOCK_HZ]) && per_pixel > 0;
+    fill(&values[FACT_LANE_RATE], values[FACT_CLOCK_HZ] * per_pixel);
+    fill(&values[FACT_CLOCK_HZ], values[FACT_LANE_RATE] / per_pixel);
 }
 
 static void derive(struct facts *facts, const struct table *table)
 {
-    double *values = facts->values;
-    drop_unlikely(values);
-    derive_timing(values);
+    drop_unlikely(facts->values);
+    derive_timing(facts->values);
     derive_dsi(facts, is_mediatek(table));
-    if (name_matches(table->import->family, "mipi-dbi"))
-        fill(&values[FACT_LINK], TOLD_SPI);
-    if (implies_dsi(table, values))
-        fill(&values[FACT_LINK], TOLD_DSI);
-    derive_from_bus(values);
-    drop_unlikely(values);
-}
-
-static void add_step(GArray *steps, int kind, double value)
-{
-    if (kind == PRELUDE_WAIT && !(value > 0 && value <= (double)HOUR / MILLISECOND))
-        return;
-    struct prelude_step step = {kind, (int64_t)(kind == PRELUDE_WAIT ? value * 1000 : value)};
-    g_array_append_val(steps, step);
-}
-
-/* Rockchip's driver has a fixed order, of which a node gives only the waits. */
-static void add_rockchip_steps(struct facts *facts)
-{
-    const double *values = facts->values;
-    bool has_delay = false;
-    for (int fact = FACT_PREPARE_DELAY; fact <= FACT_UNPREPARE_DELAY; fact++)
-        has_delay |= !isnan(values[fact]);
-    bool has_reset = !isnan(values[FACT_RESET_DELAY]) || !isnan(values[FACT_INIT_DELAY]);
-    if (has_delay && !facts->prelude->len) {
-        add_step(facts->prelude, PRELUDE_SUPPLY, 1);
-        add_step(facts->prelude, PRELUDE_WAIT, values[FACT_PREPARE_DELAY]);
-        for (int level = 0; level < 2 && has_reset; level++) {
-            add_step(facts->prelude, PRELUDE_RESET, level != (values[FACT_RESET_ACTIVE_HIGH] == 1));
-            add_step(facts->prelude, PRELUDE_WAIT, values[FACT_RESET_DELAY + level]);
-        }
-    }
-    if (has_delay && !facts->postlude->len) {
-        add_step(facts->postlude, PRELUDE_SUPPLY, 0);
-        add_step(facts->postlude, PRELUDE_WAIT, values[FACT_UNPREPARE_DELAY]);
-    }
+    derive_kind(facts, table);
+    derive_from_writes(facts->values, &facts->writes);
+    derive_pace(facts);
+    drop_unlikely(facts->values);
 }
 
 struct facts facts_of(const struct table *on, const struct table *off)
 {
-    struct facts facts = {.prelude = g_array_copy(on->prelude),
-                          .postlude = g_array_new(false, false, sizeof(struct prelude_step))};
-    (void)off;
+    struct facts facts = {.writes = writes_of(on->text->str), .prelude = g_array_copy(on->prelude)};
     memcpy(facts.values, survey_given(on).values, sizeof facts.values);
-    struct survey found = facts_search(on, facts.prelude);
-    if (!is_mediatek(on))
-        facts.values[FACT_MEDIATEK_MODE] = found.values[FACT_MEDIATEK_MODE] = NAN;
+    struct survey found = facts_search(on);
     take_group(facts.values, &found, FACT_H_ACTIVE, FACT_LANES);
     take_group(facts.values, &found, FACT_LANES, FACT_LINK);
     for (int fact = FACT_LINK; fact < FACT_COUNT; fact++)
-        take_group(facts.values, &found, fact, fact + 1);
+        fill(&facts.values[fact], found.values[fact]);
     derive(&facts, on);
-    add_rockchip_steps(&facts);
+    facts_add_power(&facts, on, off);
     return facts;
 }
 

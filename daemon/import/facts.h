@@ -2,6 +2,7 @@
 #pragma once
 
 #include "import/table.h"
+#include "import/writes.h"
 
 /* The values of FACT_LINK. */
 enum told_link { TOLD_DSI, TOLD_SPI_3WIRE, TOLD_SPI_4WIRE, TOLD_SPI, TOLD_NO_LINK };
@@ -69,11 +70,19 @@ enum fact {
     FACT_COUNT,
 };
 
+/* How the panel gets its picture. */
+enum picture { PICTURE_UNKNOWN, PICTURE_VIDEO, PICTURE_MEMORY };
+
 struct facts {
     double values[FACT_COUNT]; /* NAN where the source gives none, or several that differ */
     bool mode_in_doubt;        /* Linux's flags name a kind of video, but not video itself */
-    GArray *prelude;           /* the power steps before the first write */
-    GArray *postlude;          /* those after the last write of the power-off table */
+    bool paced; /* the lane rate follows from the pixel clock, or that from the rate */
+    enum picture picture;
+    struct writes writes;
+
+    bool has_reset; /* false only for a panel with no link, whose source shows no reset line */
+    /* The power steps before the first write and after the last. Level 0 holds it in reset. */
+    GArray *prelude, *postlude;
 };
 
 /*

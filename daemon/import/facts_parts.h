@@ -10,6 +10,11 @@ struct alias {
     bool vague;        /* elsewhere in a file the name may mean anything, so it must be given */
 };
 
+static inline double alias_scale(const struct alias *alias)
+{
+    return alias->scale ? alias->scale : 1;
+}
+
 /* NULL if the name is none of a fact. */
 const struct alias *facts_alias(struct code *code, const char *name);
 
@@ -19,5 +24,8 @@ struct survey {
 };
 
 struct survey facts_blank_survey(void);
-/* Searches the file's text. Adds a reset sequence that it finds to an empty `prelude`. */
-struct survey facts_search(const struct table *table, GArray *prelude);
+/* Searches all of the text, unless the file has several panels. */
+struct survey facts_search(const struct table *table);
+
+/* Completes `prelude`, and sets `postlude` and `has_reset`. `off` may be NULL. */
+void facts_add_power(struct facts *facts, const struct table *on, const struct table *off);

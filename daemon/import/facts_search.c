@@ -14,11 +14,6 @@ static const struct {
      FACT_LINK, TOLD_DSI},
     {"mipi_dbi_*", FACT_LINK, TOLD_SPI},
     {"esp_lcd_new_rgb_panel", FACT_VIDEO, VIDEO_RGB},
-    {"drm_mode_flag_phsync", FACT_H_POSITIVE, 1},
-    {"drm_mode_flag_pvsync", FACT_V_POSITIVE, 1},
-    {"\"burst_mode", FACT_LINK_MODE, LINK_BURST},
-    {"\"non_burst_sync_pulse", FACT_LINK_MODE, LINK_SYNC_PULSE},
-    {"\"non_burst_sync_event", FACT_LINK_MODE, LINK_SYNC_EVENT},
 };
 
 /* The constants of headers that a file does not bring. */
@@ -41,9 +36,6 @@ struct search {
     const struct table *table;
     struct code *code;
     struct survey survey;
-    unsigned lane_states;
-    bool commanded;
-    const struct token *reset_sequence; /* its first token, or NULL */
 };
 
 static void note(struct search *search, enum fact fact, double value)
@@ -87,13 +79,6 @@ static double value_after(const struct search *search, const struct token *mark)
 static void note_mark(struct search *search, const struct token *mark)
 {
     struct excerpt name = span_text(span_of_property(search->code->all.from, mark - 1));
-    if (token_is(mark, ";")) {
-        if (name_matches(name.text, "qcom,mdss-dsi-lane-*") && name_matches(name.text, "*-state"))
-            search->lane_states |= 1U << (name.text[strlen("qcom,mdss-dsi-lane-")] & 3);
-        return;
-    }
-    if (name_matches(name.text, "qcom,mdss-dsi-reset-sequence"))
-        search->reset_sequence = mark + 1;
     const struct alias *alias = facts_alias(search->code, name.text);
     /* "HBP:34,HFP:52" */
     if (!alias && token_is(mark, ":"))
@@ -102,21 +87,21 @@ static void note_mark(struct search *search, const struct token *mark)
         return;
     /* Drivers turn low-power commands on and off as they go. Any other change may matter. */
     if (!token_is(mark, "|="))
-        note(search, alias->fact, value_after(search, mark) * (alias->scale ? alias->scale : 1));
+        note(search, alias->fact, value_after(search, mark) * alias_scale(alias));
     else if (value_after(search, mark) != 1 << 11)
         note(search, alias->fact, INFINITY);
 }
 
-static void search_tokens(struct search *search, struct span span)
+static void search_tokens(struct search *search)
 {
+    struct span span = search->code->all;
     for (const struct token *t = span.from; t < span.to && !code_failed(search->code); t++) {
         for (size_t i = 0;
              i < G_N_ELEMENTS(signs) && t->kind != TOKEN_MARK && t->kind != TOKEN_NUMBER; i++)
             if (name_matches(t->text, signs[i].names))
                 note(search, signs[i].fact, signs[i].value);
-        search->commanded |= token_is(t, "\"dsi_cmd_mode");
         bool call = token_is(t, "(") && name_matches(t[-1].text, "jdevb_* ssd_lane");
-        if (t[-1].kind == TOKEN_NAME && (call || name_matches(t->text, "= |= : ;")) &&
+        if (t[-1].kind == TOKEN_NAME && (call || name_matches(t->text, "= |= :")) &&
             t + 1 < search->code->all.to)
             note_mark(search, t);
     }
@@ -134,29 +119,6 @@ static void search_macros(struct search *search, struct macros *macros)
     }
 }
 
-static void add_step(GArray *prelude, int kind, int64_t value)
-{
-    struct prelude_step step = {kind, value};
-    if (kind != PRELUDE_WAIT || (value > 0 && value < HOUR / MICROSECOND))
-        g_array_append_val(prelude, step);
-}
-
-static void add_reset_sequence(GArray *prelude, const struct token *t)
-{
-    bool is_level = true;
-    for (; t->kind != TOKEN_END && !token_is(t, ";"); t = token_skip(t)) {
-        if (t->kind == TOKEN_MARK && !t->reach)
-            continue;
-        struct value cell = constant_value((struct span){t, token_skip(t)}, NULL);
-        if (cell.unknown || cell.number < 0 || cell.number > UINT16_MAX)
-            add_step(prelude, PRELUDE_RESET, -1);
-        else
-            add_step(prelude, is_level ? PRELUDE_RESET : PRELUDE_WAIT,
-                     is_level ? cell.number != 0 : cell.number * 1000);
-        is_level = !is_level;
-    }
-}
-
 /* Whether the file has no other table that could be a panel's power-on table. */
 static bool is_only_panel(const struct table *table)
 {
@@ -170,37 +132,18 @@ static bool is_only_panel(const struct table *table)
     return true;
 }
 
-struct survey facts_search(const struct table *table, GArray *prelude)
+struct survey facts_search(const struct table *table)
 {
-    struct code *code = table->import->code;
-    struct search search = {table, code, facts_blank_survey()};
-    const struct span *places = table->places;
-    /* Qualcomm's timing@N lies two levels below its panel. Further out lie other panels. */
-    bool in_timing =
-        places[0].from &&
-        name_matches(span_text(span_of_property(code->all.from, places[0].from - 2)).text,
-                     "timing*");
-    search_tokens(&search, places[0]);
-    if (in_timing && places[2].from) {
-        search_tokens(&search, (struct span){places[2].from, places[1].from});
-        search_tokens(&search, (struct span){places[1].to, places[2].to});
-    }
-    if (is_only_panel(table)) {
-        struct survey near = search.survey;
-        search_tokens(&search, code->all);
+    struct search search = {table, table->import->code, facts_blank_survey()};
+    /* A device tree's reader gives all that its nodes say. */
+    if (!table->places[0].from && is_only_panel(table)) {
+        search_tokens(&search);
         search_macros(&search, table->import->macros);
-        /* In a whole tree, buses and oscillators have a clock-frequency too. */
-        if (places[0].from && isnan(search.survey.values[FACT_H_ACTIVE]))
-            search.survey.values[FACT_CLOCK_HZ] = NAN;
-        for (int i = 0; i < FACT_COUNT; i++)
-            if (!isnan(near.values[i]))
-                search.survey.values[i] = near.values[i];
     }
-    if (search.lane_states)
-        note(&search, FACT_LANES, __builtin_popcount(search.lane_states));
-    if (search.commanded)
-        search.survey.values[FACT_LINK_MODE] = LINK_COMMAND;
-    if (!prelude->len && search.reset_sequence)
-        add_reset_sequence(prelude, search.reset_sequence);
+    /* With two sizes it has two modes, and a figure that stands once may be either's. */
+    double *values = search.survey.values;
+    bool two_modes = isinf(values[FACT_H_ACTIVE]) || isinf(values[FACT_V_ACTIVE]);
+    for (int fact = 0; fact < FACT_LINK && two_modes; fact++)
+        values[fact] = NAN;
     return search.survey;
 }

@@ -1,8 +1,9 @@
 import_sources = files(
-  'code.c', 'constant.c', 'facts.c', 'facts_search.c',
+  'code.c', 'constant.c', 'facts.c', 'facts_power.c', 'facts_search.c',
   'import.c', 'macros.c', 'preprocessor.c', 'read_datasheet.c',
   'read_device_tree.c', 'read_program.c', 'read_rows.c', 'read_spreadsheet.c', 'spellings.c',
-  'starter.c', 'table.c', 'token.c',
+  'starter.c', 'starter_panel.c', 'starter_sequences.c', 'writes.c',
+  'table.c', 'token.c',
   'tree.c', 'tree_amlogic.c', 'tree_figures.c', 'tree_packets.c', 'tree_send.c',
   'walk.c', 'walk_expression.c', 'walk_statement.c',
   'walk_step.c')

@@ -19,6 +19,9 @@ enum {
     RULE_MAX_NEEDS = PANEL_MAX_RAILS,
 };
 
+/* Stands for a value that a person has yet to give. No key and no step takes it. */
+#define PANEL_BLANK "FILL-IN"
+
 /* Bit n stands for rail n. */
 typedef uint32_t rail_set;
 

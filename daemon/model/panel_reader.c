@@ -41,6 +41,8 @@ struct origin read_origin(struct node object)
     if (!origin.section && !origin.assumed)
         node_fail(node_get(object, "source"),
                   "missing; give the datasheet's section, or say in 'assumed' what is assumed");
+    else if (g_strcmp0(origin.section, PANEL_BLANK) == 0)
+        node_fail(node_get(object, "source"), "is not filled in; give the datasheet's section");
     return origin;
 }
 
