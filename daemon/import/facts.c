@@ -254,8 +254,7 @@ static bool implies_dsi(const struct table *table, const struct facts *facts)
     if (is_mediatek(table))
         return isnan(values[FACT_MEDIATEK_TYPE]) || values[FACT_MEDIATEK_TYPE] == MEDIATEK_DSI;
     return facts->writes.has_generic || !isnan(values[FACT_LANES]) ||
-           !isnan(values[FACT_LINK_MODE]) || !isnan(values[FACT_MODE_FLAGS]) ||
-           name_matches(table->import->family, "rockchip qualcomm amlogic unisoc");
+           !isnan(values[FACT_LINK_MODE]) || !isnan(values[FACT_MODE_FLAGS]);
 }
 
 static enum picture picture_of(const double *values)
@@ -269,17 +268,18 @@ static enum picture picture_of(const double *values)
     return isnan(values[FACT_H_ACTIVE]) ? PICTURE_UNKNOWN : PICTURE_MEMORY;
 }
 
-static void derive_kind(struct facts *facts, const struct table *table)
+/* `open` is true if the link is none of ours, or the source names two. */
+static void derive_kind(struct facts *facts, const struct table *table, bool open)
 {
     double *values = facts->values;
     bool is_dbi = name_matches(table->import->family, "mipi-dbi");
     if (values[FACT_LINK] == TOLD_NO_LINK && facts->writes.count)
         values[FACT_LINK] = NAN;
-    if (implies_dsi(table, facts))
+    if (!open && implies_dsi(table, facts))
         fill(&values[FACT_LINK], TOLD_DSI);
     derive_from_bus(values);
     /* Beside other video than DSI's, commands can only take SPI. */
-    if (is_dbi || values[FACT_VIDEO] > VIDEO_DSI)
+    if (!open && (is_dbi || values[FACT_VIDEO] > VIDEO_DSI))
         fill(&values[FACT_LINK], facts->writes.count ? TOLD_SPI : TOLD_NO_LINK);
     if (values[FACT_LINK] == TOLD_DSI)
         values[FACT_VIDEO] = VIDEO_DSI;
@@ -319,10 +319,11 @@ static void derive_pace(struct facts *facts)
 
 static void derive(struct facts *facts, const struct table *table)
 {
+    bool link_is_open = isinf(facts->values[FACT_LINK]);
     drop_unlikely(facts->values);
     derive_timing(facts->values);
     derive_dsi(facts, is_mediatek(table));
-    derive_kind(facts, table);
+    derive_kind(facts, table, link_is_open);
     derive_from_writes(facts->values, &facts->writes);
     derive_pace(facts);
     drop_unlikely(facts->values);

@@ -70,10 +70,18 @@ static void settle_levels(GArray *steps, int64_t running, bool logical)
     }
 }
 
+/* What follows the last write of a power-off table; all of it, if it has none. */
+static GArray *postlude_of(const struct table *off)
+{
+    if (!off || table_failed(off))
+        return g_array_new(false, false, sizeof(struct prelude_step));
+    guint before = writes_of(off->text->str).count ? off->prelude_settled : 0;
+    return g_array_remove_range(g_array_copy(off->prelude), 0, before);
+}
+
 void facts_add_power(struct facts *facts, const struct table *on, const struct table *off)
 {
-    facts->postlude = g_array_new(false, false, sizeof(struct prelude_step));
-    (void)off;
+    facts->postlude = postlude_of(off);
     const struct prelude_step *last = last_reset(facts->prelude, -1);
     int64_t running = running_level(facts);
     settle_levels(facts->prelude, running, last && last->logical);

@@ -152,7 +152,7 @@ static void append_off_table(struct starter *s, GString *text)
         return;
     }
     /* Lines before its first write are mostly the backlight's. */
-    for (guint i = 0; i < off->prelude->len; i++)
+    for (guint i = 0; i < off->prelude_settled; i++)
         if (step_at(off->prelude, (int)i).kind == PRELUDE_WAIT)
             append_step(text, step_at(off->prelude, (int)i));
     g_string_append(text, off->text->str);

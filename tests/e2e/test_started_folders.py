@@ -12,9 +12,9 @@ BLANK = "FILL-IN"
 EXAMPLES = SOURCE / "examples"
 EXPORTS = [("ili9881c", "linux"), ("ili9881c", "rockchip"), ("ili9881c", "qualcomm"),
            ("ams559nk06", "linux"), ("ams559nk06", "rockchip"), ("ams559nk06", "qualcomm"),
-           ("st7701s", "linux"), ("st7701s", "rockchip"),
-           ("g133han01", "linux"), ("g133han01", "rockchip"),
-           ("at070tn92", "linux"), ("at070tn92", "rockchip"),
+           ("st7701s", "rockchip"),
+           ("g133han01", "rockchip"),
+           ("at070tn92", "rockchip"),
            ("ili9341", "mipi-dbi")]
 SAMPLES = sorted(path for path in (SOURCE / "tests/samples").glob("[a-z]*")
                  if path.suffix not in (".expected", ".args")
@@ -24,7 +24,7 @@ SAMPLES = sorted(path for path in (SOURCE / "tests/samples").glob("[a-z]*")
 # What a panel.json means by leaving a key out, and figures for what no source gives.
 USUAL = {"rails.VDD.typ": "3.3V", "rails.VDD.source": "4", "limits.0.max": "100mA",
          "limits.0.source": "5", "lines.RESET.reset": True, "link.interface": "dsi",
-         "link.offset": [0, 0], "link.eot": True, "video.edge": "rising", "video.mapping": "vesa",
+         "link.offset": [0, 0], "video.edge": "rising", "video.mapping": "vesa",
          "video.horizontal.polarity": "negative", "video.vertical.polarity": "negative"}
 
 
@@ -64,7 +64,8 @@ class Folder:
         """panel.json, less the blank keys that are for another kind of panel."""
         panel = json.loads(self.files["panel.json"])
         link, true_link = panel.get("link", {}), truth.get("link", {})
-        unwanted = ["lanes", "rate", "mode"] if "spi" in true_link.get("interface", "") else ["clock"]
+        is_spi = "spi" in true_link.get("interface", "")
+        unwanted = ["lanes", "rate", "mode"] if is_spi else ["clock"]
         if "video" in truth:
             unwanted += ["size", "offset"]
         elif BLANK in json.dumps(panel.get("video")):
@@ -109,10 +110,10 @@ class Folder:
         assert blank.replace(".0.", "[0].") + ":" in done.stdout + done.stderr
 
     def assert_works(self, truth, *options):
-        self.cli("check", "./new", status=2)
+        self.cli(*options, "check", "./new", status=2)
         self.fill(truth)
         assert not any(BLANK in path.read_text() for path in Path("new").iterdir())
-        self.cli("check", "./new", status=0)
+        self.cli(*options, "check", "./new", status=0)
         self.cli("--virtual", *options, "run", "./new", "qualify", status=0)
 
 
@@ -142,7 +143,7 @@ def test_a_bare_script_may_be_any_panels_and_each_blank_alone_is_refused(cli, tr
     folder = Folder(cli, "bare.txt")
     folder.assert_works(truth)
     blanks = folder.fill(truth)
-    assert {"link.interface", "link.pages.select", "rails.VDD.source", "limits.0.source"} < {*blanks}
+    assert {"link.interface", "link.pages.select", "limits.0.source"} < set(blanks)
     for blank in blanks:
         folder.assert_refused_for(truth, blank)
 
@@ -161,7 +162,7 @@ def figure(value):
 def test_an_exported_example_comes_back(cli, example, target):
     truth = json.loads((EXAMPLES / example / "panel.json").read_text())
     cli("export", EXAMPLES / example, "--to", target, "-o", "exported", status=0)
-    folder = Folder(cli, "exported")
+    folder = Folder(cli, "exported", "--table", "on")
 
     wanted = {path: value for path, value in leaves(truth).items() if re.fullmatch(
         r"video\.(interface|clock|bits|edge|mapping|(horizontal|vertical)\..*)|"

@@ -101,7 +101,7 @@ static void add_power(struct table *table, const char *letters)
         struct prelude_step step = {PRELUDE_RESET, *c == '?' ? -1 : *c == 'H' || *c == '1',
                                     strchr("01?", *c)};
         if (*c == 'w')
-            table_wait(table, 1, ++wait_ms, 1000);
+            table_power(table, (struct prelude_step){PRELUDE_WAIT, 1000LL * ++wait_ms});
         else if (*c == 'x')
             table_power(table, (struct prelude_step){PRELUDE_WAIT, -1});
         else
@@ -113,6 +113,7 @@ static void add_power(struct table *table, const char *letters)
 struct found {
     const char *given; /* "lanes=4 bpp=24" */
     const char *writes, *power, *family, *text;
+    const char *power_off; /* what follows the writes of a power-off table */
 };
 
 static json_t *started_from(struct found found)
@@ -131,8 +132,11 @@ static json_t *started_from(struct found found)
     add_power(table, found.power);
     add_writes(table, found.writes ? found.writes : "11,29");
     table_submit(table, 0);
+    OWNED(table) off = table_new(&import, "off", NULL);
+    add_writes(off, "28,10");
+    add_power(off, found.power_off);
     json_t *result = json_object();
-    assert_ok(starter_add(result, table, NULL, &err));
+    assert_ok(starter_add(result, table, off, &err));
     return result;
 }
 
@@ -334,5 +338,23 @@ Test(starter, asks_about_a_reset_line_that_is_low_while_the_panel_runs)
         expect_panel(result, "*If its board inverts*'reset':'FILL-IN'*");
         expect_file(result, "power-on.seq",
                     "set RESET low; on VDD; set RESET low; wait 1ms; set RESET high; wait 2ms");
+    }
+}
+
+Test(starter, the_power_off_order_is_the_sources_or_a_blank)
+{
+    static const char *const cases[][2] = {
+        {"1wSwSw", "set RESET low; wait 1ms; wait 2ms; off VDD; wait 3ms"},
+        {"S1w", "set RESET low; off VDD; wait 1ms"},
+        {"1w0wS", "set RESET low; wait 1ms; set RESET high; wait 2ms; set RESET low; off VDD"},
+        {"1w", "set RESET low; wait 1ms; off VDD"},
+        {"w1", "wait 1ms; set RESET low; wait FILL-IN; off VDD"},
+        {"", "set RESET low; wait FILL-IN; off VDD"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        json_auto_t *result =
+            started_from((struct found){"link-mode=3", .power = "Sw0w", .power_off = cases[i][0]});
+        expect_file(result, "display-off.seq", "dcs 28; dcs 10");
+        expect_file(result, "power-off.seq", cases[i][1]);
     }
 }
