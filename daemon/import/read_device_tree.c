@@ -50,8 +50,7 @@ static const struct kind *kind_of(const struct tree_property *property, bool wit
         return NULL;
     if (name_matches(name, "*init_on *init_off") && !has_table_value(property))
         return NULL;
-    if (name_matches(name, "init_*") &&
-        !(with_externs && name_matches(property->node->name, "extern*")))
+    if (name_matches(name, "init_*") && !(with_externs && tree_amlogic_is_extern(property->node)))
         return NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++)
         if (name_matches(name, kinds[i].names))

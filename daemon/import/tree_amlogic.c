@@ -7,8 +7,14 @@
 
 /* A power step has four cells. The step of the signals sends the table, and starts the video. */
 enum { ROW_TYPE, ROW_INDEX, ROW_LEVEL, ROW_WAIT, ROW_CELLS };
-enum { TYPE_GPIO = 0, TYPE_SIGNALS = 2, TYPE_EXTERN = 3, TYPE_END = 0xFF };
+enum { TYPE_GPIO, TYPE_PMU_GPIO, TYPE_SIGNALS, TYPE_EXTERN, TYPE_EXPANDER, TYPE_END = 0xFF };
+enum { PINS_A_TYPE = 256, PIN_COUNT = (TYPE_EXPANDER + 1) * PINS_A_TYPE };
 enum { EXTERN_DSI = 2, NO_EXTERN = 0xFF };
+
+bool tree_amlogic_is_extern(const struct tree_node *node)
+{
+    return name_matches(node->name, "extern*") && !name_matches(node->parent->name, "bl*");
+}
 
 /* The only DSI "extern" node with this index, or NULL. */
 static const struct tree_node *extern_node(struct table *table, const struct tree *tree,
@@ -17,7 +23,7 @@ static const struct tree_node *extern_node(struct table *table, const struct tre
     const struct tree_node *found = NULL;
     for (guint i = 0; !isnan(index) && i < tree->nodes->len && !table_failed(table); i++) {
         const struct tree_node *node = tree->nodes->pdata[i];
-        if (!code_spend(table->import->code, 1) || !name_matches(node->name, "extern*") ||
+        if (!code_spend(table->import->code, 1) || !tree_amlogic_is_extern(node) ||
             tree_number(table, node, "index", 0) != index ||
             tree_number(table, node, "type", 0) != EXTERN_DSI)
             continue;
@@ -28,16 +34,24 @@ static const struct tree_node *extern_node(struct table *table, const struct tre
     return found;
 }
 
+/* A number that tells the lines of all types apart; NAN for a step that sets none. */
+static double pin_of(double type, double index)
+{
+    bool is_line = type == TYPE_GPIO || type == TYPE_PMU_GPIO || type == TYPE_EXPANDER;
+    return is_line && index >= 0 && index < PINS_A_TYPE ? type * PINS_A_TYPE + index : NAN;
+}
+
 struct pins {
-    uint32_t was_low; /* a bit for each */
+    bool was_low[PIN_COUNT];
     double reset;
 };
 
 static void note_pin(struct pins *pins, double pin, double level)
 {
-    uint32_t bit = pin >= 0 && pin < 32 ? 1U << (int)pin : 0;
-    pins->was_low |= level == 0 ? bit : 0;
-    pins->reset = level == 1 && (pins->was_low & bit) ? pin : NAN;
+    if (isnan(pin))
+        return;
+    pins->was_low[(int)pin] |= level == 0;
+    pins->reset = level == 1 && pins->was_low[(int)pin] ? pin : NAN;
 }
 
 /* False once a write has come. */
@@ -51,7 +65,7 @@ static bool note_table_pins(struct table *table, const struct tree_property *pro
         if (!(type >= MARK_PIN && length >= 0 && length <= 0xFF))
             return false;
         if (type == MARK_PIN)
-            note_pin(pins, tree_cell(cells, at + 2), tree_cell(cells, at + 3));
+            note_pin(pins, pin_of(TYPE_GPIO, tree_cell(cells, at + 2)), tree_cell(cells, at + 3));
         at += 2 + (guint)length;
     }
     return true;
@@ -64,8 +78,8 @@ static double find_reset_pin(struct table *table, const struct tree_node *node,
     struct pins pins = {.reset = NAN};
     g_autoptr(GArray) steps = tree_cells(table, tree_find(table, node, "power_on_step"));
     for (guint at = 0; at < steps->len && tree_cell(steps, at) != TYPE_SIGNALS; at += ROW_CELLS)
-        if (tree_cell(steps, at) == TYPE_GPIO)
-            note_pin(&pins, tree_cell(steps, at + ROW_INDEX), tree_cell(steps, at + ROW_LEVEL));
+        note_pin(&pins, pin_of(tree_cell(steps, at), tree_cell(steps, at + ROW_INDEX)),
+                 tree_cell(steps, at + ROW_LEVEL));
     if (note_table_pins(table, tree_find(table, node, "dsi_init_on"), &pins))
         note_table_pins(table, tree_find(table, outside, "init_on"), &pins);
     return pins.reset;
@@ -88,7 +102,7 @@ static void send_power_steps(struct table *table, const struct tree_node *node, 
         else if (step[ROW_TYPE] == TYPE_SIGNALS)
             tree_send_power_wait(table, step[ROW_WAIT]);
         else if (signalled != on)
-            tree_send_pin(table, step[ROW_TYPE] == TYPE_GPIO && step[ROW_INDEX] == reset_pin,
+            tree_send_pin(table, pin_of(step[ROW_TYPE], step[ROW_INDEX]) == reset_pin,
                           step[ROW_LEVEL], step[ROW_WAIT]);
         else
             table_warn(table, property->start->line, "left out: step %u of %s, %s the table",
@@ -125,8 +139,8 @@ void tree_amlogic_send(struct table *table, const struct tree *tree,
     const struct tree_property *more = tree_find(table, outside, on ? "init_on" : "init_off");
     double reset_pin = find_reset_pin(table, own->node, outside);
     if (on && !isnan(reset_pin)) {
-        g_autofree char *note =
-            g_strdup_printf("GPIO %.0f, which rises last, is taken for the reset line", reset_pin);
+        g_autofree char *note = g_strdup_printf(
+            "GPIO %d, which rises last, is taken for the reset line", (int)reset_pin % PINS_A_TYPE);
         table_comment(table, note);
     }
     if (on)

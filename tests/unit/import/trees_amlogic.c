@@ -108,6 +108,8 @@ Test(amlogic, an_extern_nodes_table_is_a_part_of_its_panels)
     expect_import(USER(2, "5 1 1 0xff 0") EXTERN(2, 2, TABLES),
                   "dcs 01; dcs 11 ! t:5: older kernels send this table before dsi_init_on");
     expect_import(USER(0xff, "5 1 1 0xff 0") EXTERN(2, 2, TABLES), "dcs 01");
+    expect_import(USER(2, "0xff 0") EXTERN(2, 2, TABLES) "bl_extern {" EXTERN(2, 2, "") "};",
+                  "dcs 11");
     expect_import(EXTERN(2, 2, TABLES), "dcs 11");
     expect_import(EXTERN(2, 0, TABLES), "t:1: *I2C or SPI*");
 }

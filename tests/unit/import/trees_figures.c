@@ -83,6 +83,8 @@ Test(tree_figures, amlogics_reset_is_the_line_that_rises_last)
         "p { power_on_step = <0 1 0 0 0 1 1 60 2 0 0 0>;"
         "dsi_init_on = <0xff 2 0xf0 3 4 0 5 0xf0 3 4 1 20 0xfd 1 7 5 1 0x11 0xff 0>; };",
         "*wait 60ms; wait 2ms; set RESET low; wait 5ms; set RESET high; wait 20ms");
+    expect_power_on("p { power_on_step = <0 0 0 60 4 0 0 5 4 0 1 20 2 0 0 0>;" AMLOGIC_TABLE "};",
+                    "*on VDD; wait 60ms; set RESET low; wait 5ms; set RESET high; wait 20ms");
     expect_power_on("p { power_on_step = <0 1 1 60 2 0 0 0>;" AMLOGIC_TABLE "};", "*FILL-IN");
 }
 
