@@ -27,15 +27,14 @@ static void append_step(GString *text, struct prelude_step step)
 /* Of the step from which the panel stays out of reset; past the last if there is none. */
 static int index_of_release(const GArray *steps)
 {
-    int release = (int)steps->len;
-    for (int i = release - 1; i >= 0; i--) {
-        if (step_at(steps, i).kind != PRELUDE_RESET)
-            continue;
-        if (step_at(steps, i).value != 0 &&
-            (step_at(steps, i).value > 0 || release == (int)steps->len))
+    int none = (int)steps->len;
+    int release = none;
+    for (int i = 0; i < none; i++) {
+        struct prelude_step step = step_at(steps, i);
+        if (step.kind == PRELUDE_RESET && step.value == 0)
+            release = none;
+        else if (step.kind == PRELUDE_RESET && (step.value < 0 || release == none))
             release = i;
-        if (step_at(steps, i).value <= 0)
-            break;
     }
     return release;
 }

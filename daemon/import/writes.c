@@ -25,7 +25,8 @@ struct head {
     uint8_t bytes[PAGE_MAX_BYTES];
 };
 
-#define foreach_head(head, heads)                                                                  \
+/* Gives the body each one as `head`. */
+#define foreach_head(heads)                                                                        \
     for (const struct head *head = (const struct head *)(heads)->data;                             \
          head < (const struct head *)(heads)->data + (heads)->len; head++)
 
@@ -79,7 +80,7 @@ static bool shadows_command(const struct head *head)
 
 static bool find_signature(const GArray *heads, struct pages *pages)
 {
-    foreach_head(head, heads)
+    foreach_head(heads)
         for (size_t i = 0; i < G_N_ELEMENTS(signatures); i++)
             if (selects_page(&signatures[i], head)) {
                 *pages = signatures[i];
@@ -92,7 +93,7 @@ static bool find_signature(const GArray *heads, struct pages *pages)
 static bool changes_pages(const GArray *heads, const struct pages *pages)
 {
     bool changes = false;
-    foreach_head(head, heads) {
+    foreach_head(heads) {
         if (!selects_page(pages, head))
             continue;
         if (head->length != pages->length)
@@ -106,7 +107,7 @@ static bool changes_pages(const GArray *heads, const struct pages *pages)
 static const struct selector *find_selector(const GArray *heads, struct pages *pages)
 {
     bool tried[G_N_ELEMENTS(selectors)] = {false};
-    foreach_head(head, heads)
+    foreach_head(heads)
         for (size_t i = 0; i < G_N_ELEMENTS(selectors); i++) {
             if (head->bytes[0] != selectors[i].command || tried[i] || head->length < 2 ||
                 head->length > PAGE_MAX_BYTES)
@@ -128,7 +129,7 @@ static int waking_page(const GArray *heads, const struct pages *pages)
     int page = -1;
     int sleep_out = -1;
     int display_on = -1;
-    foreach_head(head, heads) {
+    foreach_head(heads) {
         if (selects_page(pages, head))
             page = head->bytes[pages->select_length];
         sleep_out = is_command(head, DCS_SLEEP_OUT) ? page : sleep_out;
@@ -181,7 +182,7 @@ struct writes writes_of(const char *steps)
     writes.count = (int)heads->len;
     find_pages(heads, &writes);
     bool vendor_page = false;
-    foreach_head(head, heads) {
+    foreach_head(heads) {
         struct packet packet = packet_of(head);
         if (packet_selects_page(&writes.pages, &packet))
             vendor_page = !packet_selects_standard_page(&writes.pages, &packet);
