@@ -240,7 +240,6 @@ void tree_send(struct table *table, const struct tree_property *property, double
                                                                            : &amlogic;
     struct sender s = {table, property->node, packets_read(table, property->value, layout),
                        reset_pin};
-    g_autofree struct stream_byte *bytes = s.stream.bytes;
     s.all_dcs = layout == &unisoc && tree_find(table, s.node, "sprd,use-dcs-write");
     table_give(table, "link", 0);
     if (layout == &rockchip)
@@ -255,4 +254,5 @@ void tree_send(struct table *table, const struct tree_property *property, double
     else
         send_all(&s);
     table_comments_through(table, property->value.to->line);
+    g_free(s.stream.bytes);
 }
