@@ -17,6 +17,7 @@ glib = dependency('glib-2.0', version: '>= 2.68', include_type: 'system')
 jansson = dependency('jansson', version: '>= 2.13')
 libsystemd = dependency('libsystemd')
 libpng = dependency('libpng', version: '>= 1.6', include_type: 'system')
+libyaml = dependency('yaml-0.1', version: '>= 0.2')
 threads = dependency('threads')
 libm = cc.find_library('m')
 

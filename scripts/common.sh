@@ -5,7 +5,7 @@
 build_packages=(
     gcc libc6-dev meson ninja-build pkg-config
     libedit-dev libftdi1-dev libglib2.0-dev libgpiod-dev libjansson-dev libmodbus-dev libpng-dev
-    libsqlite3-dev libsystemd-dev libusb-1.0-0-dev zlib1g-dev
+    libsqlite3-dev libsystemd-dev libusb-1.0-0-dev libyaml-dev zlib1g-dev
 )
 
 as_root() {

@@ -2,8 +2,10 @@
 #include "import/import.h"
 
 #include "import/preprocessor.h"
+#include "import/read_circuitpython.h"
 #include "import/read_datasheet.h"
 #include "import/read_device_tree.h"
+#include "import/read_esphome.h"
 #include "import/read_program.h"
 #include "import/read_rows.h"
 #include "import/read_spreadsheet.h"
@@ -13,9 +15,13 @@ static void read_tables(struct import *import)
 {
     static void (*const readers[])(struct import *) = {read_device_tree, read_rows, read_program,
                                                        read_datasheet, read_device_tree_timings};
-    read_spreadsheet(import);
-    if (import->tables->len)
-        return;
+    static void (*const text_readers[])(struct import *) = {read_circuitpython, read_esphome,
+                                                            read_spreadsheet};
+    for (size_t i = 0; i < G_N_ELEMENTS(text_readers); i++) {
+        text_readers[i](import);
+        if (import->tables->len || code_failed(import->code))
+            return;
+    }
     preprocess(import->code, import->macros, import->options->defines);
     for (size_t i = 0; i < G_N_ELEMENTS(readers) && !import->tables->len; i++)
         if (!code_failed(import->code))
