@@ -197,11 +197,12 @@ static const struct figure {
     const char *key, *name;
     enum unit unit;
     bool inverted;
+    const char *partner; /* with only that key given, this one is 0 */
 } figures[] = {
-    {"colstart", "x-offset"},
-    {"rowstart", "y-offset"},
-    {"offset_width", "x-offset"},
-    {"offset_height", "y-offset"},
+    {"colstart", "x-offset", .partner = "rowstart"},
+    {"rowstart", "y-offset", .partner = "colstart"},
+    {"offset_width", "x-offset", .partner = "offset_height"},
+    {"offset_height", "y-offset", .partner = "offset_width"},
     {"hsync_front_porch", "hfront-porch"},
     {"hsync_pulse_width", "hsync-len"},
     {"hsync_back_porch", "hback-porch"},
@@ -230,6 +231,10 @@ static void give(struct table *table, const struct datum *dict, struct figure fi
     else if (datum_is(datum, DATUM_TEXT) && figure.unit &&
              units_parse(datum->text, figure.unit, &value, &unused))
         table_give(table, figure.name, value);
+    else if (datum && datum->kind != DATUM_NONE)
+        table_give(table, figure.name, NAN);
+    else if (figure.partner && datum_member(dict, figure.partner))
+        table_give(table, figure.name, 0);
 }
 
 void datum_give(struct table *table, const struct datum *dict, bool video, bool turned)

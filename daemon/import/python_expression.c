@@ -173,7 +173,8 @@ static struct datum *primary(struct frame *frame, struct span span)
         return subscript(frame, before, token_inside(last));
     struct datum *arguments = collect(frame, token_inside(last), DATUM_DICT);
     frame->heap->line = last->line ? last->line : frame->heap->line;
-    return python_call(frame, before, arguments);
+    return arguments->kind == DATUM_DICT ? python_call(frame, before, arguments)
+                                         : skim(frame, span);
 }
 
 static enum level level_of(const struct token *t)

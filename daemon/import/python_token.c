@@ -1,6 +1,9 @@
 /* Python's tokens and string literals. */
 #include "import/python_parts.h"
 
+/* Of a name or a text, since each use of one reads all of it. Bytes may be longer. */
+enum { MAX_WORD = 10000 };
+
 bool python_among(const char *text, const char *words)
 {
     size_t length = strnlen(text, 32);
@@ -115,6 +118,8 @@ GArray *python_tokens(struct code *code, const char *text, bool library)
             next.column = *c == '\t' ? (next.column | 7) + 1 : next.column + 1;
             next.spaced = true;
         } else if ((end = token_end(c, &next)) != NULL) {
+            if (next.kind != TOKEN_STRING && end - c > MAX_WORD)
+                code_fail(code, next.line, "a word is longer than the limit of %d", MAX_WORD);
             next.text = keep(code, c, end);
             g_array_append_val(tokens, next);
             match_bracket(code, tokens, open);
@@ -193,6 +198,8 @@ struct datum *python_string(struct heap *heap, struct span literals)
     }
     if (binary)
         return bytes;
+    if (text->len > MAX_WORD)
+        return datum_unknown(heap, "a text of over %d characters", MAX_WORD);
     struct datum *string = datum_new(heap, DATUM_TEXT);
     string->text = g_string_chunk_insert_const(heap->import->code->texts, text->str);
     return string;

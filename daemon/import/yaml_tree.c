@@ -4,6 +4,7 @@
 
 struct parse {
     struct heap *heap;
+    const char *text;
     yaml_parser_t parser;
     yaml_event_t event;
     struct datum *anchors;
@@ -21,7 +22,7 @@ static bool advance(struct parse *r)
     }
     r->heap->line = (int)r->parser.problem_mark.line + 1;
     for (size_t i = 0; r->parser.error == YAML_READER_ERROR && i < r->parser.problem_offset; i++)
-        r->heap->line += r->heap->import->code->source->text[i] == '\n';
+        r->heap->line += r->text[i] == '\n';
     return fail(r->err, ERR_INPUT, "this is not valid YAML: %s",
                 r->parser.problem ? r->parser.problem : "out of memory");
 }
@@ -99,10 +100,16 @@ static struct datum *read_node(struct parse *r, int depth)
 
 struct datum *yaml_tree_read(struct heap *heap, struct err *err)
 {
-    const char *text = heap->import->code->source->text;
-    struct parse r = {heap, .anchors = datum_new(heap, DATUM_DICT), .err = err};
+    /* What comes with a copy from a web page or a forum. */
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (const char *c = heap->import->code->source->text; *c; c++) {
+        bool blank = c[0] == '\xC2' && c[1] == '\xA0';
+        c += blank;
+        g_string_append_c(text, blank ? ' ' : strncmp(c, "```", 3) == 0 ? '#' : *c);
+    }
+    struct parse r = {heap, text->str, .anchors = datum_new(heap, DATUM_DICT), .err = err};
     yaml_parser_initialize(&r.parser);
-    yaml_parser_set_input_string(&r.parser, (const unsigned char *)text, strlen(text));
+    yaml_parser_set_input_string(&r.parser, (const unsigned char *)text->str, text->len);
     struct datum *root = NULL;
     while (advance(&r) && r.event.type != YAML_STREAM_END_EVENT) {
         if (r.event.type != YAML_DOCUMENT_START_EVENT || !advance(&r))

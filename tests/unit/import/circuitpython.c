@@ -1,5 +1,5 @@
 /* CircuitPython's drivers, and the evaluator of Python behind them. */
-#include "imported.h"
+#include "started.h"
 
 #define PAUSES " ! t:*: CircuitPython also waits 10 ms after each command*own"
 /* The body starts in line 5. */
@@ -88,6 +88,7 @@ Test(circuitpython, a_change_that_cannot_be_followed_is_refused)
     static const char *const changes[] = {
         "if probe(): seq += b'\\x21\\0'",
         "seq.insert(0, 1)",
+        "def f(a): pass\nseq = f(probe(): 1)",
         "n = 1\nprint(n := probe())\nseq[2] = n",
         "patch(seq)",
         "patch(buffer=seq)",
@@ -239,6 +240,9 @@ Test(circuitpython, limits)
     g_autofree char *brackets = g_strnfill(65, '(');
     g_autofree char *text = g_strdup_printf(PROGRAM("%s"), brackets);
     expect_import(text, "t:3: brackets are nested deeper than the limit of 64");
+    g_autofree char *word = g_strnfill(10001, 'w');
+    g_autofree char *wordy = g_strdup_printf(PROGRAM("%s"), word);
+    expect_import(wordy, "t:3: a word is longer than the limit of 10000");
     expect_import(PROGRAM("def f(): f()\nf()"), "t:3: *nested deeper than the limit of 256");
     expect_import(PROGRAM("for n in range(60): seq += seq"), "t: more than the limit of *");
 }
@@ -246,4 +250,27 @@ Test(circuitpython, limits)
 Test(circuitpython, c_that_speaks_of_it_is_left_to_its_readers)
 {
     expect_import("/*\nimport displayio\n*/\nWriteComm(0x11);\n", "dcs 11");
+}
+
+Test(circuitpython, a_frame_memory_has_its_size_before_the_rotation)
+{
+    json_auto_t *result = started(
+        "import displayio, fourwire\n"
+        "bus = fourwire.FourWire(spi, command=board.D9, baudrate=12_000_000)\n"
+        "displayio.Display(bus, b'\\x11\\0', width=280, height=200, rotation=90, rowstart=20)\n",
+        NULL);
+    expect_panel(result, "*'spi-4wire','clock':'12MHz','size':[200,280],'offset':[0,20]*");
+}
+
+Test(circuitpython, a_dot_clock_display_has_its_timing)
+{
+    json_auto_t *result = started(
+        PROGRAM(
+            "d.DotClockFramebuffer(**pins, frequency=9e6, width=320, height=400,\n"
+            "  hsync_pulse_width=2, hsync_back_porch=3, hsync_front_porch=4, hsync_idle_low=True,\n"
+            "  vsync_pulse_width=5, vsync_back_porch=6, vsync_front_porch=7)"),
+        NULL);
+    expect_panel(result,
+                 "*'rgb'*'9MHz'*'active':320,'sync':2,'back':3,'front':4,"
+                 "'polarity':'positive'*'active':400,'sync':5,'back':6,'front':7*'spi-3wire'*");
 }

@@ -1,5 +1,5 @@
 /* ESPHome's YAML configurations and Python models. */
-#include "imported.h"
+#include "started.h"
 
 #define AFTER " ! t:*: left out: after the list, ESPHome sends *"
 #define BEFORE " ! t:*: left out: before the list, ESPHome sends *"
@@ -17,6 +17,11 @@ Test(esphome, lists_in_every_style)
                   "dcs B0 01; wait 120ms; dcs 29 02" AFTER);
     expect_import("init_sequence:\n  - [0x11]\n",
                   "dcs 11 ! t:1: *unless the model is CUSTOM*" AFTER);
+}
+
+Test(esphome, a_copy_from_a_web_page)
+{
+    expect_import("```yaml\n" RGB("\n\u00a0\u00a0-\u00a0[0x11]") "```\n", "dcs 11" AFTER);
 }
 
 Test(esphome, what_is_no_byte_is_refused_at_its_line)
@@ -136,4 +141,19 @@ Test(esphome, only_its_own_modules_give_the_names_of_commands)
 {
     expect_import(MODELS("from mine import PWCTR1\nDriverChip('A', initsequence=[(PWCTR1, 1)])"),
                   "t:2: the table depends on PWCTR1, *--define PWCTR1=VALUE");
+}
+
+Test(esphome, figures)
+{
+    json_auto_t *dsi = started(
+        YAML("mipi_dsi", "[[0x11]]") "  dimensions: 400x960\n  lanes: 1\n  lane_bit_rate: 0.6Gbps\n"
+                                     "  pclk_frequency: 24MHz\n  color_depth: 16\n",
+        NULL);
+    expect_panel(
+        dsi, "*'24MHz','bits':16*'active':400*'active':960*'dsi','lanes':1,'rate':'600Mbit/s'*");
+    json_auto_t *spi = started(
+        YAML("mipi_spi", "[[0x11]]") "  dc_pin: 4\n  data_rate: 8MHz\n  transform: {swap_xy: yes}\n"
+                                     "  dimensions: {width: 300, height: 170, offset_width: 9}\n",
+        NULL);
+    expect_panel(spi, "*'spi-4wire','clock':'8MHz','size':[170,300]*'offset':'FILL-IN'*");
 }
