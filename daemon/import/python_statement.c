@@ -34,7 +34,7 @@ static void unpack(struct frame *frame, struct span targets, struct datum *value
     guint count = 0;
     for (struct span list = targets; !span_is_empty(list); count++)
         span_take_item(&list);
-    bool fits = datum_is_sequence(value) && value->items->len == count &&
+    bool fits = value && datum_is_sequence(value) && value->items->len == count &&
                 python_find(targets, "*") == targets.to;
     if (fits)
         value = datum_copy(frame->heap, value);

@@ -89,19 +89,21 @@ static const struct platform *platform_named(const char *name)
     return platform;
 }
 
-static void add_delay(struct table *table, const struct datum *entry)
+/* What a model's delay() gives. */
+static void add_delay(struct table *table, const struct datum *time)
 {
-    const struct datum *time = entry->kind == DATUM_LIST ? datum_item(entry, 1) : NULL;
-    datum_comments(table, entry->line);
-    if (datum_is_whole(time) && time->number == 0)
-        table_warn(table, entry->line, "ESPHome may wait here until 120 ms after the reset");
-    else if (datum_is_whole(time))
-        table_wait(table, entry->line, (int64_t)time->number, 1000);
-    else if (time)
+    if (!datum_is_whole(time))
         datum_refuse(table, time, "a time in milliseconds");
-    else if (!name_matches(entry->text, "delay*") ||
-             !table_wait_text(table, entry->line, entry->text + 5 + strspn(entry->text + 5, " "),
-                              1000))
+    else if (time->number == 0)
+        table_warn(table, time->line, "ESPHome may wait here until 120 ms after the reset");
+    else
+        table_wait(table, time->line, (int64_t)time->number, 1000);
+}
+
+static void add_delay_text(struct table *table, const struct datum *entry)
+{
+    const char *time = name_matches(entry->text, "delay*") ? entry->text + strlen("delay") : NULL;
+    if (!time || !table_wait_text(table, entry->line, time + strspn(time, " "), 1000))
         datum_refuse(table, entry, "a list of bytes, or a wait such as 'delay 10ms'");
 }
 
@@ -111,9 +113,13 @@ static void add_entry(struct table *table, const struct platform *platform,
     bool list = entry->kind == DATUM_LIST;
     guint length = list ? entry->items->len : 1;
     const struct datum *command = list ? datum_item(entry, 0) : entry;
-    if (entry->kind == DATUM_TEXT ||
-        (length == 2 && datum_is_whole(command) && command->number == DELAY_FLAG)) {
-        add_delay(table, entry);
+    datum_comments(table, entry->line);
+    if (entry->kind == DATUM_TEXT) {
+        add_delay_text(table, entry);
+        return;
+    }
+    if (length == 2 && command && command->number == DELAY_FLAG) {
+        add_delay(table, entry->items->pdata[1]);
         return;
     }
     table_begin(table, entry->line, platform->wiring == WIRING_DSI ? PACKET_DCS : PACKET_ANY);
