@@ -95,6 +95,14 @@ static bool is_unambiguous(const GPtrArray *tables)
     return tables->len > 0;
 }
 
+/* Nodes with equal tables may still differ in their timing. */
+static bool in_several_nodes(const GPtrArray *tables)
+{
+    const struct table *first = tables->pdata[0];
+    const struct table *last = tables->pdata[tables->len - 1];
+    return first->places[0].from != last->places[0].from;
+}
+
 static GPtrArray *with_role(const GPtrArray *tables, enum role role)
 {
     GPtrArray *found = g_ptr_array_new();
@@ -104,11 +112,22 @@ static GPtrArray *with_role(const GPtrArray *tables, enum role role)
     return found;
 }
 
+static gboolean same_name(const void *a, const void *b)
+{
+    return g_ascii_strcasecmp(a, b) == 0;
+}
+
 static GPtrArray *named(const GPtrArray *tables, const char *wanted)
 {
     if (name_matches(wanted, "on off"))
         return with_role(tables, name_matches(wanted, "on") ? ROLE_ON : ROLE_OFF);
     GPtrArray *found = g_ptr_array_new();
+    for (guint i = 0; i < tables->len; i++)
+        if (g_ptr_array_find_with_equal_func(((struct table *)tables->pdata[i])->aliases, wanted,
+                                             same_name, NULL))
+            g_ptr_array_add(found, tables->pdata[i]);
+    if (found->len)
+        return found;
     for (guint i = 0; i < tables->len; i++) {
         struct table *table = tables->pdata[i];
         bool exact = g_ascii_strcasecmp(table->name, wanted) == 0;
@@ -160,7 +179,7 @@ static struct table *choose(struct import *import)
         wanted ? named(import->tables, wanted) : with_role(import->tables, ROLE_UNSAID);
     g_autoptr(GPtrArray) power_on = with_role(wanted ? fitting : import->tables, ROLE_ON);
     const GPtrArray *choices = power_on->len ? power_on : fitting;
-    if (is_unambiguous(choices)) {
+    if (is_unambiguous(choices) && !(import->options->panel_name && in_several_nodes(choices))) {
         struct table *table = choices->pdata[0];
         if (!wanted && !power_on->len && import->tables->len > 1)
             table_warn(table, table->line, "%s is taken for the power-on table, as no other can be",

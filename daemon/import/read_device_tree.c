@@ -58,12 +58,28 @@ static const struct kind *kind_of(const struct tree_property *property, bool wit
     return NULL;
 }
 
+static void add_aliases(struct table *table, const struct tree_node *node)
+{
+    const struct tree_node *panel = tree_panel_of(node);
+    const char *const names[] = {node->name, node->label, panel->name, panel->label,
+                                 tree_text(table, panel, "model_name " QCOM "panel-name")};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
+        if (*names[i])
+            table_alias(table, names[i]);
+    const struct tree_property *compatible = tree_find(table, panel, "compatible");
+    struct span list = compatible ? compatible->value : (struct span){0};
+    for (const struct token *t = list.from; t < list.to && code_spend(table->import->code, 8); t++)
+        if (t->kind == TOKEN_STRING)
+            table_alias(table, t->text + 1);
+}
+
 static struct table *start_table(struct import *import, const char *name,
                                  const struct tree_property *property, const char *family)
 {
     struct table *table = table_new(import, name, property->start);
     G_STATIC_ASSERT(sizeof table->places == sizeof property->places);
     memcpy(table->places, property->places, sizeof table->places);
+    add_aliases(table, property->node);
     bool allwinner = tree_says(table, property->node, "compatible", "\"allwinner,*");
     import->family = allwinner ? "allwinner" : family;
     return table;

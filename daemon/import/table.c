@@ -10,6 +10,7 @@ struct table *table_new(struct import *import, const char *name, const struct to
     struct table *table = g_new0(struct table, 1);
     table->import = import;
     table->name = g_utf8_substring(name, 0, MIN(g_utf8_strlen(name, 1000), 120));
+    table->aliases = g_ptr_array_new_with_free_func(g_free);
     table->role = ROLE_ON;
     table->line = table->comment_line = start ? start->line : 1;
     table->doubt = start ? start->doubt : 0;
@@ -24,11 +25,17 @@ struct table *table_new(struct import *import, const char *name, const struct to
 void table_free(struct table *table)
 {
     g_free(table->name);
+    g_ptr_array_unref(table->aliases);
     g_string_free(table->text, true);
     g_array_unref(table->prelude);
     g_array_unref(table->given);
     g_ptr_array_unref(table->warnings);
     g_free(table);
+}
+
+void table_alias(struct table *table, const char *name)
+{
+    g_ptr_array_add(table->aliases, g_strndup(name, 256));
 }
 
 enum role role_of_name(const char *name)

@@ -57,6 +57,7 @@ struct import {
 struct table {
     struct import *import;
     char *name;
+    GPtrArray *aliases; /* further names that --table takes, such as a compatible string */
     enum role role;
     int line;
     uint16_t doubt;        /* the undecided #if around the whole table; not asked about */
@@ -84,6 +85,9 @@ void table_free(struct table *table);
 DEFINE_OWNED(table)
 /* Ends it with the comments up to `last_line`, and hands it to the import. */
 void table_submit(struct table *table, int last_line);
+
+/* Copies the name. */
+void table_alias(struct table *table, const char *name);
 
 /* The role that the name of an array or a function suggests. */
 enum role role_of_name(const char *name);

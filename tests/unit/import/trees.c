@@ -190,3 +190,26 @@ Test(unisoc, its_lengths_have_two_bytes_and_sleep_in_is_the_power_off_table)
     expect_table("off", text, "generic 10");
     expect_table("sleep-out", text, "generic 11");
 }
+
+Test(trees, a_panel_is_chosen_by_any_of_its_names)
+{
+    const char *text =
+        "lcd_1 { model_name = \"STINT\"; dsi_init_on = <5 1 1 0xff 0>; };\n"
+        "lcd_10 { dsi_init_on = <5 1 2 0xff 0>; };\n"
+        "own: p { compatible = \"maker,glass\", \"simple-panel-dsi\";\n"
+        "panel-exit-sequence = [05 00 01 10]; panel-init-sequence = [05 00 01 03]; };\n"
+        "q { qcom,mdss-dsi-panel-name = \"a video panel\"; list { timing@0 {\n"
+        "qcom,mdss-dsi-on-command = [05 01 00 00 00 00 01 04]; }; }; };";
+    expect_table("lcd_1", text, "dcs 01");
+    expect_table("stint", text, "dcs 01");
+    expect_table("maker,glass", text, "dcs 03");
+    expect_table("own", text, "dcs 03");
+    expect_table("a video panel", text, "dcs 04");
+}
+
+Test(trees, equal_tables_are_not_one_panel)
+{
+    const char *text = "a { dsi_init_on = <5 1 1 0xff 0>; }; b { dsi_init_on = <5 1 1 0xff 0>; };";
+    expect_import(text, "dcs 01");
+    expect_with((struct import_options){.panel_name = "new"}, text, "t: 2 tables fit*");
+}
