@@ -9,6 +9,7 @@ struct code *code_new(const struct source *source)
     code->comments = token_list_new();
     code->doubts = g_array_new(false, true, sizeof(struct doubt));
     code->assumed = g_array_new(false, false, sizeof(struct doubt));
+    code->lists = g_ptr_array_new();
     g_array_set_size(code->doubts, 1);
     return code;
 }
@@ -20,7 +21,9 @@ void code_free(struct code *code)
     g_array_unref(code->comments);
     g_array_unref(code->doubts);
     g_array_unref(code->assumed);
-    scope_clear(&code->globals);
+    for (guint i = 0; i < code->lists->len; i++)
+        g_array_unref(code->lists->pdata[i]);
+    g_ptr_array_unref(code->lists);
     g_free(code);
 }
 
@@ -38,11 +41,40 @@ void code_fail(struct code *code, int line, const char *format, ...)
         err_set(&code->fault, ERR_INPUT, "%s: %s", code->source->name, cause);
 }
 
+const char *code_word(struct code *code, const char *text)
+{
+    return g_string_chunk_insert_const(code->texts, text);
+}
+
+void code_pair_brackets(struct code *code, struct span text)
+{
+    struct token *open[CODE_MAX_NESTING];
+    int depth = 0;
+    for (struct token *t = (struct token *)text.from; t < text.to; t++) {
+        const char *bracket = t->kind == TOKEN_MARK ? strchr("([{)]}", t->text[0]) : NULL;
+        if (bracket && strchr("([{", *bracket)) {
+            if (depth == CODE_MAX_NESTING) {
+                code_fail(code, t->line, "brackets nest deeper than the limit of %d", depth);
+                return;
+            }
+            open[depth++] = t;
+        } else if (bracket) {
+            int partner = depth - 1;
+            while (*bracket == '}' && partner >= 0 && !token_is(open[partner], "{"))
+                partner--;
+            if (partner >= 0 && open[partner]->text[0] == bracket[-3]) {
+                open[partner]->reach = (int)(t - open[partner]);
+                depth = partner;
+            }
+        }
+    }
+}
+
 bool code_spend(struct code *code, size_t work)
 {
     code->work += work;
     if (code->work > CODE_MAX_WORK)
-        code_fail(code, 0, "more than the limit of %d tokens to read, with every call counted",
+        code_fail(code, 0, "more than the limit of %d units of work to read and follow",
                   CODE_MAX_WORK);
     return !code_failed(code);
 }

@@ -8,14 +8,15 @@
 #pragma once
 
 #include "base/source.h"
-#include "import/constant.h"
+#include "import/token.h"
 
 enum {
     CODE_MAX_TOKENS = 2000000,
-    CODE_MAX_NESTING = 64, /* of brackets, of #ifs, of macros and of calls */
+    CODE_MAX_NESTING = 64, /* of brackets, of #ifs, of macros and of structs */
     CODE_MAX_DOUBTS = 50000,
     CODE_MAX_EXPANSION = 2000000, /* tokens that macros produce */
-    CODE_MAX_WORK = 16000000,     /* tokens read, each as often as a call or a name leads to it */
+    CODE_MAX_WORK = 32000000,     /* a unit is about one token read, or CODE_BYTES_PER_WORK taken */
+    CODE_BYTES_PER_WORK = 8,
 };
 
 struct doubt {
@@ -26,14 +27,15 @@ struct doubt {
 struct code {
     const struct source *source;
     GStringChunk *texts;
-    GArray *tokens;   /* with a TOKEN_END at either end */
-    struct span all;  /* the tokens between those two */
-    GArray *comments; /* tokens too, in the order of their lines */
-    GArray *doubts;   /* a token's `doubt` is an index into these */
-    GArray *assumed;  /* doubts taken as undefined, because the user defined other names */
-    struct scope globals;
-    size_t work;      /* so far, against CODE_MAX_WORK */
-    struct err fault; /* the first; it ends the whole import */
+    GArray *tokens;        /* the platforms' and the file's, with a TOKEN_END around each */
+    struct span platforms; /* these have the line 0 */
+    struct span all;       /* the file's */
+    GPtrArray *lists;      /* other lists of tokens, which values may point into */
+    GArray *comments;      /* tokens too, in the order of their lines */
+    GArray *doubts;        /* a token's `doubt` is an index into these */
+    GArray *assumed;       /* doubts taken as undefined, because the user defined other names */
+    size_t work;           /* so far, against CODE_MAX_WORK */
+    struct err fault;      /* the first; it ends the whole import */
 };
 
 /* It has no tokens until the preprocessor has run. The source must outlive it. */
@@ -48,6 +50,11 @@ static inline bool code_failed(const struct code *code)
 {
     return code->fault.kind != ERR_NONE;
 }
+
+/* The pointer that tokens with this text have. */
+const char *code_word(struct code *code, const char *text);
+/* Pairs the brackets. One may stay unpaired, since makers' notes hold stray round ones. */
+void code_pair_brackets(struct code *code, struct span text);
 
 /* Counts work against the limit. False once the code has failed, for whatever reason. */
 bool code_spend(struct code *code, size_t work);

@@ -16,22 +16,6 @@ static const struct {
     {"esp_lcd_new_rgb_panel", FACT_VIDEO, VIDEO_RGB},
 };
 
-/* The constants of headers that a file does not bring. */
-static const struct {
-    const char *names;
-    int value;
-} constants[] = {
-    {"cmd_mode lcm_dsi_format_rgb565 | ( ) <", 0},
-    {"mipi_dsi_mode_video sync_pulse_vdo_mode lcm_dsi_format_rgb666", 1},
-    {"mipi_dsi_mode_video_burst sync_event_vdo_mode lcm_dsi_format_rgb888", 2},
-    {"burst_vdo_mode", 3},
-    {"mipi_dsi_mode_video_sync_pulse", 4},
-    {"mipi_dsi_mode_no_eot_packet mipi_dsi_mode_eot_packet", 1 << 9},
-    {"mipi_dsi_clock_non_continuous", 1 << 10},
-    {"mipi_dsi_mode_lpm", 1 << 11},
-    {"mipi_dsi_mode_*", 0},
-};
-
 struct search {
     const struct table *table;
     struct code *code;
@@ -44,21 +28,6 @@ static void note(struct search *search, enum fact fact, double value)
     *known = isnan(*known) || *known == value ? value : INFINITY;
 }
 
-static double value_of_constants(struct span value)
-{
-    int all = 0;
-    for (const struct token *t = value.from; t < value.to && !name_matches(t->text, "; , > }");
-         t++) {
-        size_t i = 0;
-        while (i < G_N_ELEMENTS(constants) && !name_matches(t->text, constants[i].names))
-            i++;
-        if (i == G_N_ELEMENTS(constants))
-            return INFINITY;
-        all |= constants[i].value;
-    }
-    return all;
-}
-
 /* `mark` is the '=', ':' or '(' between a name and its value. */
 static double value_after(const struct search *search, const struct token *mark)
 {
@@ -68,12 +37,12 @@ static double value_after(const struct search *search, const struct token *mark)
         value.to = MIN(token_skip(first), value.to);
     if (first->doubt && first->doubt != search->table->doubt)
         return INFINITY;
-    struct value number = constant_prefix(value, &search->code->globals);
+    struct constant number = constant_prefix(search->table->import->machine, value);
     if (!number.unknown)
         return (double)number.number;
     if (first->kind == TOKEN_NUMBER && !first->text[strspn(first->text, G_CSET_DIGITS ".")])
         return g_ascii_strtod(first->text, NULL);
-    return first->kind == TOKEN_NAME || first->reach ? value_of_constants(value) : INFINITY;
+    return INFINITY;
 }
 
 static void note_mark(struct search *search, const struct token *mark)

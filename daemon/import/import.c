@@ -11,26 +11,36 @@
 #include "import/read_spreadsheet.h"
 #include "import/starter.h"
 
+static void read_code(struct import *import)
+{
+    preprocess(import->code, import->macros, import->options);
+    machine_declare_all(import->machine, import->code->platforms);
+    machine_declare_all(import->machine, import->code->all);
+    const struct value *fault = &import->machine->fault;
+    if (import->machine->course == COURSE_HALT)
+        code_fail(import->code, fault->from->line, "'%.60s' %s", fault->from->text, fault->why);
+    else
+        read_device_tree(import);
+}
+
+static void read_c(struct import *import)
+{
+    read_rows(import);
+    read_program(import);
+}
+
 static void read_tables(struct import *import)
 {
-    static void (*const readers[])(struct import *) = {read_device_tree, read_rows, read_program,
-                                                       read_datasheet, read_device_tree_timings};
-    static void (*const text_readers[])(struct import *) = {read_circuitpython, read_esphome,
-                                                            read_spreadsheet};
-    for (size_t i = 0; i < G_N_ELEMENTS(text_readers); i++) {
-        text_readers[i](import);
-        if (import->tables->len || code_failed(import->code))
-            return;
-    }
-    preprocess(import->code, import->macros, import->options->defines);
+    static void (*const readers[])(struct import *) = {
+        read_circuitpython,      read_esphome, read_spreadsheet, read_code, read_c, read_datasheet,
+        read_device_tree_timings};
     for (size_t i = 0; i < G_N_ELEMENTS(readers) && !import->tables->len; i++)
         if (!code_failed(import->code))
             readers[i](import);
     if (!import->tables->len)
         code_fail(import->code, 0,
-                  "no init table found; import reads Rockchip and Qualcomm device trees, MediaTek "
-                  "and ESP-IDF arrays, Linux drivers, tester scripts, panel-mipi-dbi text, "
-                  "datasheet text and CSV");
+                  "no init table found; import reads device trees, drivers in C and C++, tester "
+                  "scripts, CircuitPython, ESPHome, panel-mipi-dbi text, datasheet text and CSV");
 }
 
 /* Adds the name of the device tree node `level` steps out; past the last node, adds the line. */
@@ -95,12 +105,19 @@ static bool is_unambiguous(const GPtrArray *tables)
     return tables->len > 0;
 }
 
-/* Nodes with equal tables may still differ in their timing. */
-static bool in_several_nodes(const GPtrArray *tables)
+/* Panels with equal tables may still differ in their timing. */
+static bool is_one_panel(const GPtrArray *tables)
 {
     const struct table *first = tables->pdata[0];
-    const struct table *last = tables->pdata[tables->len - 1];
-    return first->places[0].from != last->places[0].from;
+    for (guint i = 1; i < tables->len; i++) {
+        const struct table *other = tables->pdata[i];
+        if (other->places[0].from != first->places[0].from ||
+            other->given->len != first->given->len ||
+            (first->given->len && memcmp(other->given->data, first->given->data,
+                                         first->given->len * sizeof(struct given)) != 0))
+            return false;
+    }
+    return true;
 }
 
 static GPtrArray *with_role(const GPtrArray *tables, enum role role)
@@ -112,9 +129,18 @@ static GPtrArray *with_role(const GPtrArray *tables, enum role role)
     return found;
 }
 
-static gboolean same_name(const void *a, const void *b)
+/* How well a table fits --table, from 0 for not at all. A whole table comes before a piece. */
+static int fit(const struct table *table, const char *wanted)
 {
-    return g_ascii_strcasecmp(a, b) == 0;
+    int best = strcasestr(table->name, wanted) ? 3 : 0;
+    for (guint i = 0; i < table->aliases->len; i++) {
+        const char *alias = table->aliases->pdata[i];
+        best = MAX(best, !g_ascii_strcasecmp(alias, wanted) ? 5
+                         : strcasestr(alias, wanted)        ? 2
+                                                            : 0);
+    }
+    best = g_ascii_strcasecmp(table->name, wanted) ? best : 5;
+    return table->is_piece && best ? (best == 5 ? 4 : 1) : best;
 }
 
 static GPtrArray *named(const GPtrArray *tables, const char *wanted)
@@ -122,22 +148,23 @@ static GPtrArray *named(const GPtrArray *tables, const char *wanted)
     if (name_matches(wanted, "on off"))
         return with_role(tables, name_matches(wanted, "on") ? ROLE_ON : ROLE_OFF);
     GPtrArray *found = g_ptr_array_new();
-    for (guint i = 0; i < tables->len; i++)
-        if (g_ptr_array_find_with_equal_func(((struct table *)tables->pdata[i])->aliases, wanted,
-                                             same_name, NULL))
-            g_ptr_array_add(found, tables->pdata[i]);
-    if (found->len)
-        return found;
-    for (guint i = 0; i < tables->len; i++) {
-        struct table *table = tables->pdata[i];
-        bool exact = g_ascii_strcasecmp(table->name, wanted) == 0;
-        if (exact)
+    for (guint i = 0, best = 1; i < tables->len; i++) {
+        guint rank = fit(tables->pdata[i], wanted);
+        if (rank > best)
             g_ptr_array_set_size(found, 0);
-        if (strcasestr(table->name, wanted))
-            g_ptr_array_add(found, table);
-        if (exact)
-            break;
+        if (rank >= best)
+            g_ptr_array_add(found, tables->pdata[i]);
+        best = MAX(best, rank);
     }
+    return found;
+}
+
+static GPtrArray *whole_tables(const GPtrArray *tables)
+{
+    GPtrArray *found = g_ptr_array_new();
+    for (guint i = 0; i < tables->len; i++)
+        if (!((struct table *)tables->pdata[i])->is_piece)
+            g_ptr_array_add(found, tables->pdata[i]);
     return found;
 }
 
@@ -163,8 +190,9 @@ static void fail_ambiguous(struct import *import, const GPtrArray *tables)
     g_autofree char *cause = g_strdup_printf("%u tables fit", tables->len);
     const struct table *first = tables->pdata[0];
     const struct table *second = tables->pdata[1];
-    if (first->doubt && first->doubt != second->doubt) {
-        struct doubt asked = g_array_index(import->code->doubts, struct doubt, first->doubt);
+    if (first->doubt != second->doubt) {
+        import->asked = first->doubt ? first->doubt : second->doubt;
+        struct doubt asked = g_array_index(import->code->doubts, struct doubt, import->asked);
         g_free(cause);
         cause = g_strdup_printf("%u tables fit, depending on %.60s in line %d, which --define sets",
                                 tables->len, asked.name, asked.line);
@@ -178,10 +206,11 @@ static struct table *choose(struct import *import)
     g_autoptr(GPtrArray) fitting =
         wanted ? named(import->tables, wanted) : with_role(import->tables, ROLE_UNSAID);
     g_autoptr(GPtrArray) power_on = with_role(wanted ? fitting : import->tables, ROLE_ON);
+    g_autoptr(GPtrArray) whole = whole_tables(import->tables);
     const GPtrArray *choices = power_on->len ? power_on : fitting;
-    if (is_unambiguous(choices) && !(import->options->panel_name && in_several_nodes(choices))) {
+    if (is_unambiguous(choices) && (!import->options->panel_name || is_one_panel(choices))) {
         struct table *table = choices->pdata[0];
-        if (!wanted && !power_on->len && import->tables->len > 1)
+        if (!wanted && !power_on->len && whole->len > 1)
             table_warn(table, table->line, "%s is taken for the power-on table, as no other can be",
                        table->name);
         return table;
@@ -191,16 +220,19 @@ static struct table *choose(struct import *import)
     if (choices->len > 1)
         fail_ambiguous(import, choices);
     else
-        fail_listing(import, absent, import->tables);
+        fail_listing(import, absent, whole);
     return NULL;
 }
 
 /* The power-off table that goes with this power-on table, or NULL. */
 static const struct table *partner_of(const struct import *import, const struct table *on)
 {
+    if (on->partner && on->role == ROLE_ON)
+        return on->partner;
     g_autoptr(GPtrArray) off = with_role(import->tables, ROLE_OFF);
     for (guint i = off->len; i-- > 0;)
-        if (((struct table *)off->pdata[i])->places[0].from != on->places[0].from)
+        if (((struct table *)off->pdata[i])->places[0].from != on->places[0].from ||
+            ((struct table *)off->pdata[i])->partner)
             g_ptr_array_remove_index(off, i);
     return is_unambiguous(off) ? off->pdata[0] : NULL;
 }
@@ -227,8 +259,9 @@ static json_t *warnings_of(const struct table *table)
 static json_t *describe(const struct import *import, const struct table *table)
 {
     json_t *names = json_array();
-    for (guint i = 0; i < import->tables->len; i++)
-        json_array_append_new(names, json_string(((struct table *)import->tables->pdata[i])->name));
+    g_autoptr(GPtrArray) whole = whole_tables(import->tables);
+    for (guint i = 0; i < whole->len; i++)
+        json_array_append_new(names, json_string(((struct table *)whole->pdata[i])->name));
     return json_pack("{ss ss so ss so}", "family", import->family, "table", table->name, "tables",
                      names, "steps", table->text->str, "warnings", warnings_of(table));
 }
@@ -238,27 +271,60 @@ static void free_table(void *table)
     table_free(table);
 }
 
+static json_t *result_of(struct import *import, struct err *err)
+{
+    const struct import_options *options = import->options;
+    read_tables(import);
+    struct table *table = NULL;
+    if (!code_failed(import->code)) {
+        make_names_unique(import->tables);
+        table = choose(import);
+    }
+    /* A panel that takes no commands can still start a folder. */
+    if (table && !table->step_count && !options->table &&
+        !(options->panel_name && table->given->len))
+        table_fail(table, table->line, "this table has no steps%s%s",
+                   table->warnings->len ? "; " : "",
+                   table->warnings->len ? (const char *)table->warnings->pdata[0] : "");
+    if (!table || table_failed(table)) {
+        *err = table && table->fault.kind ? table->fault : import->code->fault;
+        import->asked = table ? table->asked : import->asked;
+        return NULL;
+    }
+    if (table->vendor_line && options->generic_from < 0 && strcmp(import->family, "mediatek") == 0)
+        table_warn(table, table->vendor_line,
+                   "imported as DCS, but MediaTek's host sends commands from B0 up as generic "
+                   "packets; add --generic-from B0 to do the same");
+    json_auto_t *result = describe(import, table);
+    if (options->panel_name && !starter_add(result, table, partner_of(import, table), err))
+        return NULL;
+    return json_incref(result);
+}
+
+/* Once the user has defined a name, each other that the table asks for is taken as undefined. */
 json_t *import_source(const struct source *source, const struct import_options *options,
                       struct err *err)
 {
-    OWNED(code) code = code_new(source);
-    OWNED(macros) macros = macros_new(code);
-    g_autoptr(GPtrArray) tables = g_ptr_array_new_with_free_func(free_table);
-    struct import import = {code, macros, options, .tables = tables};
-    read_tables(&import);
-    struct table *table = NULL;
-    if (!code_failed(code)) {
-        make_names_unique(tables);
-        table = choose(&import);
+    g_autoptr(GArray) assumed = g_array_new(false, false, sizeof(struct doubt));
+    g_autoptr(GStringChunk) names = g_string_chunk_new(256);
+    for (size_t work = 0;;) {
+        OWNED(code) code = code_new(source);
+        OWNED(machine) machine = machine_new(code);
+        OWNED(macros) macros = macros_new(machine);
+        g_autoptr(GPtrArray) tables = g_ptr_array_new_with_free_func(free_table);
+        struct import import = {code, macros, machine, options, .tables = tables};
+        g_array_append_vals(code->assumed, assumed->data, assumed->len);
+        code->work = work;
+        json_t *result = result_of(&import, err);
+        if (result || !import.asked || !options->defines || !*options->defines ||
+            assumed->len == TABLE_MAX_WARNINGS)
+            return result;
+        struct doubt asked = g_array_index(code->doubts, struct doubt, import.asked);
+        if (macros_find(macros, asked.name) && !macros_find(macros, asked.name)->doubt)
+            return NULL;
+        asked.name = g_string_chunk_insert(names, asked.name);
+        g_array_append_val(assumed, asked);
+        work = code->work;
+        *err = (struct err){0};
     }
-    if (table && table->step_count == 0 && !options->table)
-        table_fail(table, table->line, "this table has no steps");
-    if (!table || table_failed(table)) {
-        *err = table ? table->fault : code->fault;
-        return NULL;
-    }
-    json_auto_t *result = describe(&import, table);
-    if (options->panel_name && !starter_add(result, table, partner_of(&import, table), err))
-        return NULL;
-    return json_incref(result);
 }

@@ -1,17 +1,19 @@
 #include "import/macros.h"
 
+#include "import/constant.h"
 #include "import/spellings.h"
 
 enum { MAX_PARAMETERS = 128 };
 
 struct macros {
     struct code *code;
+    struct machine *machine;
     GHashTable *by_name;
     GPtrArray *owned; /* an #undef may stand among the arguments of the macro that it ends */
     size_t produced;
 };
 
-struct call {
+struct use {
     const struct macro *macro;
     struct token site;
     GArray *tokens;                   /* of all arguments */
@@ -20,11 +22,11 @@ struct call {
 
 static const struct token end_token = {.text = "", .kind = TOKEN_END};
 
-struct macros *macros_new(struct code *code)
+struct macros *macros_new(struct machine *machine)
 {
     struct macros *macros = g_new(struct macros, 1);
-    *macros =
-        (struct macros){code, g_hash_table_new(NULL, NULL), g_ptr_array_new_with_free_func(g_free)};
+    *macros = (struct macros){machine->code, machine, g_hash_table_new(NULL, NULL),
+                              g_ptr_array_new_with_free_func(g_free)};
     return macros;
 }
 
@@ -75,7 +77,7 @@ struct macro *macros_define(struct macros *macros, struct span line, uint16_t do
     const struct token *body = name + 1;
     if (token_is(body, "(") && !body->spaced)
         body = read_parameters((struct span){body + 1, line.to}, &macro, parameters,
-                               g_string_chunk_insert_const(macros->code->texts, "__VA_ARGS__"));
+                               code_word(macros->code, "__VA_ARGS__"));
     if (!body || !code_spend(macros->code, SPELLING_COST))
         return NULL;
     macro.length = (int)(line.to - body);
@@ -121,7 +123,7 @@ static bool produce(struct macros *macros, size_t count, int line)
     return !code_failed(macros->code);
 }
 
-static void read_arguments(struct macros *macros, struct stream *stream, struct call *call)
+static void read_arguments(struct macros *macros, struct stream *stream, struct use *call)
 {
     int wanted = call->macro->parameter_count;
     int count = 1;
@@ -153,11 +155,23 @@ static void paste(struct macros *macros, GArray *result, guint index)
         return;
     g_autofree char *joined = g_strconcat(left->text, right->text, NULL);
     produce(macros, strlen(joined) + result->len - index, left->line);
-    left->text = g_string_chunk_insert_const(macros->code->texts, joined);
+    left->text = code_word(macros->code, joined);
     g_array_remove_index(result, index);
 }
 
-static void append_part(const struct call *call, struct token part, GArray *result)
+/* Makes one string of the tokens from `index` on. */
+static void quote(struct macros *macros, GArray *result, guint index)
+{
+    struct token *first = &g_array_index(result, struct token, index);
+    struct span text = {first, first + result->len - index};
+    g_autofree char *quoted = g_strconcat("\"", span_text(text).text, NULL);
+    produce(macros, result->len - index, first->line);
+    first->text = code_word(macros->code, quoted);
+    first->kind = TOKEN_STRING;
+    g_array_set_size(result, index + 1);
+}
+
+static void append_part(const struct use *call, struct token part, GArray *result)
 {
     if (part.reach) {
         guint start = call->starts[part.reach - 1];
@@ -177,14 +191,16 @@ static void append_part(const struct call *call, struct token part, GArray *resu
     g_array_append_val(result, part);
 }
 
-static void substitute(struct macros *macros, struct stream *stream, const struct call *call)
+static void substitute(struct macros *macros, struct stream *stream, const struct use *call)
 {
     g_autoptr(GArray) result = token_list_new();
     const struct token *body = call->macro->body;
     for (int i = 0; i < call->macro->length; i++) {
         guint start = result->len;
-        if (!token_is(&body[i], "##"))
+        if (!token_is(&body[i], "##") && !token_is(&body[i], "#"))
             append_part(call, body[i], result);
+        if (i > 0 && token_is(&body[i - 1], "#") && result->len > start)
+            quote(macros, result, start);
         if (!produce(macros, MAX(result->len - start, 1), call->site.line))
             return;
         if (i > 0 && token_is(&body[i - 1], "##") && start > 0 && result->len > start)
@@ -203,7 +219,8 @@ static void substitute(struct macros *macros, struct stream *stream, const struc
 static bool expand(struct macros *macros, struct stream *stream, const struct token *token)
 {
     const struct macro *macro = token->kind == TOKEN_NAME ? macros_find(macros, token->text) : NULL;
-    if (!macro || macro->undefined || macro->kept || token->depth == UINT8_MAX)
+    if (!macro || macro->undefined || (macro->kept && (stream->refill || !macro->fixed)) ||
+        token->depth == UINT8_MAX)
         return false;
     if (macro->parameter_count >= 0) {
         struct token next = pull(stream);
@@ -216,7 +233,7 @@ static bool expand(struct macros *macros, struct stream *stream, const struct to
         code_fail(macros->code, token->line, "macros nest deeper than the limit of %d, at '%.40s'",
                   CODE_MAX_NESTING, token->text);
     g_autoptr(GArray) arguments = token_list_new();
-    struct call call = {macro, *token, arguments};
+    struct use call = {macro, *token, arguments};
     if (macro->doubt && !(stream->within && stream->within(stream->reader, macro->doubt)))
         call.site.doubt = macro->doubt;
     if (macro->parameter_count >= 0)
@@ -236,18 +253,24 @@ struct token macros_next(struct macros *macros, struct stream *stream)
     return end_token;
 }
 
-GArray *macros_expand(struct macros *macros, struct span text, struct stream stream)
+struct span macros_expand(struct macros *macros, struct span text, struct stream stream)
 {
     g_autoptr(GArray) pending = token_list_new();
     stream.pending = pending;
     push(&stream, text.from, text.to - text.from);
     GArray *result = token_list_new();
-    struct token token;
-    do {
-        token = macros_next(macros, &stream);
+    g_ptr_array_add(macros->code->lists, result);
+    g_array_append_val(result, end_token);
+    for (int ends = 0; ends <= LOOK_AHEAD;) {
+        struct token token = macros_next(macros, &stream);
+        ends += token.kind == TOKEN_END;
         g_array_append_val(result, token);
-    } while (token.kind != TOKEN_END);
-    return result;
+    }
+    code_spend(macros->code, (result->len + 8) * sizeof end_token / CODE_BYTES_PER_WORK);
+    struct span expanded = span_of_list(result);
+    expanded = (struct span){expanded.from + 1, expanded.to - LOOK_AHEAD};
+    code_pair_brackets(macros->code, expanded);
+    return expanded;
 }
 
 bool macros_value(struct macros *macros, const char *name, int64_t *number)
@@ -257,12 +280,11 @@ bool macros_value(struct macros *macros, const char *name, int64_t *number)
         !produce(macros, macro->length, macro->body->line))
         return false;
     struct span body = {macro->body, macro->body + macro->length};
-    g_autoptr(GArray) tokens = macros_expand(macros, body, (struct stream){0});
-    struct span expanded = span_of_list(tokens);
+    struct span expanded = macros_expand(macros, body, (struct stream){0});
     for (const struct token *t = expanded.from; t < expanded.to; t++)
         if (t->doubt)
             return false;
-    struct value value = constant_value(expanded, &macros->code->globals);
+    struct constant value = constant_value(macros->machine, expanded);
     *number = value.number;
     return !value.unknown;
 }

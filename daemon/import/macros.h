@@ -1,7 +1,7 @@
 /* #define and its expansion. */
 #pragma once
 
-#include "import/code.h"
+#include "import/machine.h"
 
 struct macro {
     const struct token *body;
@@ -24,7 +24,8 @@ struct stream {
     void *reader;
 };
 
-struct macros *macros_new(struct code *code);
+/* The machine works out their values. */
+struct macros *macros_new(struct machine *machine);
 void macros_free(struct macros *macros);
 DEFINE_OWNED(macros)
 
@@ -36,7 +37,7 @@ GList *macros_names(const struct macros *macros);
 
 /* The stream's next token that is no macro. TOKEN_END at its end, or after a fault. */
 struct token macros_next(struct macros *macros, struct stream *stream);
-/* All of `text` expanded, and a TOKEN_END. `stream` gives only `within` and its reader. */
-GArray *macros_expand(struct macros *macros, struct span text, struct stream stream);
+/* All of `text` expanded; the code keeps it. `stream` gives only `within` and its reader. */
+struct span macros_expand(struct macros *macros, struct span text, struct stream stream);
 /* The value of a macro without parameters, kept or not; false if it has no certain one. */
 bool macros_value(struct macros *macros, const char *name, int64_t *number);

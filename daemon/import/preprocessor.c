@@ -1,6 +1,12 @@
 #include "import/preprocessor.h"
 
-#include "import/spellings.h"
+#include "import/constant.h"
+#include "import/patch.h"
+
+/* The files of platforms/, one after another. */
+static const char platforms_text[] = {
+#include "platforms.bytes.h"
+    0};
 
 /* One #if with its #elifs and #else. */
 struct branch {
@@ -15,18 +21,26 @@ struct branch {
 struct preprocessor {
     struct code *code;
     struct macros *macros;
+    struct machine *machine; /* for #if */
+    const GPtrArray *headers;
+    GHashTable *included;
     struct lexer lexer;
+    struct lexer includers[CODE_MAX_NESTING];
+    int depth;                                    /* of #includes */
     struct branch branches[CODE_MAX_NESTING + 1]; /* the first is the file itself */
     struct branch *branch;
     int balance;
     size_t token_count;
-    bool closed; /* the user has defined names, so all others are undefined */
+    bool in_platforms;
 };
 
 static struct token lex(struct preprocessor *r)
 {
     for (;;) {
         struct token token = lexer_next(&r->lexer);
+        /* A header's tokens count as standing in the line of its #include. */
+        if (r->depth || r->in_platforms)
+            token.line = r->depth ? r->includers[0].line : 0;
         if (token.kind == TOKEN_OPEN_COMMENT)
             code_fail(r->code, token.line, "this comment is not closed");
         if (++r->token_count > CODE_MAX_TOKENS)
@@ -35,7 +49,7 @@ static struct token lex(struct preprocessor *r)
             return (struct token){.text = "", .kind = TOKEN_END};
         if (token.kind != TOKEN_COMMENT)
             return token;
-        if (r->branch->live && !r->lexer.in_directive)
+        if (r->branch->live && !r->lexer.in_directive && !r->depth && !r->in_platforms)
             g_array_append_val(r->code->comments, token);
     }
 }
@@ -60,11 +74,6 @@ static void undefine(struct preprocessor *r, const struct token *name, uint16_t 
 /* A name that has no value: 0 if it is known to be undefined, else the name itself. */
 static struct token valueless(struct preprocessor *r, struct token name)
 {
-    if (r->closed && !macros_find(r->macros, name.text)) {
-        struct doubt assumed = {name.text, name.line};
-        g_array_append_val(r->code->assumed, assumed);
-        undefine(r, &name, 0);
-    }
     const struct macro *macro = macros_find(r->macros, name.text);
     if (macro && macro->doubt && !within(r, macro->doubt))
         name.doubt = macro->doubt;
@@ -120,10 +129,9 @@ static bool holds(struct preprocessor *r, const struct token *directive, struct 
         (token_is(directive, "ifndef") && defines_next(r, line.from)))
         return true;
     g_autoptr(GArray) resolved = resolve_defined(r, line, directive->text);
-    g_autoptr(GArray) tokens = macros_expand(r->macros, span_of_list(resolved),
-                                             (struct stream){.within = within, .reader = r});
-    for (guint i = 0; i < tokens->len; i++) {
-        struct token *token = &g_array_index(tokens, struct token, i);
+    struct span condition = macros_expand(r->macros, span_of_list(resolved),
+                                          (struct stream){.within = within, .reader = r});
+    for (struct token *token = (struct token *)condition.from; token < condition.to; token++) {
         if (token->kind == TOKEN_NAME && !token->doubt)
             *token = valueless(r, *token);
         if (token->doubt) {
@@ -131,8 +139,7 @@ static bool holds(struct preprocessor *r, const struct token *directive, struct 
             token->kind = TOKEN_NAME;
         }
     }
-    struct span condition = span_of_list(tokens);
-    struct value value = constant_value(condition, NULL);
+    struct constant value = constant_value(r->machine, condition);
     if (!value.unknown)
         return value.octal != 0;
     while (condition.from < condition.to && condition.from->kind != TOKEN_NAME)
@@ -197,6 +204,19 @@ static GArray *read_line(struct preprocessor *r)
     return tokens;
 }
 
+/* Each header is read once, guarded or not. */
+static void include(struct preprocessor *r, const struct token *name)
+{
+    for (guint i = 0; r->headers && i < r->headers->len && name->kind == TOKEN_STRING; i++) {
+        const struct source *header = r->headers->pdata[i];
+        if (strcmp(header->name, name->text + 1) != 0 || r->depth == CODE_MAX_NESTING ||
+            !g_hash_table_add(r->included, (void *)header))
+            continue;
+        r->includers[r->depth++] = r->lexer;
+        r->lexer = lexer_start(header->text, r->code->texts);
+    }
+}
+
 static void follow(struct preprocessor *r, const struct token *directive)
 {
     g_autoptr(GArray) tokens = read_line(r);
@@ -207,6 +227,8 @@ static void follow(struct preprocessor *r, const struct token *directive)
         macros_define(r->macros, line, r->branch->doubt);
     else if (r->branch->live && name_matches(directive->text, "undef"))
         undefine(r, line.from, r->branch->doubt);
+    else if (r->branch->live && name_matches(directive->text, "include"))
+        include(r, line.from);
 }
 
 static struct token next_live(void *reader)
@@ -216,6 +238,9 @@ static struct token next_live(void *reader)
         struct token token = lex(r);
         if (token.kind == TOKEN_DIRECTIVE) {
             follow(r, &token);
+        } else if (token.kind == TOKEN_END && r->depth && !code_failed(r->code)) {
+            lexer_finish(&r->lexer);
+            r->lexer = r->includers[--r->depth];
         } else if (token.kind == TOKEN_END || r->branch->live) {
             r->balance += token_is(&token, "{") - token_is(&token, "}");
             token.doubt = r->branch->doubt;
@@ -246,92 +271,57 @@ static void define_for_user(struct preprocessor *r, const char *define)
         code_fail(r->code, 0, "--define %.60s: write it as NAME or NAME=VALUE, once a name", valid);
         return;
     }
-    macro->fixed = r->closed = true;
+    macro->fixed = true;
+    /* Such a name may be a variable's or a member's, which the evaluator gives the value. */
+    macro->kept |= g_ascii_isdigit(*value) && strcspn(valid, G_CSET_a_2_z) < length;
     macro->undefined = !*value;
 }
 
-/* Pairs the brackets. One may stay unpaired, since makers' notes hold stray round ones. */
-static void match_brackets(struct code *code)
+static void read_tokens(struct preprocessor *r, const char *text)
 {
-    struct token *open[CODE_MAX_NESTING];
-    int depth = 0;
-    for (struct token *t = (struct token *)code->all.from; t < code->all.to; t++) {
-        const char *bracket = t->kind == TOKEN_MARK ? strchr("([{)]}", t->text[0]) : NULL;
-        if (bracket && strchr("([{", *bracket)) {
-            if (depth == CODE_MAX_NESTING) {
-                code_fail(code, t->line, "brackets nest deeper than the limit of %d", depth);
-                return;
-            }
-            open[depth++] = t;
-        } else if (bracket) {
-            int partner = depth - 1;
-            while (*bracket == '}' && partner >= 0 && !token_is(open[partner], "{"))
-                partner--;
-            if (partner >= 0 && open[partner]->text[0] == bracket[-3]) {
-                open[partner]->reach = (int)(t - open[partner]);
-                depth = partner;
-            }
-        }
-    }
-}
-
-static void bind_enumerators(struct code *code, struct span list)
-{
-    struct binding next = {.known = true};
-    while (!span_is_empty(list)) {
-        struct span item = span_take_item(&list);
-        if (item.to - item.from > 2) {
-            struct value value =
-                constant_value((struct span){item.from + 2, item.to}, &code->globals);
-            next = (struct binding){!value.unknown && value.octal < INT32_MAX, value.octal};
-        }
-        for (const struct token *t = item.from; t < item.to; t++)
-            next.known &= t->doubt == list.to->doubt;
-        next.known &= !scope_find(&code->globals, item.from->text);
-        scope_bind(&code->globals, item.from->text, next);
-        next.number += next.known;
-    }
-}
-
-static void find_enumerators(struct code *code)
-{
-    for (const struct token *t = code->all.from; t < code->all.to; t++) {
-        const struct token *brace = t + 1 + (t[1].kind == TOKEN_NAME);
-        if (token_is(t, "enum") && token_opens(brace, '{')) {
-            bind_enumerators(code, token_inside(brace));
-            t = brace + brace->reach;
-        }
-    }
-}
-
-static void read_tokens(struct preprocessor *r)
-{
-    struct code *code = r->code;
     g_autoptr(GArray) pending = token_list_new();
     struct stream stream = {pending, next_live, within, r};
-    struct token token = {.text = "", .kind = TOKEN_END};
-    g_array_append_val(code->tokens, token);
-    r->lexer = lexer_start(code->source->text, code->texts);
+    struct token token;
+    r->lexer = lexer_start(text, r->code->texts);
     do {
         token = macros_next(r->macros, &stream);
-        g_array_append_val(code->tokens, token);
+        g_array_append_val(r->code->tokens, token);
     } while (token.kind != TOKEN_END);
-    lexer_finish(&r->lexer);
-    code->all = span_of_list(code->tokens);
-    code->all.from++;
+    for (lexer_finish(&r->lexer); r->depth; r->depth--)
+        lexer_finish(&r->includers[r->depth - 1]);
 }
 
-void preprocess(struct code *code, struct macros *macros, const char *const *defines)
+void preprocess(struct code *code, struct macros *macros, const struct import_options *options)
 {
-    struct preprocessor r = {.code = code, .macros = macros, .branches[0].live = true};
+    OWNED(machine) machine = machine_new(code);
+    g_autoptr(GHashTable) included = g_hash_table_new(NULL, NULL);
+    struct preprocessor r = {
+        code, macros, machine, options->headers, included, .in_platforms = true};
     r.branch = r.branches;
-    for (const char *const *definition = header_macros; *definition; definition++)
-        predefine(&r, *definition);
-    for (; defines && *defines; defines++)
-        define_for_user(&r, *defines);
-    read_tokens(&r);
+    r.branch->live = true;
+    struct token end = {.text = "", .kind = TOKEN_END};
+    g_array_append_val(code->tokens, end);
+    read_tokens(&r, platforms_text);
+    guint first = code->tokens->len;
+    r.in_platforms = false;
+    r.token_count = 0;
+    for (const char *const *define = options->defines; define && *define; define++)
+        define_for_user(&r, *define);
+    for (guint i = 0; i < code->assumed->len; i++) {
+        const char *name = code_word(code, g_array_index(code->assumed, struct doubt, i).name);
+        undefine(&r, &(struct token){name, .kind = TOKEN_NAME}, 0);
+    }
+    g_autofree char *added = patch_added_text(code->source->text);
+    read_tokens(&r, added ? added : code->source->text);
     if (r.branch != r.branches)
         code_fail(code, r.branch->line, "this #if has no #endif");
-    match_brackets(code);
-    find_enumerators(code);
+    /* Readers look a few tokens ahead. */
+    for (int i = 0; i < LOOK_AHEAD; i++)
+        g_array_append_val(code->tokens, end);
+    const struct token *tokens = (const struct token *)code->tokens->data;
+    code->platforms = (struct span){tokens + 1, tokens + first - 1};
+    code->all = (struct span){tokens + first, tokens + code->tokens->len - 1 - LOOK_AHEAD};
+    code_pair_brackets(code, code->platforms);
+    code_pair_brackets(code, code->all);
+    code_spend(code, code->tokens->len);
 }

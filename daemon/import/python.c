@@ -41,7 +41,7 @@ struct python *python_new(struct import *import, const struct library *library)
     *python = (struct python){heap_start(import), library};
     python->library_tokens = python_tokens(import->code, library_text, true);
     python->tokens = python_tokens(import->code, import->code->source->text, false);
-    python->calls = g_array_new(false, false, sizeof(struct call));
+    python->calls = g_array_new(false, false, sizeof(struct python_call));
     return python;
 }
 
@@ -73,11 +73,12 @@ struct datum *python_run(struct python *python, const char *entry, const char *m
     python->builtins = datum_new(heap, DATUM_DICT);
     python->globals = datum_new(heap, DATUM_DICT);
     python->globals->outer = python->builtins;
-    python_block(&(struct frame){python, heap, python->builtins},
+    python_block(&(struct python_frame){python, heap, python->builtins},
                  span_of_list(python->library_tokens));
-    python_block(&(struct frame){python, heap, python->globals}, span_of_list(python->tokens));
+    python_block(&(struct python_frame){python, heap, python->globals},
+                 span_of_list(python->tokens));
 
-    struct frame frame = {python, heap, python->globals};
+    struct python_frame frame = {python, heap, python->globals};
     struct datum *callee = entry ? datum_member(python->globals, entry) : NULL;
     if (!callee)
         return entry ? datum_new(heap, DATUM_NONE) : python->globals;

@@ -17,7 +17,7 @@ struct library {
 };
 
 /* A call of something that neither the file nor the library defines. */
-struct call {
+struct python_call {
     const char *name;
     int line;
     struct datum *receiver;  /* what stands before the dot, or NULL */

@@ -23,7 +23,7 @@ static struct datum *inherited(struct heap *heap, const struct datum *classes, s
     return NULL;
 }
 
-struct datum *python_attribute(struct frame *frame, struct datum *holder, const char *name)
+struct datum *python_attribute(struct python_frame *frame, struct datum *holder, const char *name)
 {
     struct heap *heap = frame->heap;
     const struct python *python = frame->python;
@@ -50,7 +50,7 @@ struct datum *python_attribute(struct frame *frame, struct datum *holder, const 
     return found;
 }
 
-void python_set_attribute(struct frame *frame, struct datum *holder, const char *name,
+void python_set_attribute(struct python_frame *frame, struct datum *holder, const char *name,
                           struct datum *value)
 {
     g_autofree char *key = g_strconcat(name, "=", NULL);
@@ -65,7 +65,8 @@ void python_set_attribute(struct frame *frame, struct datum *holder, const char 
     }
 }
 
-struct datum *python_function(struct frame *frame, struct span definition, const char *decorator)
+struct datum *python_function(struct python_frame *frame, struct span definition,
+                              const char *decorator)
 {
     struct datum *function = datum_new(frame->heap, DATUM_FUNCTION);
     function->definition = definition.from;
@@ -83,7 +84,7 @@ struct datum *python_function(struct frame *frame, struct span definition, const
 }
 
 /* False if there are more arguments by position than it takes. */
-static bool bind(struct frame *frame, const struct datum *arguments)
+static bool bind(struct python_frame *frame, const struct datum *arguments)
 {
     struct heap *heap = frame->heap;
     const struct datum *function = frame->function;
@@ -116,14 +117,14 @@ static bool bind(struct frame *frame, const struct datum *arguments)
 }
 
 /* NULL if the arguments do not fit. */
-static struct datum *call_function(struct frame *caller, struct datum *function,
+static struct datum *call_function(struct python_frame *caller, struct datum *function,
                                    const struct datum *arguments)
 {
-    for (const struct frame *f = caller; f && caller->doubt; f = f->caller)
+    for (const struct python_frame *f = caller; f && caller->doubt; f = f->caller)
         if (f->function && f->function->definition == function->definition && f->doubt)
             return caller->doubt; /* in doubt, no condition would end the recursion */
-    struct frame frame = {caller->python, caller->heap, datum_new(caller->heap, DATUM_DICT),
-                          caller->doubt,  function,     caller};
+    struct python_frame frame = {caller->python, caller->heap, datum_new(caller->heap, DATUM_DICT),
+                                 caller->doubt,  function,     caller};
     frame.scope->outer = function->outer;
     if (!bind(&frame, arguments))
         return NULL;
@@ -136,7 +137,7 @@ static struct datum *call_function(struct frame *caller, struct datum *function,
 }
 
 /* The object, with only those of its classes that come after the method's own. Or NULL. */
-static struct datum *make_super(struct frame *frame)
+static struct datum *make_super(struct python_frame *frame)
 {
     const struct datum *method = frame->function;
     struct datum *self = method ? datum_member(frame->scope, method->definition[2].text) : NULL;
@@ -195,7 +196,7 @@ static struct datum *convert(struct heap *heap, const char *type, struct datum *
 }
 
 /* Those that the library cannot write in Python. NULL for any other call. */
-static struct datum *call_builtin(struct frame *frame, const struct datum *callee,
+static struct datum *call_builtin(struct python_frame *frame, const struct datum *callee,
                                   const struct datum *arguments)
 {
     const char *name = callee->text;
@@ -219,7 +220,8 @@ static struct datum *call_builtin(struct frame *frame, const struct datum *calle
 }
 
 /* Gives the datum as it is now, and spoils it if the call may change it. */
-static struct datum *hand_over(struct frame *frame, const struct call *call, struct datum *datum)
+static struct datum *hand_over(struct python_frame *frame, const struct python_call *call,
+                               struct datum *datum)
 {
     if (!datum || !datum->changeable)
         return datum;
@@ -229,12 +231,13 @@ static struct datum *hand_over(struct frame *frame, const struct call *call, str
     return copy;
 }
 
-static struct datum *call_foreign(struct frame *frame, const struct datum *callee,
+static struct datum *call_foreign(struct python_frame *frame, const struct datum *callee,
                                   struct datum *arguments)
 {
     const char *name = callee->definition ? callee->definition->text : callee->text;
-    struct call call = {name,      frame->heap->line, callee->self,
-                        arguments, frame->doubt,      datum_unknown(frame->heap, "%.60s()", name)};
+    struct python_call call = {name,         frame->heap->line,
+                               callee->self, arguments,
+                               frame->doubt, datum_unknown(frame->heap, "%.60s()", name)};
     hand_over(frame, &call, call.receiver);
     for (guint i = 0; i < arguments->items->len; i++)
         arguments->items->pdata[i] = hand_over(frame, &call, datum_item(arguments, i));
@@ -246,7 +249,7 @@ static struct datum *call_foreign(struct frame *frame, const struct datum *calle
     return call.result;
 }
 
-struct datum *python_call(struct frame *frame, struct datum *callee, struct datum *arguments)
+struct datum *python_call(struct python_frame *frame, struct datum *callee, struct datum *arguments)
 {
     struct datum *result = NULL;
     if (callee->kind == DATUM_CLASS) {

@@ -21,7 +21,7 @@ bool python_enter(struct python *python, struct span span)
     return fits;
 }
 
-int python_decide(struct frame *frame, struct datum *condition)
+int python_decide(struct python_frame *frame, struct datum *condition)
 {
     if (!frame->doubt && condition->kind == DATUM_DICT)
         frame->doubt = datum_unknown(frame->heap, "whether a dict is empty");
@@ -37,9 +37,9 @@ int python_decide(struct frame *frame, struct datum *condition)
 }
 
 /* For syntax that is not followed, such as a comprehension: its parts are read in doubt. */
-static struct datum *skim(struct frame *frame, struct span span)
+static struct datum *skim(struct python_frame *frame, struct span span)
 {
-    struct frame doubtful = *frame;
+    struct python_frame doubtful = *frame;
     doubtful.doubt = datum_unknown(frame->heap, "'%.40s'", span_text(span).text);
     for (const struct token *t = span.from; t < span.to;) {
         struct span part = {t, token_skip(t)};
@@ -67,7 +67,7 @@ static void add_spread(struct heap *heap, struct datum *all, struct datum *more)
 }
 
 /* The items of a list or a dict, or the arguments of a call. */
-static struct datum *collect(struct frame *frame, struct span list, enum datum_kind kind)
+static struct datum *collect(struct python_frame *frame, struct span list, enum datum_kind kind)
 {
     struct heap *heap = frame->heap;
     struct datum *all = datum_new(heap, kind);
@@ -105,7 +105,7 @@ static struct datum *collect(struct frame *frame, struct span list, enum datum_k
     return cause && kind == DATUM_LIST ? cause : all;
 }
 
-static struct datum *look_up(struct frame *frame, const char *name)
+static struct datum *look_up(struct python_frame *frame, const char *name)
 {
     if (python_among(name, "True False"))
         return datum_truth(frame->heap, *name == 'T');
@@ -120,7 +120,7 @@ static struct datum *look_up(struct frame *frame, const char *name)
     return undefined;
 }
 
-static struct datum *atom(struct frame *frame, struct span span)
+static struct datum *atom(struct python_frame *frame, struct span span)
 {
     const struct token *t = span.from;
     if (t->kind == TOKEN_NAME)
@@ -139,7 +139,7 @@ static struct datum *atom(struct frame *frame, struct span span)
     return all;
 }
 
-static struct datum *subscript(struct frame *frame, struct datum *holder, struct span inside)
+static struct datum *subscript(struct python_frame *frame, struct datum *holder, struct span inside)
 {
     const struct token *colon = python_find(inside, ":");
     if (colon == inside.to)
@@ -153,7 +153,7 @@ static struct datum *subscript(struct frame *frame, struct datum *holder, struct
 }
 
 /* An atom, with any attributes, subscripts and calls. */
-static struct datum *primary(struct frame *frame, struct span span)
+static struct datum *primary(struct python_frame *frame, struct span span)
 {
     const struct token *last = span.from;
     while (last < span.to && last->kind == TOKEN_STRING)
@@ -201,17 +201,17 @@ static const struct token *weakest(struct span span, enum level lowest)
     return found;
 }
 
-static struct datum *negate(struct frame *frame, struct datum *value)
+static struct datum *negate(struct python_frame *frame, struct datum *value)
 {
-    struct frame branch = *frame;
+    struct python_frame branch = *frame;
     int truth = python_decide(&branch, value);
     return truth < 0 ? branch.doubt : datum_truth(frame->heap, !truth);
 }
 
 /* `if`, `or` and `and`. */
-static struct datum *choice(struct frame *frame, struct span left, struct span right)
+static struct datum *choice(struct python_frame *frame, struct span left, struct span right)
 {
-    struct frame branch = *frame;
+    struct python_frame branch = *frame;
     if (!token_is(left.to, "if")) {
         struct datum *value = python_evaluate(frame, left);
         int truth = python_decide(&branch, value);
@@ -228,7 +228,7 @@ static struct datum *choice(struct frame *frame, struct span left, struct span r
 }
 
 /* Operators of one level, from the left. */
-static struct datum *chain(struct frame *frame, struct span span, const struct token *sign)
+static struct datum *chain(struct python_frame *frame, struct span span, const struct token *sign)
 {
     enum level level = level_of(sign);
     struct datum *value = python_evaluate(frame, (struct span){span.from, sign});
@@ -247,7 +247,7 @@ static struct datum *chain(struct frame *frame, struct span span, const struct t
     return value;
 }
 
-static struct datum *evaluate(struct frame *frame, struct span span)
+static struct datum *evaluate(struct python_frame *frame, struct span span)
 {
     if (span_is_empty(span) || python_find(span, "for lambda yield : := =") < span.to)
         return skim(frame, span);
@@ -269,7 +269,7 @@ static struct datum *evaluate(struct frame *frame, struct span span)
     return token_is(first, "await") ? python_evaluate(frame, rest) : primary(frame, span);
 }
 
-struct datum *python_evaluate(struct frame *frame, struct span span)
+struct datum *python_evaluate(struct python_frame *frame, struct span span)
 {
     if (!python_enter(frame->python, span))
         return datum_new(frame->heap, DATUM_UNKNOWN);

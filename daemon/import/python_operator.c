@@ -121,7 +121,8 @@ void python_spoil(struct datum *datum, const struct datum *cause)
     g_clear_pointer(&datum->members, g_hash_table_unref);
 }
 
-struct datum *python_update(struct frame *frame, const char *sign, struct datum *a, struct datum *b)
+struct datum *python_update(struct python_frame *frame, const char *sign, struct datum *a,
+                            struct datum *b)
 {
     if (!a->changeable)
         return python_operate(frame->heap, sign, a, b);
@@ -159,7 +160,7 @@ struct datum *python_item(struct heap *heap, struct datum *holder, struct datum 
     return unknown_of(heap, "[]", holder, index);
 }
 
-void python_set_item(struct frame *frame, struct datum *holder, struct datum *index,
+void python_set_item(struct python_frame *frame, struct datum *holder, struct datum *index,
                      struct datum *value)
 {
     void **place = holder->changeable && value ? place_of(holder, index) : NULL;

@@ -16,7 +16,7 @@ static struct span take_until(struct span *span, const char *words)
     return before;
 }
 
-static void set_name(struct frame *frame, const char *name, struct datum *value)
+static void set_name(struct python_frame *frame, const char *name, struct datum *value)
 {
     struct datum *scope = frame->scope;
     const struct datum *shared = datum_member(frame->shared, name);
@@ -27,9 +27,9 @@ static void set_name(struct frame *frame, const char *name, struct datum *value)
 }
 
 /* A NULL value deletes the target. */
-static void assign(struct frame *frame, struct span target, struct datum *value);
+static void assign(struct python_frame *frame, struct span target, struct datum *value);
 
-static void unpack(struct frame *frame, struct span targets, struct datum *value)
+static void unpack(struct python_frame *frame, struct span targets, struct datum *value)
 {
     guint count = 0;
     for (struct span list = targets; !span_is_empty(list); count++)
@@ -44,7 +44,7 @@ static void unpack(struct frame *frame, struct span targets, struct datum *value
         assign(frame, span_take_item(&targets), fits ? datum_item(value, i) : value);
 }
 
-static void assign(struct frame *frame, struct span target, struct datum *value)
+static void assign(struct python_frame *frame, struct span target, struct datum *value)
 {
     target.from += token_is(target.from, "*");
     if (span_is_empty(target))
@@ -74,7 +74,7 @@ static void assign(struct frame *frame, struct span target, struct datum *value)
     }
 }
 
-static void run_assignment(struct frame *frame, struct span span)
+static void run_assignment(struct python_frame *frame, struct span span)
 {
     const struct token *sign =
         python_find(span, "= lambda += -= *= /= //= %= &= |= ^= <<= >>= **=");
@@ -96,7 +96,7 @@ static void run_assignment(struct frame *frame, struct span span)
     }
 }
 
-static void run_import(struct frame *frame, struct span names)
+static void run_import(struct python_frame *frame, struct span names)
 {
     struct span from = take_until(&names, "import");
     struct datum *module =
@@ -113,7 +113,7 @@ static void run_import(struct frame *frame, struct span names)
     }
 }
 
-static void leave(struct frame *frame, enum leaving what)
+static void leave(struct python_frame *frame, enum leaving what)
 {
     if (frame->doubt)
         frame->maybe_left = MAX(frame->maybe_left, what);
@@ -121,7 +121,7 @@ static void leave(struct frame *frame, enum leaving what)
         frame->leaving = what;
 }
 
-static void run_simple(struct frame *frame, struct span span)
+static void run_simple(struct python_frame *frame, struct span span)
 {
     const struct token *first = span.from;
     struct span rest = {first + 1, span.to};
@@ -149,7 +149,7 @@ static void run_simple(struct frame *frame, struct span span)
 }
 
 /* `condition` is empty for an `else`. */
-static void run_branch(struct frame *frame, struct previous *previous, struct span condition,
+static void run_branch(struct python_frame *frame, struct previous *previous, struct span condition,
                        struct span body)
 {
     if (previous->taken)
@@ -166,9 +166,9 @@ static void run_branch(struct frame *frame, struct previous *previous, struct sp
 }
 
 /* Only a `for` over known items is unrolled. The body of any other is followed once, in doubt. */
-static struct previous run_loop(struct frame *frame, struct span header, struct span body)
+static struct previous run_loop(struct python_frame *frame, struct span header, struct span body)
 {
-    struct frame outer = *frame;
+    struct python_frame outer = *frame;
     const struct token *keyword = header.from++;
     struct span targets = token_is(keyword, "for") ? take_until(&header, "in")
                                                    : (struct span){header.from, header.from};
@@ -198,7 +198,7 @@ static struct previous run_loop(struct frame *frame, struct span header, struct 
     return loop;
 }
 
-static void define_class(struct frame *frame, const struct token *name, struct span body)
+static void define_class(struct python_frame *frame, const struct token *name, struct span body)
 {
     struct datum *class = datum_new(frame->heap, DATUM_CLASS);
     class->outer = frame->scope;
@@ -213,11 +213,12 @@ static void define_class(struct frame *frame, const struct token *name, struct s
             g_ptr_array_add(class->items, datum_item(base, i));
         }
     }
-    python_block(&(struct frame){frame->python, frame->heap, class, frame->doubt}, body);
+    python_block(&(struct python_frame){frame->python, frame->heap, class, frame->doubt}, body);
     assign(frame, (struct span){name, name + 1}, class);
 }
 
-static void define_function(struct frame *frame, struct span definition, const char *decorator)
+static void define_function(struct python_frame *frame, struct span definition,
+                            const char *decorator)
 {
     struct datum *function = python_function(frame, definition, decorator ? decorator : "");
     g_autofree char *setter = g_strconcat(definition.from->text, "=", NULL);
@@ -227,7 +228,7 @@ static void define_function(struct frame *frame, struct span definition, const c
         assign(frame, (struct span){definition.from, definition.from + 1}, function);
 }
 
-static void run_compound(struct frame *frame, struct previous *previous, struct span body)
+static void run_compound(struct python_frame *frame, struct previous *previous, struct span body)
 {
     body.from += token_is(body.from, "async");
     struct span header = take_until(&body, ":");
@@ -254,7 +255,7 @@ static void run_compound(struct frame *frame, struct previous *previous, struct 
     }
 }
 
-void python_block(struct frame *frame, struct span block)
+void python_block(struct python_frame *frame, struct span block)
 {
     struct code *code = frame->heap->import->code;
     if (span_is_empty(block) || !python_enter(frame->python, block))

@@ -61,7 +61,7 @@ static const struct {
     {"brightness_command", "CircuitPython then sends the brightness_command, which is left out"},
 };
 
-static bool is(const struct call *call, const char *name)
+static bool is(const struct python_call *call, const char *name)
 {
     return strcmp(call->name, name) == 0;
 }
@@ -73,7 +73,7 @@ static bool is_set(const struct datum *options, const char *name)
 }
 
 /* By position, or else by keyword. NULL if it has none. */
-static struct datum *argument(const struct call *call, guint index, const char *keyword)
+static struct datum *argument(const struct python_call *call, guint index, const char *keyword)
 {
     struct datum *given = datum_item(call->arguments, index);
     given = given ? given : datum_member(call->arguments, keyword);
@@ -87,7 +87,7 @@ static bool is_named_sequence(const struct datum *datum)
 }
 
 /* The init sequence that a call sends, or is handed. Or NULL. */
-static const struct datum *sequence_of(const struct call *call)
+static const struct datum *sequence_of(const struct python_call *call)
 {
     if (is(call, "_display") || is(call, "ioexpander_send_init_sequence"))
         return argument(call, 1, "init_sequence");
@@ -98,7 +98,7 @@ static const struct datum *sequence_of(const struct call *call)
 }
 
 /* What tells the panel that a call writes to from any other; NULL if it does not write. */
-static const void *bus_of(const struct call *call)
+static const void *bus_of(const struct python_call *call)
 {
     if (is(call, "send"))
         return call->receiver;
@@ -107,7 +107,7 @@ static const void *bus_of(const struct call *call)
     return sequence_of(call) ? argument(call, 0, "init_sequence") : NULL;
 }
 
-static void add_sequence(struct table *table, const struct call *call)
+static void add_sequence(struct table *table, const struct python_call *call)
 {
     const struct datum *options = call->arguments;
     if (call->doubt)
@@ -130,7 +130,7 @@ static void add_sequence(struct table *table, const struct call *call)
 }
 
 /* Without a command, the data go on with the packet before. */
-static void add_write(struct table *table, const struct call *call)
+static void add_write(struct table *table, const struct python_call *call)
 {
     const struct datum *command = argument(call, 0, "command");
     const struct datum *data = argument(call, 1, "data");
@@ -146,12 +146,12 @@ static void add_write(struct table *table, const struct call *call)
         table_byte(table, call->line, datum_byte(table, datum_item(data, i)));
 }
 
-static bool is_wait(const struct call *call)
+static bool is_wait(const struct python_call *call)
 {
     return name_matches(call->name, "sleep sleep_ms sleep_us") && datum_item(call->arguments, 0);
 }
 
-static void add_wait(struct table *table, const struct call *call)
+static void add_wait(struct table *table, const struct python_call *call)
 {
     const struct datum *time = datum_item(call->arguments, 0);
     double unit_us = is(call, "sleep") ? 1e6 : is(call, "sleep_ms") ? 1e3 : 1;
@@ -163,7 +163,7 @@ static void add_wait(struct table *table, const struct call *call)
     table_settle_prelude(table);
 }
 
-static void give_figures(struct table *table, const struct call *call, bool video)
+static void give_figures(struct table *table, const struct python_call *call, bool video)
 {
     const struct datum *options = call->arguments;
     const struct datum *pin = datum_member(options, "command");
@@ -180,7 +180,7 @@ static guint end_of_writes(const GArray *calls, const void *bus)
 {
     guint end = 0;
     for (guint i = 0; i < calls->len; i++) {
-        const struct call *call = &g_array_index(calls, struct call, i);
+        const struct python_call *call = &g_array_index(calls, struct python_call, i);
         if (!call->doubt && (bus_of(call) == bus || (end && i == end && is_wait(call))))
             end = i + 1;
     }
@@ -188,7 +188,7 @@ static guint end_of_writes(const GArray *calls, const void *bus)
 }
 
 /* True if the call is not followed, and may reach the panel all the same. */
-static bool may_write(const struct table *table, const struct call *call, const void *bus,
+static bool may_write(const struct table *table, const struct python_call *call, const void *bus,
                       GHashTable *buses)
 {
     const struct datum *first = datum_item(call->arguments, 0);
@@ -200,7 +200,7 @@ static bool may_write(const struct table *table, const struct call *call, const 
            g_ptr_array_find(call->arguments->items, bus, NULL);
 }
 
-static void read_bus(struct python *python, struct table *table, const struct call *display,
+static void read_bus(struct python *python, struct table *table, const struct python_call *display,
                      GHashTable *buses)
 {
     const void *bus = bus_of(display);
@@ -210,7 +210,7 @@ static void read_bus(struct python *python, struct table *table, const struct ca
     table_give(table, "link", video ? 1 : 3);
     guint end = end_of_writes(python->calls, bus);
     for (guint i = 0; i < python->calls->len && !table_failed(table); i++) {
-        const struct call *call = &g_array_index(python->calls, struct call, i);
+        const struct python_call *call = &g_array_index(python->calls, struct python_call, i);
         bool ours = bus_of(call) == bus;
         code_spend(table->import->code, 4 + call->arguments->items->len);
         if (call == display || call->result == bus || (video && is(call, "DotClockFramebuffer")))
@@ -293,12 +293,12 @@ static guint read_run(struct python *python, const char *entry, const char *meth
     g_autoptr(GHashTable) buses =
         g_hash_table_new(NULL, NULL); /* to the first call that sets it up */
     for (guint i = python->calls->len; i-- > 0;) {
-        struct call *call = &g_array_index(python->calls, struct call, i);
+        struct python_call *call = &g_array_index(python->calls, struct python_call, i);
         if (sequence_of(call))
             g_hash_table_insert(buses, (void *)bus_of(call), call);
     }
     for (guint i = 0; i < python->calls->len && !code_failed(code); i++) {
-        const struct call *call = &g_array_index(python->calls, struct call, i);
+        const struct python_call *call = &g_array_index(python->calls, struct python_call, i);
         const struct datum *sequence = sequence_of(call);
         if (g_hash_table_lookup(buses, bus_of(call)) != call)
             continue;

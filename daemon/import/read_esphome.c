@@ -205,7 +205,7 @@ static const struct platform *platform_of_model(const struct datum *model)
     return platform_named(spi ? "mipi_spi" : "");
 }
 
-static void read_model(struct python *python, const struct call *call)
+static void read_model(struct python *python, const struct python_call *call)
 {
     const struct datum *model = call->arguments;
     const struct datum *name = datum_item(model, 0);
@@ -362,7 +362,7 @@ void read_esphome(struct import *import)
         OWNED(python) python = python_new(import, &library);
         python_run(python, NULL, NULL);
         for (guint i = 0; i < python->calls->len && !code_failed(import->code); i++)
-            read_model(python, &g_array_index(python->calls, struct call, i));
+            read_model(python, &g_array_index(python->calls, struct python_call, i));
         if (!import->tables->len)
             code_fail(import->code, 0, "this ESPHome file has no model with an initsequence");
     } else if (matches_unless_c(import, yaml_signs)) {

@@ -1,284 +1,354 @@
-/* Finds a program's functions, and which of them make up the power-on and power-off tables. */
+/* Finds where power-on begins in a driver or a script, and follows it from there. */
 #include "import/read_program.h"
 
-#include "import/walk.h"
+#include "import/follow.h"
 
-static void add_function(struct program *p, const struct token *name)
+/* The work that a function may take which is not likely to be the table. */
+enum { LITTLE_WORK = 300000 };
+
+/* A struct import_platform of platforms/common.inc. */
+struct platform {
+    const char *family, *sign, *entries;
+    struct value on, off;
+    bool by_compatible;
+};
+
+/* One of the panels of a driver. */
+struct variant {
+    const char *name, *near;
+    struct value id; /* points to what has the descriptor as its `data` */
+};
+
+static struct table *table_at(const struct program *p, guint index)
 {
-    struct function *function = g_new0(struct function, 1);
-    function->name = name;
-    g_ptr_array_add(p->functions, function);
-    struct function *earlier = g_hash_table_lookup(p->by_name, name->text);
-    if (earlier)
-        earlier->rival = earlier->name->doubt;
-    else
-        g_hash_table_insert(p->by_name, (char *)name->text, function);
+    return p->import->tables->pdata[index];
 }
 
-static void find_functions(struct program *p)
+static struct value value_of(struct machine *m, struct symbol *symbol)
 {
-    struct span all = p->import->code->all;
-    for (const struct token *t = all.from; t < all.to && !code_failed(p->import->code); t++) {
-        if (!is_definition(t))
-            continue;
-        if (!is_step(program_spelling(p, t->text)))
-            add_function(p, t);
-        const struct token *brace = token_skip(t + 1);
-        t = brace->reach ? brace + brace->reach : all.to - 1;
+    struct operand operand = machine_operand(m, symbol);
+    return operand.place ? heap_load(m->heap, operand.place) : operand.value;
+}
+
+static struct value member_of(struct machine *m, struct cell *cell, const char *name)
+{
+    return heap_load(m->heap, heap_member(m->heap, cell, code_word(m->code, name)));
+}
+
+static bool has_token(struct program *p, struct span text, const char *names)
+{
+    for (const struct token *t = text.from; t < text.to; t++)
+        if (t->kind == TOKEN_NAME && code_spend(p->import->code, 1) && name_matches(t->text, names))
+            return true;
+    return false;
+}
+
+static void add_compatibles(struct machine *m, struct symbol *list, GArray *variants)
+{
+    const struct cell *array = machine_operand(m, list).place;
+    for (guint i = 0; array->elements && i < array->elements->len; i++) {
+        struct cell *id = array->elements->pdata[i];
+        struct variant variant = {id ? value_text(member_of(m, id, "compatible")) : NULL,
+                                  list->name->text, value_pointer(id, NULL)};
+        if (variant.name && g_utf8_validate(variant.name, -1, NULL))
+            g_array_append_val(variants, variant);
     }
 }
 
-/* Given the '=' of ".member = function". */
-static void note_member(struct program *p, const struct token *equals)
+/* An excerpt may lack the list of compatibles. Then each struct with an init function is a panel.
+ */
+static void add_descriptor(struct program *p, struct symbol *symbol, GArray *variants)
 {
-    struct function *function =
-        g_hash_table_lookup(p->by_name, equals[1 + token_is(equals + 1, "&")].text);
-    if (!function || equals[-1].kind != TOKEN_NAME || !name_matches(equals[-2].text, ". ->"))
+    struct machine *m = p->import->machine;
+    for (guint i = 0; i < p->hooks->len && code_spend(m->code, 1); i++) {
+        struct hook hook = g_array_index(p->hooks, struct hook, i);
+        if (hook.within.from != symbol->initializer.from + 1 ||
+            !name_matches(hook.member, "*init*"))
+            continue;
+        struct cell *id = heap_cell(m->heap, NULL, value_unknown(NULL, why_unset));
+        heap_set(m->heap, heap_member(m->heap, id, code_word(m->code, "data")),
+                 value_pointer(machine_operand(m, symbol).place, NULL));
+        struct variant variant = {hook.function, hook.function, value_pointer(id, NULL)};
+        g_array_append_val(variants, variant);
         return;
-    GPtrArray *choices = g_hash_table_lookup(p->by_member, equals[-1].text);
-    if (!choices) {
-        choices = g_ptr_array_new();
-        g_hash_table_insert(p->by_member, (char *)equals[-1].text, choices);
     }
-    if (code_spend(p->import->code, choices->len) && !g_ptr_array_find(choices, function, NULL))
-        g_ptr_array_add(choices, function);
 }
 
-/* Whether this SSD_SEND may start with a mode. A prototype may, as it has no values. */
-static bool allows_mode(const struct program *p, struct span arguments)
+static GArray *find_variants(struct program *p)
 {
-    struct value first = constant_prefix(arguments, &p->import->code->globals);
-    span_take_item(&arguments);
-    return first.unknown || (!span_is_empty(arguments) && (first.number & ~0x11) == 0);
+    struct follower f;
+    follower_start(&f, p, table_new(p->import, "", NULL));
+    f.listening = LISTEN_NOTHING;
+    GArray *variants = g_array_new(false, false, sizeof(struct variant));
+    const GPtrArray *symbols = f.machine->definitions;
+    for (guint i = 0; i < symbols->len; i++) {
+        struct symbol *symbol = symbols->pdata[i];
+        if (type_is(symbol->type, TYPE_ARRAY) && has_token(p, symbol->initializer, "compatible"))
+            add_compatibles(f.machine, symbol, variants);
+    }
+    for (guint i = 0, listed = variants->len; i < symbols->len && !listed; i++)
+        if (((struct symbol *)symbols->pdata[i])->kind == SYMBOL_VARIABLE)
+            add_descriptor(p, symbols->pdata[i], variants);
+    table_free(follower_finish(&f));
+    return variants;
 }
 
-/* Finds the functions assigned to members, and what SSD_SEND and SPI writes mean in this file. */
-static void survey(struct program *p)
+static struct table *follow_platform(struct program *p, struct value function, struct symbol *entry,
+                                     struct variant variant, enum role role)
 {
-    struct span all = p->import->code->all;
-    p->ssd_send_has_mode = true;
-    for (const struct token *t = all.from; t < all.to; t++) {
-        if (token_is(t, "="))
-            note_member(p, t);
-        if (t->kind != TOKEN_NAME || !token_opens(t + 1, '('))
+    g_autofree char *name = g_strconcat(variant.name, role == ROLE_OFF ? "/off" : "", NULL);
+    struct follower f;
+    follower_start(&f, p, table_new(p->import, name, entry->name));
+    struct machine *m = f.machine;
+    f.table->role = role;
+    f.near = variant.near;
+    if (variant.id.kind == VALUE_POINTER)
+        f.descriptor = member_of(m, variant.id.cell, "data");
+    follower_enter(&f, function, value_of(m, entry), variant.id);
+    return follower_finish(&f);
+}
+
+/* --table takes the name of an init function for each whole table that runs it. */
+static void alias_parts(struct table *table)
+{
+    g_autoptr(GList) names = g_hash_table_get_keys(table->parts);
+    for (const GList *name = names; name; name = name->next) {
+        const struct symbol *symbol =
+            g_hash_table_lookup(table->import->machine->symbols, name->data);
+        if (symbol && symbol->kind == SYMBOL_FUNCTION && table->role == ROLE_ON &&
+            (role_of_name(name->data) == ROLE_ON || name_matches(name->data, "*_prepare")))
+            table_alias(table, name->data);
+    }
+}
+
+/* True if it gave a table. */
+static bool read_variant(struct program *p, const struct platform *platform, struct symbol *entry,
+                         struct variant variant, bool listed)
+{
+    struct heap *heap = p->import->machine->heap;
+    size_t mark = heap_mark(heap);
+    struct table *on = follow_platform(p, platform->on, entry, variant, ROLE_ON);
+    bool gives = on->started || listed || (table_failed(on) && p->row_tables);
+    struct table *off = gives && platform->off.kind == VALUE_FUNCTION
+                            ? follow_platform(p, platform->off, entry, variant, ROLE_OFF)
+                            : NULL;
+    heap_roll_back(heap, mark);
+    if (!gives) {
+        table_free(on);
+        return false;
+    }
+    alias_parts(on);
+    table_submit(on, 0);
+    if (off && (off->started || off->prelude->len))
+        table_submit(on->partner = off, 0), off->partner = on;
+    else if (off)
+        table_free(off);
+    return true;
+}
+
+static bool read_platform(struct program *p, const struct platform *platform)
+{
+    struct code *code = p->import->code;
+    g_autoptr(GPtrArray) entries = program_find(p, platform->entries);
+    if (!entries->len || (platform->sign && !has_token(p, code->all, platform->sign)))
+        return false;
+    const char *family = p->family;
+    p->family = platform->sign ? platform->family : family;
+    g_autoptr(GArray) variants = platform->by_compatible
+                                     ? find_variants(p)
+                                     : g_array_new(false, false, sizeof(struct variant));
+    bool gave = false;
+    for (guint i = 0; i < variants->len && !code_failed(code); i++) {
+        struct variant variant = g_array_index(variants, struct variant, i);
+        gave |= read_variant(p, platform, entries->pdata[0], variant, variant.name != variant.near);
+    }
+    for (guint i = 0; i < entries->len && !variants->len && !code_failed(code); i++) {
+        struct symbol *entry = entries->pdata[i];
+        struct variant variant = {entry->name->text, entry->name->text,
+                                  value_unknown(NULL, why_unset)};
+        gave |= read_variant(p, platform, entry, variant, false);
+    }
+    p->family = !gave ? family : p->family ? p->family : platform->family;
+    return gave;
+}
+
+static bool read_platforms(struct program *p)
+{
+    struct machine *m = p->import->machine;
+    for (const struct token *t = m->code->platforms.from; t < m->code->platforms.to;
+         t = token_skip(t)) {
+        if (!token_is(t, "import_platform") || !token_is(t + 2, "="))
             continue;
-        if (name_matches(t->text, "ssd_send"))
-            p->ssd_send_has_mode &= allows_mode(p, token_inside(t + 1));
-        p->drives_bridge |= name_matches(t->text, "gp_comma* generic_* dcs_short_* dcs_long_*");
+        struct cell *cell = machine_operand(m, machine_symbol(m, t[1].text, t + 2)).place;
+        struct platform platform = {value_text(member_of(m, cell, "family")),
+                                    value_text(member_of(m, cell, "sign")),
+                                    value_text(member_of(m, cell, "entries")),
+                                    member_of(m, cell, "on"),
+                                    member_of(m, cell, "off"),
+                                    member_of(m, cell, "by_compatible").number};
+        if (!code_failed(m->code) && read_platform(p, &platform))
+            return true;
     }
+    return false;
 }
 
-/* Gives the walk's table, or NULL if it sends nothing. */
-static struct table *finish(struct walk *walk)
+/* The program's first table, of this role or ROLE_ANY, that has this function or array in it. */
+static struct table *user_of(const struct program *p, const char *name, enum role role,
+                             const struct table *but)
 {
-    table_end(walk->table);
-    if (!walk->table->started)
-        g_clear_pointer(&walk->table, table_free);
-    return walk->table;
-}
-
-static struct walk start(struct program *p, const char *name, const struct token *first,
-                         enum role role)
-{
-    struct walk walk = {p, table_new(p->import, name, first), &p->import->code->globals};
-    walk.table->role = role;
-    return walk;
-}
-
-static void walk_root(struct walk *walk, struct function *function)
-{
-    if (function)
-        walk_function(walk, function, (struct span){function->name, function->name});
-}
-
-static void set_table(struct function *function, struct table *table)
-{
-    if (function->table)
-        table_free(function->table);
-    function->table = table;
-}
-
-static bool has_role(const struct function *function, enum role role)
-{
-    return function->table && function->table->role == role;
-}
-
-static void demote(struct program *p, enum role role, const struct function *but)
-{
-    for (guint i = 0; i < p->functions->len; i++) {
-        struct function *function = p->functions->pdata[i];
-        if (function != but && has_role(function, role))
-            function->table->role = ROLE_ASIDE;
+    for (guint i = p->row_tables; i < p->import->tables->len && code_spend(p->import->code, 1);
+         i++) {
+        struct table *table = table_at(p, i);
+        if (table != but && (table->role == role || role == ROLE_ANY) && !table->is_piece &&
+            (!name || g_hash_table_contains(table->parts, name)))
+            return table;
     }
+    return NULL;
 }
 
-static void read_each_function(struct program *p)
+static void make_piece(struct table *piece, const struct table *whole)
 {
-    const struct function *main_function = NULL;
-    for (guint i = 0; i < p->functions->len && !code_failed(p->import->code); i++) {
-        struct function *function = p->functions->pdata[i];
-        const char *name = function->name->text;
-        struct walk walk = start(p, name, function->name, role_of_name(name));
-        walk_root(&walk, function);
-        function->table = finish(&walk);
-        if (function->table && name_matches(name, "main") && !function->name->doubt)
-            main_function = function;
+    piece->is_piece = true;
+    piece->role = ROLE_ASIDE;
+    if (whole->step_count > piece->step_count)
+        table_warn(piece, piece->line, "%s is only a piece of %s", piece->name, whole->name);
+}
+
+/* Whether a function is worth a table of its own, where power-on is known already. */
+static bool is_asked_for(const struct program *p, const char *name)
+{
+    const char *wanted = p->import->options->table;
+    enum role role = role_of_name(name);
+    return (wanted && strcasestr(name, wanted)) ||
+           (role == ROLE_OFF && !user_of(p, NULL, ROLE_OFF, NULL)) ||
+           (role == ROLE_ON && !g_hash_table_contains(p->mentioned, name));
+}
+
+static void read_function(struct program *p, struct symbol *function, bool likely)
+{
+    struct follower f;
+    follower_start(&f, p, table_new(p->import, function->name->text, function->name));
+    struct machine *m = f.machine;
+    f.table->role = role_of_name(f.table->name);
+    size_t mark = heap_mark(m->heap);
+    if (!likely)
+        m->work_limit =
+            m->code->work + LITTLE_WORK + 32 * (size_t)machine_body(function->name)->reach;
+    follower_enter(&f, value_of(m, function), (struct value){0}, (struct value){0});
+    struct table *table = follower_finish(&f);
+    heap_roll_back(m->heap, mark);
+    m->work_limit = SIZE_MAX;
+    if (table->started)
+        table_submit(table, 0);
+    else
+        table_free(table);
+}
+
+/* Each function that sends something is a table, unless it is a piece of another. */
+static void read_functions(struct program *p, bool entered)
+{
+    const GPtrArray *symbols = p->import->machine->definitions;
+    const char *wanted = p->import->options->table;
+    guint first = p->import->tables->len;
+    for (guint i = 0; i < symbols->len && !code_failed(p->import->code); i++) {
+        struct symbol *symbol = symbols->pdata[i];
+        const char *name = symbol->name->text;
+        bool likely = role_of_name(name) >= ROLE_OFF || (wanted && strcasestr(name, wanted));
+        if (symbol->kind == SYMBOL_FUNCTION && !is_step(program_spelling(p, name)) &&
+            (entered ? is_asked_for(p, name) : likely || !p->row_tables))
+            read_function(p, symbol, likely);
     }
-    for (guint i = 0; i < p->functions->len; i++) {
-        struct function *function = p->functions->pdata[i];
-        if (function->helper && function->table)
-            function->table->role = ROLE_ASIDE;
-    }
-    if (main_function)
-        demote(p, ROLE_ON, main_function);
-}
-
-static size_t shared_prefix(const char *a, const char *b)
-{
-    size_t length = 0;
-    while (a[length] && a[length] == b[length] && length < 64)
-        length++;
-    return length;
-}
-
-/* The panel's "prepare", "enable" and so on; of several, the one named most like `near`. */
-static struct function *find_hook(struct program *p, const char *hook, const char *near)
-{
-    const char *member = g_string_chunk_insert_const(p->import->code->texts, hook);
-    const GPtrArray *assigned = g_hash_table_lookup(p->by_member, member);
-    const GPtrArray *choices = assigned ? assigned : p->functions;
-    g_autofree char *suffix = g_strconcat("*_", hook, NULL);
-    struct function *best = NULL;
-    size_t best_rank = 0;
-    for (guint i = 0; i < choices->len && code_spend(p->import->code, 2); i++) {
-        struct function *function = choices->pdata[i];
-        const char *name = function->name->text;
-        size_t rank = (shared_prefix(name, near) + 1) * 256 - strnlen(name, 255);
-        if ((assigned || name_matches(name, suffix)) && rank > best_rank) {
-            best = function;
-            best_rank = rank;
+    for (guint i = first; i < p->import->tables->len; i++) {
+        struct table *table = table_at(p, i);
+        struct table *user =
+            user_of(p, table->name, table->role >= ROLE_OFF ? table->role : ROLE_ANY, table);
+        struct table *caller = user ? NULL : user_of(p, table->name, ROLE_UNSAID, table);
+        struct table *on =
+            entered && table->role == ROLE_ON ? user_of(p, NULL, ROLE_ON, table) : NULL;
+        if (user) {
+            if (table->role == ROLE_ON)
+                table_alias(user, table->name);
+            make_piece(table, user);
+        } else if (on) {
+            table->role = ROLE_ASIDE;
+            if (name_matches(table->name, "*init*") && !name_matches(on->name, "main"))
+                table_warn(on, table->line, "power-on does not call %s, so its writes are left out",
+                           table->name);
+        } else if (caller && caller->step_count > table->step_count && table->role == ROLE_ON) {
+            table_warn(table, caller->line, "%s calls %s and sends more, which --table %s gives",
+                       caller->name, table->name, caller->name);
         }
     }
-    return best;
 }
 
-/* Adds what prepare and enable send around this init function. False if they do not call it. */
-static bool continue_core(struct program *p, struct function *core, bool alone)
+/* An array's counts are checked by its rows, which the driver's own loop cannot do. */
+static void take_findings(struct table *whole, const struct table *rows)
 {
-    struct function *prepare = find_hook(p, "prepare", core->name->text);
-    struct function *enable = find_hook(p, "enable", core->name->text);
-    if (!prepare && !enable)
-        return false;
-    struct walk walk = start(p, core->name->text, core->name, ROLE_ON);
-    walk.core = core;
-    walk_root(&walk, prepare);
-    if (!walk.reached_core && alone && !walk.table->started && enable && enable->table) {
-        /* The file does not show who calls it; unless enable does, it comes first. */
-        struct walk trial = start(p, "", NULL, ROLE_ON);
-        trial.core = core;
-        walk_root(&trial, enable);
-        table_free(trial.table);
-        walk_root(&walk, trial.reached_core ? NULL : core);
+    if (rows->fault.kind)
+        whole->fault = rows->fault;
+    for (guint i = 0; i < rows->warnings->len; i++)
+        if (strstr(rows->warnings->pdata[i], " is kept") &&
+            whole->warnings->len < TABLE_MAX_WARNINGS)
+            g_ptr_array_add(whole->warnings, g_strdup(rows->warnings->pdata[i]));
+}
+
+/* Arrays of rows are tables by themselves only where no code is seen to send them. */
+static void place_rows(struct program *p, bool entered)
+{
+    /* A Linux driver's arrays may look like ESP-IDF's, and mean something else. */
+    bool alike = entered && g_strcmp0(p->family, "linux") == 0 &&
+                 g_strcmp0(p->import->family, "esp-idf") == 0;
+    for (guint i = 0; i < p->row_tables && !alike; i++) {
+        struct table *rows = table_at(p, i);
+        for (guint k = p->row_tables; k < p->import->tables->len && code_spend(p->import->code, 1);
+             k++)
+            if (g_hash_table_contains(table_at(p, k)->parts, rows->name))
+                take_findings(table_at(p, k), rows);
     }
-    if (!walk.reached_core || (enable && enable->table))
-        walk_root(&walk, enable);
-    /* A fault on the way there hides whether it is reached; the user must see that fault. */
-    bool theirs = walk.reached_core || (table_failed(walk.table) && walk.table->started);
-    if (theirs && finish(&walk))
-        set_table(core, walk.table);
-    else if (walk.table)
-        table_free(walk.table);
-    return theirs;
-}
-
-/* Makes one table of two hooks, where no function of its own holds it. */
-static void join_hooks(struct program *p, const char *first_hook, const char *second_hook,
-                       enum role role)
-{
-    struct function *first = find_hook(p, first_hook, "");
-    struct function *second = find_hook(p, second_hook, first ? first->name->text : "");
-    bool first_sends = first && first->table;
-    bool second_sends = second && second->table && second != first;
-    if (!first_sends && !second_sends)
-        return;
-    struct function *owner = first_sends ? first : second;
-    g_autofree char *both = first_sends && second_sends
-                                ? g_strconcat(first->name->text, "+", second->name->text, NULL)
-                                : NULL;
-    struct walk walk = start(p, both ? both : owner->name->text, owner->name, role);
-    walk_root(&walk, first);
-    walk_root(&walk, second_sends ? second : NULL);
-    if (!finish(&walk))
-        return;
-    if (role == ROLE_OFF)
-        demote(p, ROLE_OFF, NULL);
-    if (both)
-        table_submit(walk.table, 0);
-    else
-        set_table(owner, walk.table);
-}
-
-static void join_power_on(struct program *p)
-{
-    g_autoptr(GPtrArray) cores = g_ptr_array_new();
-    g_autoptr(GPtrArray) unreached = g_ptr_array_new();
-    for (guint i = 0; i < p->functions->len; i++)
-        if (has_role(p->functions->pdata[i], ROLE_ON))
-            g_ptr_array_add(cores, p->functions->pdata[i]);
-    for (guint i = 0; i < cores->len && !code_failed(p->import->code); i++)
-        if (!continue_core(p, cores->pdata[i], cores->len == 1))
-            g_ptr_array_add(unreached, cores->pdata[i]);
-    if (unreached->len == cores->len)
-        join_hooks(p, "prepare", "enable", ROLE_ON);
-    for (guint i = 0; i < unreached->len && unreached->len < cores->len; i++)
-        ((struct function *)unreached->pdata[i])->table->role = ROLE_UNSAID;
-}
-
-/* Gives the reset function's timing to tables without any: an excerpt may lack its caller. */
-static void lend_reset_timing(struct program *p)
-{
-    struct function *reset = find_hook(p, "reset", "");
-    struct walk walk = start(p, "", NULL, ROLE_ASIDE);
-    walk_root(&walk, reset);
-    OWNED(table) timing = walk.table;
-    for (guint i = 0; i < p->functions->len && !timing->started; i++) {
-        const struct function *function = p->functions->pdata[i];
-        if (has_role(function, ROLE_ON) && !function->table->prelude->len &&
-            code_spend(p->import->code, timing->prelude->len))
-            g_array_append_vals(function->table->prelude, timing->prelude->data,
-                                timing->prelude->len);
+    struct table *on = user_of(p, NULL, ROLE_ON, NULL);
+    bool lost = on && on->fault.kind && !on->asked && !alike;
+    for (guint i = 0; i < p->row_tables; i++) {
+        struct table *rows = table_at(p, i);
+        struct table *user = user_of(p, rows->name, ROLE_ANY, NULL);
+        const struct table *rival =
+            user_of(p, NULL, rows->role == ROLE_OFF ? ROLE_OFF : ROLE_ON, NULL);
+        bool mentioned = g_hash_table_contains(p->mentioned, rows->name);
+        if (lost && (rows->role == ROLE_ON || p->row_tables == 1) && (mentioned || !entered)) {
+            table_warn(rows, rows->line,
+                       "this is only the array, and what is sent around it may be missing, as %s "
+                       "cannot be followed: %s",
+                       on->name, on->fault.text);
+            on->is_piece = true;
+            on->role = ROLE_ASIDE;
+        } else if (user && !user->fault.kind) {
+            make_piece(rows, user);
+        } else if (rival && (rows->role != ROLE_OFF || !rival->fault.kind)) {
+            rows->role = ROLE_ASIDE;
+            if (!rival->fault.kind)
+                table_warn(rows, rows->line, "%s does not send this array", rival->name);
+        }
     }
-}
-
-static void free_list(void *list)
-{
-    g_ptr_array_unref(list);
 }
 
 void read_program(struct import *import)
 {
-    g_autoptr(GPtrArray) functions = g_ptr_array_new_with_free_func(g_free);
-    g_autoptr(GHashTable) by_name = g_hash_table_new(NULL, NULL);
-    g_autoptr(GHashTable) by_member = g_hash_table_new_full(NULL, NULL, NULL, free_list);
-    g_autoptr(GHashTable) spellings = g_hash_table_new(NULL, NULL);
-    struct program p = {import, functions, by_name, by_member, spellings};
-    find_functions(&p);
-    survey(&p);
-
-    struct walk script = start(&p, "script", NULL, ROLE_ON);
-    walk_statements(&script, import->code->all);
-    if (finish(&script))
-        table_submit(script.table, import->code->all.to->line);
-    read_each_function(&p);
-    if (g_strcmp0(p.family, "linux") == 0) {
-        join_power_on(&p);
-        join_hooks(&p, "disable", "unprepare", ROLE_OFF);
-        lend_reset_timing(&p);
+    __attribute__((cleanup(program_clear))) struct program p;
+    program_start(&p, import);
+    if (!p.row_tables) {
+        struct follower f;
+        follower_start(&f, &p, table_new(import, "script", NULL));
+        size_t mark = heap_mark(f.machine->heap);
+        machine_block(f.machine, import->code->all);
+        struct table *script = follower_finish(&f);
+        heap_roll_back(f.machine->heap, mark);
+        if (script->started)
+            table_submit(script, import->code->all.to->line);
+        else
+            table_free(script);
     }
-    for (guint i = 0; i < functions->len; i++) {
-        const struct function *function = functions->pdata[i];
-        if (function->table)
-            table_submit(function->table, 0);
-    }
-    import->family = p.family ? p.family : "tester";
+    bool entered = read_platforms(&p);
+    read_functions(&p, entered);
+    place_rows(&p, entered);
+    if (!p.row_tables || entered)
+        import->family = p.family ? p.family : "tester";
 }

@@ -19,7 +19,6 @@ struct file {
 struct rows {
     const struct file *file;
     struct table *table;
-    const struct scope *scope;
     enum shape shape;
     bool ended;
 };
@@ -70,24 +69,24 @@ static enum shape shape_of_rows(struct span rows)
 
 static void read_flag(struct rows *r, int line, const char *flag, struct span rest)
 {
-    if (name_matches(flag, "*_end*")) {
+    if (row_flag_number(flag) == ROW_END) {
         r->ended = true;
         return;
     }
-    if (!name_matches(flag, "*delay*")) {
+    if (row_flag_number(flag) > ROW_END) {
         table_warn(r->table, line, "left out, as no step is known for it: %.60s", flag);
         return;
     }
-    int64_t amount = table_value(r->table, span_take_item(&rest), r->scope).number;
+    int64_t amount = table_value(r->table, span_take_item(&rest)).number;
     if (amount > MEDIATEK_MAX_WAIT)
         table_warn(r->table, line,
                    "this wait is kept as written, but an 8-bit count wraps %" PRId64 " to %" PRId64
                    " on the phone",
                    amount, amount & 0xFF);
     const struct token *data = braces_in(span_take_item(&rest));
-    if (amount == 0 && data && constant_prefix(token_inside(data), r->scope).number)
+    if (amount == 0 && data && constant_prefix(r->file->import->machine, token_inside(data)).number)
         table_fail(r->table, line, "the wait is 0 and has data; its time belongs in the count");
-    table_wait(r->table, line, amount, name_matches(flag, "*udelay* *_us*") ? 1 : 1000);
+    table_wait(r->table, line, amount, row_flag_number(flag) == ROW_MICROSECONDS ? 1 : 1000);
 }
 
 static void read_mediatek_row(struct rows *r, int line, struct span row)
@@ -99,7 +98,7 @@ static void read_mediatek_row(struct rows *r, int line, struct span row)
         read_flag(r, line, flag_in(command), row);
         return;
     }
-    int64_t byte = table_number(table, command, r->scope);
+    int64_t byte = table_number(table, command);
     if (byte >= 0 && byte <= 0xFF && r->file->flags[byte] && !type.from)
         table_warn(
             table, line,
@@ -107,13 +106,13 @@ static void read_mediatek_row(struct rows *r, int line, struct span row)
             (unsigned)byte, r->file->flags[byte]);
     table_begin(table, line, PACKET_ANY);
     if (type.from)
-        table_type(table, line, table_number(table, type, r->scope));
+        table_type(table, line, table_number(table, type));
     table_byte(table, command.from->line, byte);
     struct span count = span_take_item(&row);
-    table_count(table, count.from->line, table_value(table, count, r->scope), false);
+    table_count(table, count.from->line, table_value(table, count), false);
     struct span rest = row;
     const struct token *braces = braces_in(span_take_item(&rest));
-    table_bytes(table, braces && span_is_empty(rest) ? token_inside(braces) : row, r->scope);
+    table_bytes(table, braces && span_is_empty(rest) ? token_inside(braces) : row);
 }
 
 static void add_driver_wait(struct rows *r, int line)
@@ -134,7 +133,7 @@ static void read_esp_row(struct rows *r, int line, struct span row)
     struct span command = span_take_item(&row);
     struct span data = span_take_item(&row);
     struct span size = span_take_item(&row);
-    struct value count = table_value(table, size, r->scope);
+    struct constant count = table_value(table, size);
     const struct token *braces = braces_in(data);
     r->ended = count.number == ESP_END && !(braces && braces->reach > ESP_END);
     if (r->ended)
@@ -143,16 +142,16 @@ static void read_esp_row(struct rows *r, int line, struct span row)
     if (waits)
         count.number = count.octal = count.number - ESP_WAIT_BIT;
     table_begin(table, line, PACKET_DCS);
-    table_byte(table, command.from->line, table_number(table, command, r->scope));
+    table_byte(table, command.from->line, table_number(table, command));
     table_count(table, size.from->line, count, false);
     if (braces)
-        table_bytes(table, token_inside(braces), r->scope);
+        table_bytes(table, token_inside(braces));
     else if (!is_null(data))
-        table_bytes(table, data, r->scope);
+        table_bytes(table, data);
     if (waits)
         add_driver_wait(r, line);
     if (!span_is_empty(row))
-        table_wait(table, line, table_value(table, span_take_item(&row), r->scope).number, 1000);
+        table_wait(table, line, table_value(table, span_take_item(&row)).number, 1000);
     if (!span_is_empty(row))
         table_fail(table, line, "a row is {command, data, size, wait}, and this one has more");
 }
@@ -190,7 +189,7 @@ static void read_table(const struct file *file, struct table *table, struct span
                        enum shape shape)
 {
     struct import *import = file->import;
-    struct rows r = {file, table, &import->code->globals, shape};
+    struct rows r = {file, table, shape};
     table_need_certain(table, body);
     for (const struct token *t = body.from; t < body.to && !table_failed(table);) {
         if (token_opens(t, '{'))
@@ -198,10 +197,6 @@ static void read_table(const struct file *file, struct table *table, struct span
         bool stray = t->kind != TOKEN_MARK || (token_is(t, "{") && !t->reach);
         t = stray ? read_stray(&r, (struct span){t, body.to}) : token_skip(t);
     }
-    if (shape == SHAPE_MEDIATEK && table->vendor_line && import->options->generic_from < 0)
-        table_warn(table, table->vendor_line,
-                   "imported as DCS, but MediaTek's host sends commands from B0 up as generic "
-                   "packets; add --generic-from B0 to do the same");
     table_submit(table, body.to->line);
     import->family = shape == SHAPE_ESP_IDF ? "esp-idf" : "mediatek";
 }
@@ -279,42 +274,11 @@ static void find_flags(struct file *file)
     }
 }
 
-/* The time of "if (size & 0x80) vTaskDelay(100 / portTICK_PERIOD_MS)", given the '&'; or -1. */
-static int64_t wait_after_test(const struct code *code, const struct token *test)
-{
-    const struct token *t = test;
-    while (t < code->all.to && t - test < 8 && !name_matches(t->text, "*delay*"))
-        t++;
-    if (t == code->all.to || !token_opens(t + 1, '(') || (t + 1)->reach > 16)
-        return -1;
-    struct span time = token_inside(t + 1);
-    if (name_matches(time.to[-1].text, "porttick_*") && token_is(time.to - 2, "/"))
-        time.to -= 2;
-    else if (!name_matches(t->text, "*ms delay") && !token_is(time.from, "("))
-        return -1; /* ticks of unknown length */
-    struct value value = constant_value(time, &code->globals);
-    return value.unknown ? -1 : value.number;
-}
-
-static int64_t find_driver_wait(struct code *code, struct macros *macros)
-{
-    int64_t found = -1;
-    if (macros_value(macros, g_string_chunk_insert_const(code->texts, "WAIT_MS"), &found))
-        return found;
-    found = -1;
-    for (const struct token *t = code->all.from; t < code->all.to; t++) {
-        bool tests = token_is(t, "&") && name_matches(t[1].text, "0x80");
-        int64_t wait = tests ? wait_after_test(code, t) : -1;
-        if (wait >= 0 && found >= 0 && wait != found)
-            return -1;
-        found = MAX(found, wait);
-    }
-    return found;
-}
-
 void read_rows(struct import *import)
 {
-    struct file file = {import, .driver_wait_ms = find_driver_wait(import->code, import->macros)};
+    struct file file = {import};
+    if (!macros_value(import->macros, code_word(import->code, "WAIT_MS"), &file.driver_wait_ms))
+        file.driver_wait_ms = -1;
     find_flags(&file);
     read_arrays(&file);
     if (import->tables->len == 0)

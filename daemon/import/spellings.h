@@ -9,11 +9,15 @@ enum { SPELLING_COST = 150 };
 enum action {
     ACTION_UNKNOWN,
     ACTION_IGNORE,
-    ACTION_READ,  /* a tester reads a register */
-    ACTION_POWER, /* a supply or another line */
+    ACTION_CONTAINER, /* leads from a panel to its driver's struct */
+    ACTION_READ,      /* a tester reads a register */
+    ACTION_QUERY,     /* a driver does; it gets a warning */
+    ACTION_POWER,     /* a supply or another line */
     ACTION_RESET,
     ACTION_REPORT, /* a packet that no step can send; it gets a warning */
-    /* The steps. Their names mean the same even where the file defines them. */
+    /* From here on, a name means the same even where the file defines it. */
+    ACTION_DRAW,
+    /* The steps. */
     ACTION_WAIT,
     ACTION_WRITE,   /* a whole packet */
     ACTION_BEGIN,   /* starts a packet, and gives its count or type */
@@ -34,7 +38,8 @@ struct spelling {
      * A letter for each argument:
      *
      *     _  passed over             m  milliseconds            u  microseconds
-     *     b  a byte                  *  any more bytes          a  an array of bytes
+     *     l  the DSI device          k  FreeRTOS's ticks        A  a pointer to bytes
+     *     b  a byte                  *  any more bytes          a  an array, a byte an element
      *     W  16 bits, high first     w  16 bits, low first      t  a packet type
      *     n  a count with the command                           p  one without it
      *     s  SSD_SEND's mode, in a file where it has one
@@ -57,6 +62,6 @@ static inline bool is_step(const struct spelling *spelling)
 
 /* MediaTek's REGFLAG_DELAY and its like. */
 bool is_row_flag(const char *name);
-
-/* What the headers of Linux and ESP-IDF define, each as it would follow #define; then NULL. */
-extern const char *const header_macros[];
+/* What such a flag means, as a number that no command can be taken for. Unknown ones come last. */
+enum { ROW_MILLISECONDS = 0x10000, ROW_MICROSECONDS, ROW_END };
+int row_flag_number(const char *name);

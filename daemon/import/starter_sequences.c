@@ -3,7 +3,6 @@
 
 #define BLANK_WAIT "wait " PANEL_BLANK "\n"
 #define HELD "# How long reset is held:\n" BLANK_WAIT
-#define OTHER_SUPPLY "# The source switches a supply or an enable line here.\n"
 
 static struct prelude_step step_at(const GArray *steps, int index)
 {
@@ -14,7 +13,8 @@ static void append_step(GString *text, struct prelude_step step)
 {
     static const char *const levels[] = {PANEL_BLANK, "low", "high"};
     if (step.kind == PRELUDE_SUPPLY)
-        g_string_append(text, OTHER_SUPPLY);
+        g_string_append_printf(text, "# The source switches a supply or an enable line here%s%s\n",
+                               step.text ? ": " : ".", step.text ? step.text : "");
     else if (step.kind == PRELUDE_RESET)
         g_string_append_printf(text, "set RESET %s\n", levels[step.value + 1]);
     else if (step.value < 0)

@@ -17,6 +17,8 @@ struct table *table_new(struct import *import, const char *name, const struct to
     table->text = g_string_new(NULL);
     table->prelude = g_array_new(false, false, sizeof(struct prelude_step));
     table->given = g_array_new(false, false, sizeof(struct given));
+    table->parts = g_hash_table_new(g_str_hash, g_str_equal);
+    table->comments = g_hash_table_new(NULL, NULL);
     table->warnings = g_ptr_array_new_with_free_func(g_free);
     code_spend(import->code, 50);
     return table;
@@ -29,6 +31,8 @@ void table_free(struct table *table)
     g_string_free(table->text, true);
     g_array_unref(table->prelude);
     g_array_unref(table->given);
+    g_hash_table_unref(table->parts);
+    g_hash_table_unref(table->comments);
     g_ptr_array_unref(table->warnings);
     g_free(table);
 }
@@ -88,6 +92,7 @@ void table_warn(struct table *table, int line, const char *format, ...)
 void table_ask(struct table *table, uint16_t doubt)
 {
     struct doubt asked = g_array_index(table->import->code->doubts, struct doubt, doubt);
+    table->asked = table_failed(table) ? table->asked : doubt;
     table_fail(table, asked.line,
                "the table depends on %.60s, which the file does not define; add --define %.60s or "
                "--define %.60s=VALUE, or --define %.60s= if it is undefined",
@@ -143,8 +148,22 @@ void table_comments_through(struct table *table, int line)
             last = middle;
     }
     for (; first < list->len && comments[first].line <= line && !table_failed(table); first++)
-        table_comment(table, comments[first].text);
+        if (code_spend(table->import->code, 1) &&
+            g_hash_table_add(table->comments, (void *)&comments[first]))
+            table_comment(table, comments[first].text);
     table->comment_line = MAX(table->comment_line, line + 1);
+}
+
+void table_comments_beside(struct table *table, const struct token *token)
+{
+    int resume = table->comment_line;
+    const struct token *above = token;
+    while (above->line == token->line && above->kind != TOKEN_END &&
+           code_spend(table->import->code, 1))
+        above--;
+    table->comment_line = above->line && above->line < token->line ? above->line + 1 : token->line;
+    table_comments_through(table, token->line);
+    table->comment_line = resume;
 }
 
 static void count_step(struct table *table, int line)
@@ -188,7 +207,7 @@ static void end_prelude(struct table *table)
         table_settle_prelude(table);
     for (guint i = 0; i < table->prelude->len; i++) {
         struct prelude_step step = g_array_index(table->prelude, struct prelude_step, i);
-        if (step.kind != PRELUDE_WAIT)
+        if (step.kind != PRELUDE_WAIT || step.value < 0)
             continue;
         if (i < table->prelude_settled)
             g_string_append(table->text, "# left to the power sequence: ");
@@ -318,7 +337,7 @@ void table_type(struct table *table, int line, int64_t data_type)
         table_fail(table, line, "0x%02" PRIX64 " is no DSI packet type", (uint64_t)data_type);
 }
 
-void table_count(struct table *table, int line, struct value count, bool with_command)
+void table_count(struct table *table, int line, struct constant count, bool with_command)
 {
     struct draft *draft = &table->draft;
     draft->count_line = MAX(line, 1);
@@ -342,7 +361,7 @@ void table_wait(struct table *table, int line, int64_t amount, int64_t unit_us)
         g_array_append_val(table->prelude, wait);
 }
 
-bool table_wait_text(struct table *table, int line, const char *text, int64_t unit_us)
+int64_t table_time(struct table *table, const char *text, int64_t unit_us)
 {
     g_autofree char *with_unit = g_strconcat(text, unit_us == 1 ? "us" : "ms", NULL);
     bool bare = !text[strspn(text, G_CSET_DIGITS ".eE+")];
@@ -350,36 +369,42 @@ bool table_wait_text(struct table *table, int line, const char *text, int64_t un
     struct err unused;
     if (!code_spend(table->import->code, 50) ||
         !units_parse_time(bare ? with_unit : text, &time, &unused))
-        return false;
-    table_wait(table, line, (time + MICROSECOND - 1) / MICROSECOND, 1);
-    return true;
+        return -1;
+    return time < 0 ? -1 : time / MICROSECOND + (time % MICROSECOND > 0);
 }
 
-struct value table_value(struct table *table, struct span expression, const struct scope *scope)
+bool table_wait_text(struct table *table, int line, const char *text, int64_t unit_us)
+{
+    int64_t us = table_time(table, text, unit_us);
+    if (us >= 0)
+        table_wait(table, line, us, 1);
+    return us >= 0;
+}
+
+struct constant table_value(struct table *table, struct span expression)
 {
     table_need_certain(table, expression);
-    struct value value = constant_value(expression, scope);
+    struct constant value = constant_value(table->import->machine, expression);
     if (!value.unknown)
         return value;
-    table_fail(table, value.unknown->line, "'%.60s' %s", value.unknown->text, value.why);
-    return (struct value){0};
+    table_fail(table, value.unknown->line ? value.unknown->line : expression.from->line,
+               "'%.60s' %s", value.unknown->text, value.why);
+    return (struct constant){0};
 }
 
-int64_t table_number(struct table *table, struct span expression, const struct scope *scope)
+int64_t table_number(struct table *table, struct span expression)
 {
-    struct value value = table_value(table, expression, scope);
-    if (value.octal != value.number)
-        table_fail(table, expression.from->line,
-                   "'%s' could be octal, decimal or hex; write it without its leading zero",
-                   span_text(expression).text);
+    struct constant value = table_value(table, expression);
+    if (value.why)
+        table_fail(table, expression.from->line, "'%s' %s", span_text(expression).text, value.why);
     return value.number;
 }
 
-void table_bytes(struct table *table, struct span list, const struct scope *scope)
+void table_bytes(struct table *table, struct span list)
 {
     while (!span_is_empty(list) && !table_failed(table)) {
         struct span item = span_take_item(&list);
-        table_byte(table, item.from->line, table_number(table, item, scope));
+        table_byte(table, item.from->line, table_number(table, item));
     }
 }
 
@@ -389,6 +414,7 @@ void table_submit(struct table *table, int last_line)
     if (!table->started)
         end_prelude(table);
     table_comments_through(table, last_line);
+    table->last_line = last_line;
     struct import *import = table->import;
     if (import->tables->len == IMPORT_MAX_TABLES)
         code_fail(import->code, table->line, "more than the limit of %d tables", IMPORT_MAX_TABLES);

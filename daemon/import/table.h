@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "import/constant.h"
 #include "import/macros.h"
 #include "import/options.h"
 #include "model/plan.h"
@@ -17,13 +18,15 @@ enum role {
     ROLE_UNSAID,
     ROLE_OFF,
     ROLE_ON,
+    ROLE_ANY, /* only in a search */
 };
 
 /* What comes before the first write. */
 struct prelude_step {
     enum { PRELUDE_WAIT, PRELUDE_SUPPLY, PRELUDE_RESET } kind;
-    int64_t value; /* microseconds, or the level; -1 if unknown */
-    bool logical;  /* the level is a gpiod one, which the board may invert */
+    int64_t value;    /* microseconds, or the level; -1 if unknown */
+    bool logical;     /* the level is a gpiod one, which the board may invert */
+    const char *text; /* of the call; may be NULL */
 };
 
 /* A figure of the panel, such as a porch, under one of the names that facts.c knows. */
@@ -49,9 +52,11 @@ struct draft {
 struct import {
     struct code *code;
     struct macros *macros;
+    struct machine *machine;
     const struct import_options *options;
     const char *family;
     GPtrArray *tables;
+    uint16_t asked; /* the undecided #if that a refusal asks about, or 0 */
 };
 
 struct table {
@@ -59,15 +64,19 @@ struct table {
     char *name;
     GPtrArray *aliases; /* further names that --table takes, such as a compatible string */
     enum role role;
-    int line;
+    bool is_piece;         /* of another table; it is given only if it is asked for by name */
+    struct table *partner; /* of power-on and power-off, each for the other; or NULL */
+    GHashTable *parts;     /* the names of the functions and arrays that it is made of */
+    int line, last_line;
     uint16_t doubt;        /* the undecided #if around the whole table; not asked about */
     struct span places[3]; /* the device tree nodes around it, from the inside out */
 
     GString *text; /* steps and comments */
     int step_count;
-    bool started;     /* a packet has begun */
-    int vendor_line;  /* of the first command from B0 up whose type the source leaves open */
-    int comment_line; /* comments above this line are copied or skipped already */
+    bool started;         /* a packet has begun */
+    int vendor_line;      /* of the first command from B0 up whose type the source leaves open */
+    int comment_line;     /* comments above this line are copied or skipped already */
+    GHashTable *comments; /* those that are copied; each stands once */
     struct draft draft;
     GArray *prelude;
     guint prelude_settled; /* so many of its steps belong to the power sequence */
@@ -77,6 +86,7 @@ struct table {
     GPtrArray *warnings;
     int more_warnings;
     struct err fault;
+    uint16_t asked; /* the undecided #if that the fault asks about, or 0 */
 };
 
 /* `start` is its first token, or NULL. The import does not own it until table_submit. */
@@ -106,17 +116,22 @@ void table_comment(struct table *table, const char *text);
 /* Adds the source's comments up to and including this line. */
 void table_comments_through(struct table *table, int line);
 
+/* Adds those in the token's line, and right above it. */
+void table_comments_beside(struct table *table, const struct token *token);
+
 /* Each ends the packet before it. */
 void table_begin(struct table *table, int line, enum packet_kind kind);
 void table_wait(struct table *table, int line, int64_t amount, int64_t unit_us);
 /* "120", in `unit_us`, or "120 ms". False if the text is no time. */
 MUST_CHECK bool table_wait_text(struct table *table, int line, const char *text, int64_t unit_us);
+/* The same time in microseconds, or -1; it adds nothing. */
+int64_t table_time(struct table *table, const char *text, int64_t unit_us);
 void table_end(struct table *table);
 
 /* These add to the packet that is begun. */
 void table_byte(struct table *table, int line, int64_t byte);
 void table_type(struct table *table, int line, int64_t data_type);
-void table_count(struct table *table, int line, struct value count, bool with_command);
+void table_count(struct table *table, int line, struct constant count, bool with_command);
 
 /* `name` must outlive the table. Of two with one meaning, the later holds. */
 void table_give(struct table *table, const char *name, double value);
@@ -127,10 +142,10 @@ void table_power(struct table *table, struct prelude_step step);
 void table_settle_prelude(struct table *table);
 
 /* Each fails if the expression has no certain value. */
-struct value table_value(struct table *table, struct span expression, const struct scope *scope);
-int64_t table_number(struct table *table, struct span expression, const struct scope *scope);
+struct constant table_value(struct table *table, struct span expression);
+int64_t table_number(struct table *table, struct span expression);
 /* Adds a list of expressions, with commas between them. */
-void table_bytes(struct table *table, struct span list, const struct scope *scope);
+void table_bytes(struct table *table, struct span list);
 
 /* As a line of a sequence: in milliseconds if they are whole, else in microseconds. */
 void append_wait(GString *text, int64_t us);

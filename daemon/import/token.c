@@ -109,13 +109,14 @@ static bool take_quoted(struct lexer *lexer)
     const char *end = start + 1;
     if (*start != '"' && *start != '\'')
         return false;
-    while (*end && *end != '\n' && *end != *start && (*start == '"' || end - start < 3))
+    while (*end && *end != '\n' && *end != *start &&
+           (*start == '"' || end - start < (start[1] == '\\' ? 5 : 3)))
         end += end[0] == '\\' && end[1] && end[1] != '\n' ? 2 : 1;
     if (*end != *start && *start == '"' && memchr(start + 1, '"', end - start - 1))
         end--; /* each escaped quote in it would start this search again */
     else if (*end != *start)
         return false;
-    g_string_append_c(lexer->word, '"');
+    g_string_append_c(lexer->word, *start);
     g_string_append_len(lexer->word, start + 1, end - start - (*end == *start));
     advance_to(lexer, end + 1);
     return true;
@@ -123,8 +124,8 @@ static bool take_quoted(struct lexer *lexer)
 
 static enum token_kind take_mark(struct lexer *lexer)
 {
-    static const char *const pairs[] = {
-        "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "->", "##", "++", "--"};
+    static const char *const pairs[] = {"<<", ">>", "<=", ">=", "==", "!=", "&&",
+                                        "||", "->", "##", "++", "--", "::"};
     gunichar first = peek(lexer);
     gunichar second = peek_second(lexer);
     take(lexer);

@@ -6,11 +6,13 @@
 #include <stdint.h>
 #include <string.h>
 
+enum { LOOK_AHEAD = 4 }; /* so many tokens may be read past the end of a text */
+
 enum token_kind {
     TOKEN_END,    /* of the text, or of a directive's line */
     TOKEN_NAME,   /* bare hex such as B9 is a name */
     TOKEN_NUMBER, /* any word that starts with a digit */
-    TOKEN_STRING, /* with its opening quote, so that it equals no other token */
+    TOKEN_STRING, /* or a character, with its opening quote, so that it equals no other token */
     TOKEN_MARK,   /* punctuation; full-width forms are narrowed */
     TOKEN_PROSE,  /* a run of characters beyond ASCII */
     TOKEN_DIRECTIVE,

@@ -147,50 +147,13 @@ const char *tree_text(struct table *table, const struct tree_node *node, const c
 }
 
 /* Names from the kernel's headers, which a tree includes and a user does not send. */
-static int64_t symbol_value(const char *name)
+static double cell_value(struct table *table, struct span cell)
 {
-    static const struct {
-        const char *names;
-        int value;
-    } symbols[] = {
-        {"mipi_dsi_mode_video", 1},
-        {"mipi_dsi_mode_video_burst", 1 << 1},
-        {"mipi_dsi_mode_video_sync_pulse", 1 << 2},
-        {"mipi_dsi_mode_no_eot_packet mipi_dsi_mode_eot_packet", 1 << 9},
-        {"mipi_dsi_clock_non_continuous", 1 << 10},
-        {"mipi_dsi_mode_lpm", 1 << 11},
-        {"mipi_dsi_mode_* mipi_dsi_fmt_rgb888", 0}, /* the other flags say nothing of the panel */
-        {"mipi_dsi_fmt_rgb666", 1},
-        {"mipi_dsi_fmt_rgb666_packed", 2},
-        {"mipi_dsi_fmt_rgb565", 3},
-        {"media_bus_fmt_rgb666_1x18", 0x1009},
-        {"media_bus_fmt_rgb888_1x24", 0x100A},
-        {"media_bus_fmt_rgb666_1x7x3_spwg", 0x1010},
-        {"media_bus_fmt_rgb888_1x7x4_spwg", 0x1011},
-        {"media_bus_fmt_rgb888_1x7x4_jeida", 0x1012},
-        {"media_bus_fmt_rgb666_1x24_cpadhi", 0x1015},
-        {"media_bus_fmt_rgb565_1x16", 0x1017},
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(symbols); i++)
-        if (name_matches(name, symbols[i].names))
-            return symbols[i].value;
-    return -1;
-}
-
-/* A constant, or symbols with '|' between them. */
-static double cell_value(const struct table *table, struct span cell)
-{
-    int64_t flags = 0;
-    for (const struct token *t = cell.from; t < cell.to; t++) {
-        if (!is_certain(table, t))
+    for (const struct token *t = cell.from; t < cell.to; t++)
+        if (t->doubt && t->doubt != table->doubt)
             return NAN;
-        if (flags >= 0 && !name_matches(t->text, "( | )"))
-            flags |= symbol_value(t->text);
-    }
-    struct value value = constant_value(cell, NULL);
-    if (value.unknown)
-        return flags < 0 ? NAN : (double)flags;
-    return (double)value.octal;
+    struct constant value = constant_value(table->import->machine, cell);
+    return value.unknown ? NAN : (double)value.octal;
 }
 
 GArray *tree_cells(struct table *table, const struct tree_property *property)

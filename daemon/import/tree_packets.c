@@ -28,7 +28,7 @@ static const struct token *add_cells(struct table *table, GArray *bytes, struct 
 {
     const struct token *t = rest.from;
     for (; t < rest.to && !token_is(t, ">") && !table_failed(table); t = token_skip(t)) {
-        int64_t cell = table_number(table, (struct span){t, token_skip(t)}, NULL);
+        int64_t cell = table_number(table, (struct span){t, token_skip(t)});
         if (cell < 0 || cell >> bits)
             table_fail(table, t->line, "'%.40s' does not fit in %d bits", t->text, bits);
         for (int shift = split ? bits - 8 : 0; shift >= 0; shift -= 8)

@@ -15,7 +15,8 @@ from conftest import BUILD, PANEL, PATIENCE, SOURCE, wait_for
 from stations import SANITIZED
 
 SAMPLES = sorted(path for path in (SOURCE / "tests/samples").glob("[a-z]*")
-                 if path.suffix != ".expected")
+                 if path.suffix != ".args" and path.suffix != ".expected"
+                 and path.with_suffix(".expected").exists())
 DSI_PANELS = [PANEL, "dem640480l"]
 OTHER_PANELS = ["mi1500ht", "tcg062hvlba-g20"]
 EXAMPLES = SOURCE / "examples"
@@ -90,11 +91,13 @@ def busy_panel():
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
 def test_sample(cli, path):
     expected = path.with_suffix(".expected").read_text().splitlines()
+    args = path.with_suffix(".args")
+    options = args.read_text().split() if args.exists() else []
     if expected[0].startswith("error "):
-        done = cli("import", path, status=2)
+        done = cli("import", path, *options, status=2)
         assert f"{path.name}:{expected[0].split()[1]}: " in done.stderr and not done.stdout
     else:
-        assert steps(cli("import", path, status=0).stdout) == expected
+        assert steps(cli("import", path, *options, status=0).stdout) == expected
 
 
 @pytest.mark.parametrize("encoding", ["gbk", "utf-8-sig", "utf-16"])
@@ -321,10 +324,9 @@ def test_the_limit_is_named_even_with_no_memory_left_for_a_message(cli, faulty_s
 
 def test_a_result_that_is_too_large_is_refused(cli, station):
     daemon = station("--virtual")
-    # Each call repeats the comment, --into repeats the steps, and JSON doubles each quote.
-    comment = '"' * 2**20
-    calls = "f();" * 13
-    Path("echo.c").write_text(f"f() {{\n/* {comment} */\nregw(1);\n}}\nmain() {{ {calls} }}\n")
+    # A byte takes three characters, and --into repeats the steps.
+    Path("echo.c").write_text("u8 b[1000];\n"
+                              "for (i = 0; i < 8500; i++) mipi_dsi_generic_write(dsi, b, 1000);\n")
     assert ("echo.c: import gives more than the limit of 48 MiB"
             in cli("import", "echo.c", "--into", "glass", status=2).stderr)
     assert_serves_on(cli, daemon)

@@ -12,9 +12,9 @@ BLANK = "FILL-IN"
 EXAMPLES = SOURCE / "examples"
 EXPORTS = [("ili9881c", "linux"), ("ili9881c", "rockchip"), ("ili9881c", "qualcomm"),
            ("ams559nk06", "linux"), ("ams559nk06", "rockchip"), ("ams559nk06", "qualcomm"),
-           ("st7701s", "rockchip"),
+           ("st7701s", "linux"), ("st7701s", "rockchip"),
            ("g133han01", "rockchip"),
-           ("at070tn92", "rockchip"),
+           ("at070tn92", "linux"), ("at070tn92", "rockchip"),
            ("ili9341", "mipi-dbi")]
 SAMPLES = sorted(path for path in (SOURCE / "tests/samples").glob("[a-z]*")
                  if path.suffix not in (".expected", ".args")
@@ -56,8 +56,11 @@ class Folder:
 
     def __init__(self, cli, *arguments):
         self.cli = cli
-        cli("import", *arguments, "--into", "new", status=0)
+        to_do = cli("import", *arguments, "--into", "new", status=0).stderr
         self.files = {path.name: path.read_text() for path in Path("new").iterdir()}
+        for command, step in ("sleep out", "dcs 11\nwait 120ms\n"), ("display on", "dcs 29\n"):
+            if f"the table has no {command}" in to_do:
+                self.files["init.seq"] += step
         self.values = leaves(json.loads(self.files["panel.json"]))
 
     def fitted_panel(self, truth):
@@ -162,7 +165,7 @@ def figure(value):
 def test_an_exported_example_comes_back(cli, example, target):
     truth = json.loads((EXAMPLES / example / "panel.json").read_text())
     cli("export", EXAMPLES / example, "--to", target, "-o", "exported", status=0)
-    folder = Folder(cli, "exported", "--table", "on")
+    folder = Folder(cli, "exported")
 
     wanted = {path: value for path, value in leaves(truth).items() if re.fullmatch(
         r"video\.(interface|clock|bits|edge|mapping|(horizontal|vertical)\..*)|"

@@ -127,6 +127,11 @@ class Panel:
 
     def judge_figures(self, files):
         given = figures_of(json.loads(files["panel.json"]))
+        # A frame memory's size is given as a reset leaves it, before a 36 swaps the axes.
+        turns = [step for step in map(str, self.runs[0].on.events) if step.startswith("dcs 36 ")]
+        if given["picture"] == "memory" and turns and int(turns[-1].split()[2], 16) & 0x20:
+            given["horizontal.active"], given["vertical.active"] = (
+                given["vertical.active"], given["horizontal.active"])
         verdicts = []
         for mode in range(max(len(self.runs[0].timings), 1)):
             truths = [run.figures | dict(*run.timings[mode:mode + 1]) for run in self.runs]

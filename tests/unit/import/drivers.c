@@ -47,25 +47,27 @@ Test(linux_driver, local_macros_and_helpers_are_followed)
             "x_page(ctx, 3); mipi_dsi_dcs_write(dsi, 0x51, &level, 1);"
             "mipi_dsi_dcs_write(dsi, 0x53, (u8[]){ 0x24 }, 1);"
             "mipi_dsi_dcs_write(dsi, 0x29, NULL, 0);"),
-        "dcs E0 02; generic B0 04; generic B1; dcs FF 98 03; dcs 51 07; dcs 53 24; dcs 29");
+        "dcs E0 02; generic B0 04; generic B1; dcs FF 98 03 00; dcs 51 07; dcs 53 24; dcs 29");
 }
 
 Test(linux_driver, what_only_the_running_driver_knows_is_not_guessed)
 {
-    expect_import(ON(DCS("1") "\nif (ctx->flip)\n" DCS("2")), "t:5: *the 'if' in line 4*");
-    expect_import(ON("for (i = 0; i < 2; i++) { " DCS("2") " }"), "t:3: *the 'for' in line 3*");
-    expect_import(ON(DCS("0x51, ctx->level")), "t:3: 'ctx' has no constant value*");
-    expect_import(ON("u8 v = 1; v |= flip; " DCS("0x36, v")), "t:3: 'v' has no constant value*");
-    expect_import(ON("u8 b[] = {1, 2}; b[1] = x; mipi_dsi_generic_write(dsi, b, 2);"),
-                  "t:3: 'b' is no array of constants*");
+    expect_import(ON(DCS("1") "\nif (ctx->flip)\n" DCS("2")), "t:5: *depends on 'flip' in line 4*");
+    expect_import(ON("for (i = 0; i < n; i++) { " DCS("2") " }"),
+                  "t:3: *depends on 'n' in line 3*");
+    expect_import(ON(DCS("0x51, ctx->level")), "t:3: 'level' has no constant value*");
+    expect_defining("level=0x80", ON(DCS("0x51, ctx->level")), "dcs 51 80");
+    expect_import(ON("u8 v = 1; v |= flip; " DCS("0x36, v")), "t:3: 'flip' has no constant value*");
     expect_import("void fill(u8 *to) { to[1] = x; }\n" ON(
                       "u8 b[] = {1, 2}; fill(b); mipi_dsi_generic_write(dsi, b, 2);"),
-                  "t:4: 'b' is no array of constants*");
-    expect_import("void id(u8 *to) { msleep(1); }\n" ON("u8 v = 0; id(&v); if (v) " DCS("1")),
-                  "t:4: *the 'if' in line 4*");
+                  "t:1: 'x' has no constant value*");
+    expect_import(ON("u8 b[] = {1, 2}; fill(b); mipi_dsi_generic_write(dsi, b, 2);"),
+                  "t:3: 'fill' may change what it is given");
+    expect_import(ON("u8 v = 0; mipi_dsi_dcs_read(dsi, 0xDA, &v, 1);\nif (v) " DCS("1")),
+                  "t:4: *depends on 'mipi_dsi_dcs_read' in line 3*");
     expect_import(ON("u8 b[] = {1, 2}; mipi_dsi_generic_write(dsi, b, 3);"),
                   "t:3: the count is 3*");
-    expect_import(ON(DCS("1") " msleep(ctx->delay);"), "t:3: 'ctx' has no constant value*");
+    expect_import(ON(DCS("1") " msleep(ctx->delay);"), "t:3: 'delay' has no constant value*");
     expect_import(ON(DCS("1") "\nx_gamma(ctx);\nmipi_dsi_compression_mode(dsi, true);\n"
                               "if (ctx->slow) msleep(5);"),
                   "dcs 01 ! t:4: *unknown: x_gamma(ctx) ! t:5: *compression* ! t:6: *msleep(5)");
@@ -83,9 +85,9 @@ Test(linux_driver, what_only_the_running_driver_knows_is_not_guessed)
 Test(linux_driver, the_table_goes_on_in_prepare_and_enable)
 {
     const char *text = ON("msleep(1);" DCS("0xB9")) HOOKS("x_on(ctx)");
-    expect_import(text, "wait 1ms; dcs B9; dcs 11; wait 120ms; dcs 29");
+    expect_import(text, "dcs B9; dcs 11; wait 120ms; dcs 29");
     expect_table("off", text, "dcs 28; dcs 10");
-    expect_table("x_disable", text, "dcs 28");
+    expect_table("x_disable", text, "dcs 28 ! t:10: x_disable is only a piece of x_prepare/off");
     expect_import(HOOKS("0"), "dcs 11; wait 120ms; dcs 29");
     expect_import("int x_init_cmds(void) {" DCS("1") "}\nint x_enable(void) {" DCS("2") "}",
                   "dcs 01; dcs 02");

@@ -120,11 +120,17 @@ static json_t *started_from(struct found found)
 {
     OWNED(source) source = source_new("t", found.text ? found.text : "");
     OWNED(code) code = code_new(source);
-    OWNED(macros) macros = macros_new(code);
-    preprocess(code, macros, NULL);
+    OWNED(machine) machine = machine_new(code);
+    OWNED(macros) macros = macros_new(machine);
+    preprocess(code, macros, &(struct import_options){0});
+    machine_declare_all(machine, code->platforms);
     g_autoptr(GPtrArray) tables = g_ptr_array_new();
-    struct import import = {code, macros, &(struct import_options){.panel_name = "new"},
-                            found.family ? found.family : "tester", tables};
+    struct import import = {code,
+                            macros,
+                            machine,
+                            &(struct import_options){.panel_name = "new"},
+                            found.family ? found.family : "tester",
+                            tables};
     OWNED(table) table = table_new(&import, "on", NULL);
     g_auto(GStrv) given = g_strsplit_set(found.given ? found.given : "", "= ", -1);
     for (char **name = given; *name; name += 2)

@@ -108,21 +108,22 @@ static void expect_repeated(const char *start, const char *part, int count, cons
 Test(limits, nesting)
 {
     expect_repeated("regw(", "(", 100, "", "t:1: brackets nest deeper than the limit of 64");
-    expect_repeated("regw(", "~", 100, "1);", "t:1: '~' nests deeper than the limit of 64");
-    expect_repeated("regw(", "1?1:", 100, "1);", "t:1: * nests deeper than the limit of 64");
+    expect_repeated("regw(", "~", 2000, "1);", "t:1: '~' nests deeper than the limit of 1000");
+    expect_repeated("regw(", "1?1:", 20, "1);", "dcs 01");
+    expect_repeated("regw(", "0?1:", 2000, "1);", "t:1: * nests deeper than the limit of 1000");
     expect_repeated("", "#if 1\n", 100, "", "t:65: #if nests deeper than the limit of 64");
-    expect_repeated("", "if (a) ", 1000, ";", "t:1: statements nest deeper than the limit of 256");
+    expect_repeated("", "if (a) ", 2000, ";", "t:1: 'if' nests deeper than the limit of 1000");
     expect_import("#define A B\n#define B A\nregw(A);", "t:3: macros nest deeper than the limit*");
     expect_import("void main() { regw(1); main(); }",
-                  "t:1: calls nest deeper than the limit of 64");
+                  "t:1: 'main' nests deeper than the limit of 1000");
 }
 
 Test(limits, growth)
 {
     expect_repeated("#define M0 1,\n", "#define M%d M%d M%d\n", 40, "regw(M40);",
                     "t:42: macros expand to more than the limit of 2000000 tokens");
-    expect_repeated("void f0() {}\n", "void f%d() { f%d(); f%d(); }\n", 40, "",
-                    "t: more than the limit of 16000000 tokens to read*");
+    expect_repeated("void f0() {}\n", "void f%d() { f%d(); f%d(); }\n", 40,
+                    "void main() { f40(); }", "t: more than the limit of 32000000 units of work*");
     expect_repeated("regw(0", ",0", PACKET_MAX_BYTES, ");", "t:1: *limit of 1023 bytes");
     expect_repeated("", "R11\n", PLAN_MAX_STEPS + 1, "", "t:100001: *limit of 100000 steps");
     expect_repeated("", "void f%d() { regw(1); }\n", 1001, "", "t:1001: *limit of 1000 tables");

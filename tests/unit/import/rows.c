@@ -98,8 +98,12 @@ Test(esp_idf, older_rows_keep_their_wait_in_the_code)
 #define OLD ESP("{0x36, {0x48}, 1},\n{0x11, {0}, 0x80},\n{0x29, {1}, 0x80 | 1},{0, {0}, 0xff}")
     expect_import(OLD, "dcs 36 48; dcs 11; dcs 29 01 ! t:3: a wait is missing* ! t:4: *");
     expect_defining("WAIT_MS=50", OLD, "dcs 36 48; dcs 11; wait 50ms; dcs 29 01; wait 50ms");
-    expect_import(OLD
-                  "void f() { if (cmds[i].size & 0x80) { vTaskDelay(100 / portTICK_RATE_MS); } }",
+#define SENDER(ticks)                                                                              \
+    "typedef struct { u8 cmd, data[16], size; } x_lcd_init_cmd_t;\n" OLD                           \
+    "void lcd_init() { for (int i = 0; cmds[i].size != 0xff; i++) { writecommand(cmds[i].cmd);\n"  \
+    "for (int k = 0; k < (cmds[i].size & 0x1F); k++) writedata(cmds[i].data[k]);\n"                \
+    "if (cmds[i].size & 0x80) vTaskDelay(" ticks "); } }"
+    expect_import(SENDER("100 / portTICK_RATE_MS"),
                   "dcs 36 48; dcs 11; wait 100ms; dcs 29 01; wait 100ms");
-    expect_import(OLD "void f() { if (cmds[i].size & 0x80) vTaskDelay(10); }", "* ! t:3: a wait*");
+    expect_import(SENDER("10"), "* ! t:4: a wait is missing* ! t:2: this is only the array*ticks*");
 }

@@ -1,0 +1,278 @@
+/* Decides what a call is, and what a name stands for that the file leaves open. */
+#include "import/follow.h"
+
+static const char why_read[] = "gives a value that only the running program knows";
+
+int follower_line(const struct follower *f, const struct token *token)
+{
+    return token && token->line ? token->line : f->site.from ? f->site.from->line : f->table->line;
+}
+
+void follower_refuse(struct follower *f, struct value value)
+{
+    const struct token *from = value.from ? value.from : f->site.from;
+    if (value.why == why_undecided)
+        table_ask(f->table, from->doubt);
+    else if (value.why == why_unset && from && from->kind == TOKEN_NAME && !token_is(from + 1, "("))
+        table_fail(f->table, follower_line(f, from),
+                   "'%.60s' %s; --define %.60s=VALUE gives it one", from->text, why_unset,
+                   from->text);
+    else
+        table_fail(f->table, follower_line(f, from), "'%.60s' %s", from ? from->text : "",
+                   value.why ? value.why : "is no number");
+}
+
+void follower_leave_out(struct follower *f, struct span text, const char *reason)
+{
+    text = text.from->line || !f->site.from ? text : f->site;
+    f->effects++;
+    bool note = false;
+    for (const struct token *t = text.from; t < text.to && !f->machine->frame.function; t++)
+        note |= t->kind == TOKEN_PROSE || token_is(t, ":");
+    if (f->listening < LISTEN_STEPS || (note && !f->table->started))
+        return;
+    f->left_out = f->left_out.from ? f->left_out : text;
+    table_comments_through(f->table, text.from->line);
+    table_warn(f->table, follower_line(f, text.from), "left out, as %s: %s", reason,
+               span_text(text).text);
+}
+
+bool follower_setting(struct follower *f, const char *name, int64_t *number)
+{
+    const struct import *import = f->program->import;
+    const struct macro *macro = macros_find(import->macros, name);
+    return macro && macro->fixed && macros_value(import->macros, name, number);
+}
+
+static struct value guess(struct host *host, const struct token *name, struct value value)
+{
+    struct follower *f = (struct follower *)host;
+    int64_t number = 0;
+    if (follower_setting(f, name->text, &number))
+        return value_number(number, name);
+    if (value.why == why_default) {
+        if (f->listening >= LISTEN_STEPS)
+            table_warn(f->table, follower_line(f, name),
+                       "%.60s is taken as %" G_GINT64_FORMAT ", but the running program decides "
+                       "it; --define %.60s=VALUE gives another",
+                       name->text, value.number, name->text);
+        return value_number(value.number, name);
+    }
+    if (is_row_flag(name->text))
+        return (struct value){VALUE_NUMBER, true, row_flag_number(name->text), .from = name};
+    if (value.why == why_read || !(token_is(name - 1, "->") || token_is(name - 1, ".")))
+        return value;
+    if (name_matches(name->text,
+                     "prepared enabled is_prepared is_enabled initialized isinitialized"))
+        return value_number(f->table->role == ROLE_OFF, name);
+    bool describes =
+        name_matches(name->text, "desc *_desc info *_info data variant cfg conf config");
+    return describes && f->descriptor.kind == VALUE_POINTER ? f->descriptor : value;
+}
+
+static struct value run_own(struct follower *f, const struct call *call,
+                            const struct spelling *spelling)
+{
+    struct table *table = f->table;
+    const struct token *name = call->function.from;
+    bool hushed = f->hushed;
+    f->hushed |= spelling->action != ACTION_UNKNOWN;
+    if (f->listening == LISTEN_ALL) {
+        g_hash_table_add(table->parts, (char *)name->text);
+        table_comments_through(table, call->text.from->line);
+    }
+
+    int comment_line = table->comment_line;
+    int step_count = table->step_count;
+    table->comment_line = name->line;
+    struct value result = machine_run(f->machine, call->function, call->arguments, call->count);
+    const struct token *brace = machine_body(name);
+    if (table->started && table->step_count > step_count && !result.kind)
+        table_comments_through(table, brace[brace->reach].line);
+    table->comment_line = comment_line;
+    table->powered |=
+        f->listening && (spelling->action == ACTION_POWER || spelling->action == ACTION_RESET);
+    f->hushed = hushed;
+    return result;
+}
+
+/* A step's name means the same where the file defines it, unless it takes a device there. */
+static bool goes_by_name(const struct spelling *spelling, const struct token *definition)
+{
+    struct span parameters = token_inside(definition + 1);
+    struct span first = span_take_item(&parameters);
+    bool takes_device = false;
+    for (const struct token *t = first.from; t < first.to; t++)
+        takes_device |= token_is(t, "*");
+    return spelling->action == ACTION_DRAW ||
+           (is_step(spelling) && (!takes_device || strchr("_laA", spelling->arguments[0])));
+}
+
+/* A callee that is not seen may write to whatever it is given. */
+static struct value unseen(struct follower *f, const struct call *call, int first, const char *why)
+{
+    const struct import *import = f->program->import;
+    const struct token *name =
+        call->text.from->line || !f->site.from ? call->text.from : f->site.from;
+    struct value cause = value_unknown(name, why == why_read ? why : "may change what it is given");
+    for (int i = first; i < call->count; i++) {
+        struct value given = call->arguments[i].value;
+        const struct cell *array = given.kind == VALUE_POINTER ? given.cell->parent : NULL;
+        for (guint k = 0;
+             array && array->name && k < f->program->row_tables && f->listening == LISTEN_ALL; k++)
+            if (strcmp(((struct table *)import->tables->pdata[k])->name, array->name) == 0)
+                table_fail(f->table, name->line,
+                           "the file does not show what %.60s does with %.60s", call->callee,
+                           array->name);
+        heap_forget(f->machine->heap, given, cause);
+    }
+    return value_unknown(name, why);
+}
+
+static struct value by_name(struct follower *f, const struct spelling *spelling,
+                            const struct call *call)
+{
+    struct machine *m = f->machine;
+    switch (spelling->action) {
+    case ACTION_CONTAINER:
+        /* It leads to the same struct each time, of which nothing is known. */
+        return heap_load(
+            m->heap,
+            machine_symbol(m, code_word(m->code, "import_context"), call->text.from)->cell);
+    case ACTION_IGNORE:
+        return value_unknown(call->text.from, why_unset);
+    case ACTION_UNKNOWN:
+        if (f->listening == LISTEN_ALL && (!f->hushed || f->table->started))
+            follower_leave_out(f, call->text, "this call is unknown");
+        m->foreign_stores += f->hushed;
+        return unseen(f, call, 0, why_unset);
+    case ACTION_READ:
+        if (f->listening == LISTEN_ALL)
+            table_comment(f->table, span_text(call->text).text);
+        return unseen(f, call, call->count > 1, why_read);
+    case ACTION_QUERY:
+    case ACTION_REPORT:
+    case ACTION_DRAW:
+        follower_leave_out(f, call->text,
+                           spelling->action == ACTION_DRAW ? "it draws" : "it is no plain write");
+        return spelling->action == ACTION_QUERY ? unseen(f, call, call->count > 1, why_read)
+                                                : value_number(0, call->text.from);
+    default:
+        return follow_step(f, spelling, call);
+    }
+}
+
+static struct value take_call(struct host *host, const struct call *call)
+{
+    struct follower *f = (struct follower *)host;
+    struct machine *m = f->machine;
+    if (call->text.from->line)
+        f->site = call->text;
+    const struct token *definition =
+        call->function.kind == VALUE_FUNCTION ? call->function.from : NULL;
+    struct value result = definition ? (struct value){0} : follow_builtin(f, call);
+    if (result.kind)
+        return result;
+    if (definition && !definition->line)
+        return machine_run(m, call->function, call->arguments, call->count);
+    const struct spelling *spelling = program_spelling(f->program, call->callee);
+    /* A tester's program goes on to turn the panel off. */
+    bool ends = f->table->role == ROLE_ON && name_matches(call->callee, "*poweroff* *power_off*") &&
+                (!m->frame.function || token_is(m->frame.function, "main"));
+    if (!definition || ends || goes_by_name(spelling, definition))
+        return by_name(f, spelling, call);
+
+    struct follower before = *f;
+    size_t stores = m->foreign_stores;
+    result = run_own(f, call, spelling);
+    bool opaque = m->foreign_stores > stores || machine_body(definition)->reach == 1;
+    if (!opaque || f->writes > before.writes || m->course)
+        return result;
+    /* It works the hardware itself, or is left for the board to fill. So only its name can tell. */
+    f->site = before.site;
+    struct symbol *platforms = machine_symbol(m, call->callee, m->code->platforms.from);
+    if (platforms->kind == SYMBOL_FUNCTION && !platforms->name->line)
+        return machine_run(m, machine_operand(m, platforms).value, call->arguments, call->count);
+    bool silent = f->effects == before.effects;
+    if (silent && (spelling->action == ACTION_POWER || spelling->action == ACTION_RESET))
+        follow_step(f, spelling, call);
+    else if (spelling->action == ACTION_UNKNOWN && (silent || call->count) &&
+             call->text.from->line && m->foreign_stores > stores && f->listening == LISTEN_ALL)
+        follower_leave_out(f, call->text, "it may send something by means of its own");
+    m->foreign_stores = stores;
+    return result;
+}
+
+void follower_start(struct follower *f, struct program *program, struct table *table)
+{
+    *f = (struct follower){{take_call, follow_line, follow_stray, guess},
+                           program,
+                           program->import->machine,
+                           table,
+                           LISTEN_ALL,
+                           table->name,
+                           .held = g_array_new(false, false, sizeof(struct prelude_step))};
+    f->machine->host = &f->host;
+}
+
+struct value follower_enter(struct follower *f, struct value function, struct value first,
+                            struct value second)
+{
+    const struct operand arguments[] = {{first}, {second}};
+    const struct token *outside = f->machine->code->platforms.from;
+    struct call call = {
+        function.from->text, function, {outside, outside}, arguments, first.kind ? 2 : 0};
+    return function.from->line ? run_own(f, &call, program_spelling(f->program, ""))
+                               : machine_run(f->machine, function, arguments, call.count);
+}
+
+static char *writes_in(const struct table *table)
+{
+    GString *writes = g_string_new(NULL);
+    for (const char *line = table->text->str, *end = NULL; *line; line = end + 1) {
+        end = strchr(line, '\n');
+        if (*line != '#' && *line != 'w')
+            g_string_append_len(writes, line, end - line);
+    }
+    return g_string_free(writes, false);
+}
+
+static void compare_links(struct table *table, struct table *other)
+{
+    g_autofree char *first = writes_in(table);
+    g_autofree char *second = writes_in(other);
+    if (strcmp(first, second) != 0 || other->fault.kind)
+        table_fail(table, other->line,
+                   "this writes to a second DSI link, and the two links do not get the same "
+                   "writes; a table is for one");
+    table_comment(table, "The driver sends each of these writes on both of two DSI links.");
+    table_give(table, "links", 2);
+}
+
+struct table *follower_finish(struct follower *f)
+{
+    struct machine *m = f->machine;
+    /* What it would have gone on to send is not known. */
+    if (m->course == COURSE_HALT && !f->table->started && f->table->role == ROLE_ON &&
+        m->work_limit == SIZE_MAX)
+        table_begin(f->table, f->table->line, PACKET_ANY);
+    if (m->course == COURSE_HALT)
+        follower_refuse(f, m->fault);
+    table_end(f->table);
+    if (!f->table->started && f->left_out.from && f->table->role == ROLE_ON)
+        table_fail(f->table, f->left_out.from->line,
+                   "power-on sends no write that import knows; it cannot follow %s",
+                   span_text(f->left_out).text);
+    for (guint i = 0; f->table->role == ROLE_OFF && i < f->held->len; i++)
+        table_power(f->table, g_array_index(f->held, struct prelude_step, i));
+    if (f->table->role != ROLE_OFF)
+        follow_held(f);
+    OWNED(table) other = f->other_link;
+    if (other)
+        compare_links(f->table, other);
+    g_array_unref(f->held);
+    m->host = NULL;
+    m->course = COURSE_ON;
+    m->frame = (struct frame){0};
+    return f->table;
+}

@@ -1,0 +1,130 @@
+/*
+ * The memory of the C evaluator: trees of cells, not bytes, since a file comes without the headers
+ * that declare most of its types. A part of a cell is made when it is first used, so a struct that
+ * is not declared has whatever members the file asks for. Cells live as long as the memory.
+ */
+#pragma once
+
+#include "import/code.h"
+
+/* That of a type which is not declared. It cancels in a quotient, and is too long for a packet. */
+enum { OPEN_SIZE = 4099 };
+
+/* A NULL type stands for void, and for that of a member of a struct which is not declared. */
+struct type {
+    enum { TYPE_OPEN, TYPE_INTEGER, TYPE_POINTER, TYPE_ARRAY, TYPE_STRUCT, TYPE_FUNCTION } kind;
+    int64_t size;   /* without padding; -1 if unknown */
+    int64_t length; /* of an array; -1 if unknown */
+    int bits;
+    bool is_signed, is_bool, is_union;
+    const struct type *of;
+    struct member *members;
+    const struct token *body; /* NULL unless the members and their order are certain */
+};
+
+struct member {
+    const char *name; /* NULL for an anonymous struct or union */
+    const struct type *type;
+    struct member *next;
+};
+
+struct value {
+    enum {
+        VALUE_NONE, /* in a cell: it is zero or unknown, as its parent is */
+        VALUE_UNKNOWN,
+        VALUE_NUMBER,
+        VALUE_POINTER,
+        VALUE_FUNCTION,
+        VALUE_OBJECT,
+    } kind;
+    bool as_written;   /* it is not cut to fit a type */
+    int64_t number;    /* for a pointer, how many elements past `cell` it points */
+    struct cell *cell; /* for an unknown value, the one that it was first read from */
+    const struct type *type;
+    const struct token *from; /* where it was written, or what makes it unknown; may be NULL */
+    const char
+        *why; /* the rest of a message that starts with `from`; a number may be doubtful too */
+};
+
+struct cell {
+    const struct type *type;
+    struct value value;
+    const char *name;
+    int index; /* of an element; else -1 */
+    struct cell *parent, *members, *next;
+    GPtrArray *elements; /* NULL, or with NULL for each that is not made yet */
+    const char *text;    /* the elements of a string */
+    struct cell *alias;  /* it lies somewhere in that one, which a store here makes unknown */
+    bool constant;
+    bool foreign; /* the file does not declare it: it may be a register of the hardware */
+    bool edited;  /* one of its parts was assigned to */
+    uint8_t depth;
+    unsigned epoch;
+};
+
+/* The `why` of what nothing has set. */
+extern const char why_unset[];
+extern const char why_outside[];
+
+static inline struct value value_number(int64_t number, const struct token *from)
+{
+    return (struct value){VALUE_NUMBER, .number = number, .from = from};
+}
+
+static inline struct value value_unknown(const struct token *from, const char *why)
+{
+    return (struct value){VALUE_UNKNOWN, .from = from, .why = why};
+}
+
+static inline struct value value_pointer(struct cell *cell, const struct token *from)
+{
+    return (struct value){VALUE_POINTER, .cell = cell, .from = from};
+}
+
+/* The string that it points to; or NULL. */
+static inline const char *value_text(struct value value)
+{
+    return value.kind == VALUE_POINTER && value.cell->parent ? value.cell->parent->text : NULL;
+}
+
+static inline bool type_is(const struct type *type, unsigned kind)
+{
+    return (type ? type->kind : TYPE_OPEN) == kind;
+}
+
+/* All that it takes counts against the code's limit of work. */
+struct heap *heap_new(struct code *code);
+void heap_free(struct heap *heap);
+/* Zeroed, and freed with the memory. */
+void *heap_take(struct heap *heap, size_t size);
+
+struct type *heap_type(struct heap *heap, struct type type);
+const struct type *heap_array(struct heap *heap, const struct type *of, int64_t length);
+
+/* `value` is also what its parts hold until they are set, so it is zero or unknown if it has any.
+ */
+struct cell *heap_cell(struct heap *heap, const struct type *type, struct value value);
+/* These never fail: a part that cannot exist is a cell of its own, with an unknown value. */
+struct cell *heap_member(struct heap *heap, struct cell *cell, const char *name);
+struct cell *heap_nth_member(struct heap *heap, struct cell *cell, const struct member *nth);
+struct cell *heap_element(struct heap *heap, struct cell *cell, int64_t index);
+/* pointer[index]. An unknown pointer leads to the same unknown cells each time. */
+struct cell *heap_target(struct heap *heap, struct value pointer, struct value index);
+
+/* An array gives a pointer to its first element. */
+struct value heap_load(struct heap *heap, struct cell *cell);
+/* One of the bytes at a pointer, as a little-endian processor has them. */
+struct value heap_byte(struct heap *heap, struct value pointer, int64_t offset);
+/* A cast. A pointer to a member becomes one to the struct of that type around it. */
+struct value heap_convert(struct heap *heap, struct value value, const struct type *type);
+
+/* A first value, which no rollback takes away. */
+void heap_set(struct heap *heap, struct cell *cell, struct value value);
+void heap_store(struct heap *heap, struct cell *cell, struct value value);
+/* What a pointer leads to, with the rest of its array, becomes unknown unless it is constant. */
+void heap_forget(struct heap *heap, struct value pointer, struct value cause);
+
+size_t heap_mark(struct heap *heap);
+/* Whatever was changed since the mark becomes unknown; or is put back. */
+void heap_doubt(struct heap *heap, size_t mark, struct value cause);
+void heap_roll_back(struct heap *heap, size_t mark);

@@ -1,0 +1,1 @@
+/* Allwinner's panels. */

@@ -1,0 +1,1 @@
+/* Arduino's libraries. */

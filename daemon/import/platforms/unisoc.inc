@@ -1,0 +1,1 @@
+/* Unisoc's panels. */
