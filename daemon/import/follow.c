@@ -1,6 +1,8 @@
 /* Decides what a call is, and what a name stands for that the file leaves open. */
 #include "import/follow.h"
 
+#include "import/patch.h"
+
 static const char why_read[] = "gives a value that only the running program knows";
 
 int follower_line(const struct follower *f, const struct token *token)
@@ -175,6 +177,8 @@ static struct value take_call(struct host *host, const struct call *call)
         return result;
     if (definition && !definition->line)
         return machine_run(m, call->function, call->arguments, call->count);
+    if (strcmp(call->callee, PATCH_GAP) == 0 && f->listening)
+        table_fail(f->table, call->text.from->line, PATCH_REFUSAL);
     const struct spelling *spelling = program_spelling(f->program, call->callee);
     /* A tester's program goes on to turn the panel off. */
     bool ends = f->table->role == ROLE_ON && name_matches(call->callee, "*poweroff* *power_off*") &&
@@ -252,12 +256,11 @@ static void compare_links(struct table *table, struct table *other)
 struct table *follower_finish(struct follower *f)
 {
     struct machine *m = f->machine;
-    /* What it would have gone on to send is not known. */
-    if (m->course == COURSE_HALT && !f->table->started && f->table->role == ROLE_ON &&
-        m->work_limit == SIZE_MAX)
-        table_begin(f->table, f->table->line, PACKET_ANY);
     if (m->course == COURSE_HALT)
         follower_refuse(f, m->fault);
+    /* A fault must not hide a table: neither one that came to write, nor one that might have. */
+    bool might = m->course == COURSE_HALT && f->table->role == ROLE_ON && m->work_limit == SIZE_MAX;
+    f->table->started |= f->table->fault.kind && (f->writes || might);
     table_end(f->table);
     if (!f->table->started && f->left_out.from && f->table->role == ROLE_ON)
         table_fail(f->table, f->left_out.from->line,

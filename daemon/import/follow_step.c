@@ -279,7 +279,7 @@ static void send_packet(struct sending *s)
     bool begins = action != ACTION_DATA && (action == ACTION_BEGIN || !awaited);
     if (begins)
         table_end(table);
-    table_comments_through(f->table, s->call->text.to[-1].line);
+    table_comments_through(f->table, f->site.to[-1].line);
     if (begins || orphan)
         table_begin(table, s->line, PACKET_ANY);
     if (orphan)
@@ -354,7 +354,7 @@ static void wait(struct sending *s)
 
     table_end(table);
     if (f->listening == LISTEN_ALL) {
-        table_comments_through(table, s->call->text.from->line);
+        table_comments_through(table, s->line);
         note_origin(s, time->value.from);
     }
     f->in_bridge = false;
@@ -407,7 +407,7 @@ struct value follow_step(struct follower *f, const struct spelling *spelling,
     struct sending s = {f, f->table, spelling, call, follower_line(f, call->text.from)};
     f->site = f->site.from ? f->site : call->text;
     f->effects++;
-    f->writes += spelling->action > ACTION_WAIT;
+    f->writes += spelling->action > ACTION_WAIT && f->listening >= LISTEN_STEPS;
     code_spend(f->machine->code, 8);
     if (f->table->step_count > PLAN_MAX_STEPS)
         machine_halt(f->machine, NULL, "");

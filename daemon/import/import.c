@@ -1,6 +1,7 @@
 /* Tries the readers, and chooses among the tables that one of them finds. */
 #include "import/import.h"
 
+#include "import/patch.h"
 #include "import/preprocessor.h"
 #include "import/read_circuitpython.h"
 #include "import/read_datasheet.h"
@@ -271,6 +272,20 @@ static void free_table(void *table)
     table_free(table);
 }
 
+/* A table that is the whole file, and so starts in line 1, cannot be whole in a part of one. */
+static void mind_patch(struct table *table)
+{
+    struct span all = table->import->code->all;
+    while (all.from < all.to && !token_is(all.from, PATCH_GAP))
+        all.from++;
+    if (all.from < all.to && table->line == 1)
+        table_fail(table, all.from->line, PATCH_REFUSAL);
+    else if (all.from < all.to)
+        table_warn(table, all.from->line,
+                   "the patch changes a file that it does not show whole, so what that file sends "
+                   "around this table may be missing");
+}
+
 static json_t *result_of(struct import *import, struct err *err)
 {
     const struct import_options *options = import->options;
@@ -280,6 +295,8 @@ static json_t *result_of(struct import *import, struct err *err)
         make_names_unique(import->tables);
         table = choose(import);
     }
+    if (table)
+        mind_patch(table);
     /* A panel that takes no commands can still start a folder. */
     if (table && !table->step_count && !options->table &&
         !(options->panel_name && table->given->len))

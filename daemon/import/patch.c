@@ -45,9 +45,7 @@ char *patch_added_text(const char *text)
             wanted = names_source(copy + 4);
         } else if (g_str_has_prefix(copy, "@@ -")) {
             hunk = hunk_of(copy);
-            g_string_append(added, partial || (wanted && hunk.old_start)
-                                       ? "lines_that_the_patch_leaves_out();"
-                                       : "");
+            g_string_append(added, partial || (wanted && hunk.old_start) ? PATCH_GAP "();" : "");
             partial = wanted && hunk.old_start;
         } else if (*line == '+' && wanted) {
             /* A hunk that was edited by hand may have more lines than it says. */

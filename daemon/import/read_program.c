@@ -108,15 +108,30 @@ static struct table *follow_platform(struct program *p, struct value function, s
     return follower_finish(&f);
 }
 
-/* --table takes the name of an init function for each whole table that runs it. */
-static void alias_parts(struct table *table)
+static const char *part_named(const struct table *table, const char *names)
 {
+    g_autoptr(GList) parts = g_hash_table_get_keys(table->parts);
+    const char *shortest = "";
+    for (const GList *part = parts; part; part = part->next)
+        if (name_matches(part->data, names) &&
+            (!*shortest || strlen(part->data) < strlen(shortest)))
+            shortest = part->data;
+    return shortest;
+}
+
+/* --table takes "x_prepare+x_enable", and the name of an init function, for the whole table. */
+static void alias_parts(struct table *table, const char *first_hook, const char *second_hook)
+{
+    g_autofree char *both =
+        g_strconcat(part_named(table, first_hook), "+", part_named(table, second_hook), NULL);
+    if (both[0] != '+' && !g_str_has_suffix(both, "+"))
+        table_alias(table, both);
     g_autoptr(GList) names = g_hash_table_get_keys(table->parts);
-    for (const GList *name = names; name; name = name->next) {
+    for (const GList *name = names; name && table->role == ROLE_ON; name = name->next) {
         const struct symbol *symbol =
             g_hash_table_lookup(table->import->machine->symbols, name->data);
-        if (symbol && symbol->kind == SYMBOL_FUNCTION && table->role == ROLE_ON &&
-            (role_of_name(name->data) == ROLE_ON || name_matches(name->data, "*_prepare")))
+        if (symbol && symbol->kind == SYMBOL_FUNCTION &&
+            (role_of_name(name->data) == ROLE_ON || name_matches(name->data, first_hook)))
             table_alias(table, name->data);
     }
 }
@@ -137,12 +152,17 @@ static bool read_variant(struct program *p, const struct platform *platform, str
         table_free(on);
         return false;
     }
-    alias_parts(on);
+    alias_parts(on, "*_prepare", "*_enable");
     table_submit(on, 0);
-    if (off && (off->started || off->prelude->len))
-        table_submit(on->partner = off, 0), off->partner = on;
-    else if (off)
+    if (off && (off->started || off->prelude->len)) {
+        alias_parts(off, "*_disable", "*_unprepare");
+        on->partner = off;
+        off->partner = on;
+        off->is_piece = !off->started;
+        table_submit(off, 0);
+    } else if (off) {
         table_free(off);
+    }
     return true;
 }
 
@@ -219,6 +239,9 @@ static bool is_asked_for(const struct program *p, const char *name)
 {
     const char *wanted = p->import->options->table;
     enum role role = role_of_name(name);
+    const struct table *user = user_of(p, name, ROLE_ANY, NULL);
+    if (user && (role == ROLE_ON || strcmp(user->name, name) == 0))
+        return false;
     return (wanted && strcasestr(name, wanted)) ||
            (role == ROLE_OFF && !user_of(p, NULL, ROLE_OFF, NULL)) ||
            (role == ROLE_ON && !g_hash_table_contains(p->mentioned, name));

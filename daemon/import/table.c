@@ -1,5 +1,7 @@
 #include "import/table.h"
 
+#include "import/patch.h"
+
 #include <inttypes.h>
 
 enum { COMMENT_MAX_BYTES = 1000, VENDOR_COMMANDS = 0xB0 };
@@ -105,6 +107,8 @@ void table_need_certain(struct table *table, struct span span)
     for (const struct token *t = span.from; t < span.to && !table_failed(table); t++)
         if (t->doubt && t->doubt != table->doubt)
             table_ask(table, t->doubt);
+        else if (token_is(t, PATCH_GAP))
+            table_fail(table, t->line, PATCH_REFUSAL);
 }
 
 /* Control characters and spaces become blanks: some editors end a line at U+0085 or U+2028. */

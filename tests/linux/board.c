@@ -78,12 +78,19 @@ int answer(void *buffer, size_t size)
     return 0;
 }
 
+bool has_property(const char *name)
+{
+    char **property = properties;
+
+    while (*property && strcmp(*property, name) != 0)
+        property++;
+    return *property != NULL;
+}
+
 int read_property(const char *name, void *buffer, size_t size)
 {
-    for (char **property = properties; *property; property++) {
-        if (strcmp(*property, name) == 0)
-            return answer(buffer, size);
-    }
+    if (has_property(name))
+        return answer(buffer, size);
     note("absent %s", name);
     return -EINVAL;
 }
@@ -219,7 +226,12 @@ int mipi_dbi_dev_init_with_formats(struct mipi_dbi_dev *it,
 
 static void demand(const char *stage, int result)
 {
-    if (result < 0) {
+    /* A driver for OMAP's host, whose reads give 0, takes a read's length for an error. */
+    bool misled = result > 0 && result == last_read_length;
+
+    if (misled)
+        note("absent " READS_GIVE_0);
+    if (result < 0 || misled) {
         note("failed %s returns %d", stage, result);
         exit(0);
     }

@@ -262,6 +262,9 @@ const struct spi_device_id *spi_get_device_id(const struct spi_device *spi);
 
 /* Fills the buffer with what only the panel or the board could say, and returns 0. */
 int answer(void *buffer, size_t size);
+bool has_property(const char *name);
+#define READS_GIVE_0 "reads-give-0"
+extern int last_read_length;
 int read_property(const char *name, void *buffer, size_t size);
 
 /* Lines and supplies */

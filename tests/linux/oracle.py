@@ -132,13 +132,13 @@ class Oracle:
         call(self.folder, "gcc", f"{program}.o", "-xc", "-", "-o", program, given=rest)
 
     def run(self, program, compatible, answers, properties=()):
-        """The different logs that answers lead to. A property that probe needs is added."""
+        """The different logs that answers lead to. A property that the driver needs is added."""
         def logs(answers):
             text = call(self.folder, program, compatible, *properties, given="\n".join(answers))
             return text.split("\nend\n")[:-1]
 
         first, = logs(answers[:1])
-        if needed := re.search(r"^absent (.*)\nfailed probe", first, re.M):
+        if needed := re.search(r"^absent (.*)\nfailed ", first, re.M):
             return self.run(program, compatible, answers, [*properties, needed[1]])
         if "\nasked\n" not in first:
             return [first]

@@ -53,11 +53,6 @@ void import_quietly(int listening, void (*hook)(void *), void *argument)
     import_listen(LISTEN_ALL);
 }
 
-void lines_that_the_patch_leaves_out(void)
-{
-    import_refuse("the patch shows only a part of this code; import the patched file");
-}
-
 /* C and its library. */
 enum { NULL, nullptr = 0, false = 0, true, FALSE = 0, TRUE };
 typedef unsigned char u8, __u8, uint8_t, U8, UINT8, uint8, uchar, UCHAR, BYTE, UBYTE, byte, kal_uint8;

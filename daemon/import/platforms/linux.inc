@@ -69,7 +69,7 @@ extern struct mipi_dsi_device linux_devices[4];
 extern struct drm_connector linux_connector;
 struct {
     const struct of_device_id *id;
-    void *data, *backlight_data, *dbi_device;
+    void *data, *backlight_data;
     struct drm_panel *panel;
     const struct drm_display_mode *mode;
     struct mipi_dsi_device *attached;
@@ -92,6 +92,8 @@ void ndelay(long time) { udelay(DIV_ROUND_UP(time, 1000)); }
 void ssleep(long time) { msleep(1000 * time); }
 /* The panel has been off for long. */
 int ktime_before(void) { return 0; }
+long ms_to_ktime(long time) { return import_unknown; }
+long msecs_to_jiffies(long time) { return import_unknown; }
 
 void *kzalloc(void) { return calloc(1, 1); }
 void *devm_kzalloc(void) { return calloc(1, 1); }
@@ -272,7 +274,8 @@ int mipi_dbi_dev_init(struct mipi_dbi_dev *device, void *funcs, const struct drm
     import_give("width", mode->hdisplay);
     import_give("height", mode->vdisplay);
     device->rotation = rotation;
-    linux_state.dbi_device = device;
+    device->pipe.funcs = funcs;
+    linux_state.panel = (void *)&device->pipe;
     return 0;
 }
 int mipi_dbi_dev_init_with_formats(struct mipi_dbi_dev *device, void *funcs, void *formats, int count,
@@ -280,7 +283,8 @@ int mipi_dbi_dev_init_with_formats(struct mipi_dbi_dev *device, void *funcs, voi
 {
     return mipi_dbi_dev_init(device, funcs, mode, rotation);
 }
-void *drm_to_mipi_dbi_dev(void) { return linux_state.dbi_device ?: import_context; }
+void *drm_to_mipi_dbi_dev(void) { return linux_state.panel; }
+void mipi_dbi_pipe_disable(void) {}
 int drm_dev_enter(void) { return true; }
 
 void mipi_dbi_hw_reset(struct mipi_dbi *dbi)
@@ -373,6 +377,13 @@ int pm_runtime_get_sync(void *dev)
     return resume ? resume(dev) : 0;
 }
 
+int pm_runtime_put_sync_suspend(void *dev)
+{
+    int (*suspend)(void *) = import_hook("*_suspend");
+    return suspend ? suspend(dev) : 0;
+}
+int pm_runtime_put_autosuspend(void *dev) { return pm_runtime_put_sync_suspend(dev); }
+
 /* An excerpt registers no panel, so its hooks are found by their members or names. */
 struct drm_panel *linux_panel(void)
 {
@@ -391,7 +402,7 @@ struct drm_panel *linux_panel(void)
 
 int linux_call(int (*hook)(struct drm_panel *))
 {
-    int result = hook ? hook(linux_state.dbi_device ? &((struct mipi_dbi_dev *)linux_state.dbi_device)->pipe : linux_panel()) : 0;
+    int result = hook ? hook(linux_panel()) : 0;
     if (import_known(result) && result < 0)
         import_refuse("with what the file gives it, the driver fails here", result);
 }
@@ -458,7 +469,7 @@ void linux_excerpt_on(int (*init)(void *))
     linux_probe(import_unknown);
     import_quietly(LISTEN_TIMING, linux_panel()->funcs->prepare ?: import_hook("*_reset"), import_context);
     import_settle();
-    init(import_context);
+    init(import_context[0], import_context[1], import_context[2]);
     linux_call(linux_panel()->funcs->enable);
 }
 
