@@ -42,9 +42,10 @@ static const struct spelling spellings[] = {
     {"ssd_number gp_commad_pa gp_command_pa", ACTION_BEGIN, "n", TESTER},
     {"dsi_cmd", ACTION_BEGIN, "n*", TESTER},
     {"datatype", ACTION_BEGIN, "t", TESTER},
-    {"ssd_cmd writecomm spi_writecomm writecmd writecommand spi_writecmd w_com writeaddr",
+    {"ssd_cmd writecomm writecmd writecommand w_com writeaddr write_com write_comm write_cmd "
+     "write_command write_command_",
      ACTION_COMMAND, "b*", TESTER},
-    {"ssd_par dsi_pa writedata spi_writedata w_data", ACTION_DATA, "b*", TESTER},
+    {"ssd_par dsi_pa writedata w_data write_dat write_data write_data_", ACTION_DATA, "b*", TESTER},
     {"dcs_long_write_fifo", ACTION_WRITE, "na", TESTER, PACKET_DCS},
     {"generic_long_write_fifo", ACTION_WRITE, "na", TESTER, PACKET_GENERIC},
     {"dcs_long_write", ACTION_WRITE, "an", TESTER, PACKET_DCS},
@@ -56,7 +57,8 @@ static const struct spelling spellings[] = {
     {"register", ACTION_WRITE, "bp*", TESTER, .notation = NOTATION_BARE_HEX},
     {"command", ACTION_WRITE, "b*", "mipi-dbi", PACKET_DCS, .notation = NOTATION_WORDS},
 
-    {"sunxi_lcd_dsi_dcs_write_*", ACTION_WRITE, "_db*", "allwinner", PACKET_DCS},
+    {"sunxi_lcd_dsi_dcs_write_* dsi_dcs_wr_*", ACTION_WRITE, "_db*", "allwinner", PACKET_DCS},
+    {"sunxi_lcd_dsi_gen_write_* dsi_gen_wr_*", ACTION_WRITE, "_db*", "allwinner", PACKET_GENERIC},
 
     {"import_dcs", ACTION_WRITE, "bAp", NULL, PACKET_DCS},
     {"import_write", ACTION_WRITE, "bAp"},
@@ -67,29 +69,86 @@ static const struct spelling spellings[] = {
 
     {"delay delayms delay_ms delayx1ms mdelay msleep hal_delay *_delay_ms", ACTION_WAIT, "m",
      .notation = NOTATION_WORDS},
-    {"delayus delay_us udelay usleep fsleep", ACTION_WAIT, "u"},
+    {"delayus delay_us udelay usleep fsleep *_delay_us", ACTION_WAIT, "u"},
     {"vtaskdelay", ACTION_WAIT, "k"},
 
     {"mipi_dsi_dcs_read mipi_dsi_generic_read mipi_dsi_dcs_get_* mipi.read mipi_dbi_command_read "
-     "spi_write_then_read i2c_smbus_read_* i2c_master_recv regmap_*read",
+     "spi_write_then_read i2c_smbus_read_* i2c_master_recv regmap_read regmap_bulk_read "
+     "sunxi_lcd_dsi_dcs_read* sunxi_lcd_dsi_gen_read* sunxi_lcd_dsi_gen_short_read* dsi_dcs_rd "
+     "mipi_force_read mipi_dcs_read mipi_gen_read",
      ACTION_QUERY, .notation = NOTATION_WORDS},
     {"mipi_dsi_compression_mode* mipi_dsi_picture_parameter_set mipi_dsi_turn_on_peripheral "
      "mipi_dsi_shutdown_peripheral mipi_dsi_set_maximum_return_packet_size import_other "
      "i2c_smbus_write_* i2c_master_send regmap_*",
      ACTION_REPORT},
-    {"lcd_clear* lcd_fill* *clearscreen* *clear_screen* *fillscreen* *fill_screen*", ACTION_DRAW},
+    {"lcd_clear* lcd_fill* *clearscreen* *clear_screen* *fillscreen* *fill_screen* *draw_fill*",
+     ACTION_DRAW},
     {"mipi_dsi_*", ACTION_UNKNOWN},
     {"to_* *panel_to_* *_from_panel", ACTION_CONTAINER},
-    {"ssd_lane ssd_mode ssd_start ssd_stop jdevb_* load* dev_* pr_* printk printf drm_* "
+    {"*poweroff* *power_off* *gpio_write *gpio_writepin *gpio_writebit *gpio_pinwrite "
+     "*digital_write",
+     ACTION_POWER},
+    /* The patterns below pass without a warning, so none of them takes a name that may send. */
+    {"*write* *send* *cmd* *command* *gamma* *code* *spi_* *i2c_* *xfer* *_reg *_regs *preset* "
+     "*soft_reset* *softreset* *software_reset* *sw_reset* *swreset* *powerset* *power_setting* "
+     "load_init* loadinit* load_seq* load_table* load_lut* load_setting* drm_panel_prepare "
+     "drm_panel_enable",
+     ACTION_UNKNOWN},
+    {"dev_err* dev_warn* dev_info* dev_dbg* dev_vdbg dev_notice* dev_crit dev_printk dev_name "
+     "dev_get_* dev_of_node dev_fwnode dev_pm_* dev_set_name",
+     ACTION_IGNORE},
+    {"ssd_lane ssd_mode ssd_start ssd_stop jdevb_* load* pr_* printk printf drm_* "
      "backlight_* is_err* ptr_err warn_on* build_bug_on* mutex_* esp_log* regulator_set_* "
      "*_regulator_bulk_get* pm_runtime_* ktime_* of_node_put mipi_dbi_enable_flush "
-     "sunxi_lcd_dsi_clk_*",
+     "sunxi_lcd_dsi_clk_* log_* debug lcd_fb_wrn lcd_fb_inf",
      ACTION_IGNORE},
     {"*_read_* read_* gpio*_get_value*", ACTION_READ},
+    {"*_res_clr *_rst_clr *_reset_clr *_rst_0 *_rst_l *_rst_low *_reset_low", ACTION_RESET,
+     .command = "00"},
+    {"*_res_set *_rst_set *_reset_set *_rst_1 *_rst_h *_rst_high *_reset_high", ACTION_RESET,
+     .command = "01"},
     {"*reset* *_rst* rst*", ACTION_RESET},
-    {"*power* set_boost set_standby envc* envd* envs* eniov* regulator_* gpio* *set_gpio*",
+    {"*power* *_blk_set *_blk_clr set_boost set_standby envc* envd* envs* eniov* regulator_* gpio* "
+     "*set_gpio*",
      ACTION_POWER},
 };
+
+/* Module makers put a display's name before these, and underscores anywhere: LCD_WR_DATA8. */
+static const struct spelling stems[] = {
+    {"wrreg wrcmd writereg writeindex writecmd writecom writecomm writecommand sendcmd sendcommand",
+     ACTION_COMMAND, "b*", TESTER},
+    {"wrdata wrdata8 writedata writedata8 writedata8bit writedatabyte writesmalldata senddata "
+     "senddata8bit",
+     ACTION_DATA, "b*", TESTER},
+    {"wrdata16 writedata16 writedata16bit writedataword senddata16bit", ACTION_DATA, "W", TESTER},
+    {"delay delayms", ACTION_WAIT, "m"},
+    {"delayus", ACTION_WAIT, "u"},
+    {"clear fill fillcolor", ACTION_DRAW},
+};
+
+/* The same stems serve touch controllers and flash chips, so not any word will do before them. */
+#define DISPLAY_WORDS                                                                              \
+    "lcd lcm tft oled spi st7* ili9* gc9* hx8* nt3* otm* rm6* r61* ssd1* jd9* nv3*"
+
+static const struct spelling *first_fit(const struct spelling *list, size_t count, const char *name)
+{
+    for (size_t i = 0; i < count; i++)
+        if (name_matches(name, list[i].names))
+            return &list[i];
+    return NULL;
+}
+
+static const struct spelling *find_stem(const char *name)
+{
+    g_auto(GStrv) words = g_strsplit(name, "_", -1);
+    char **rest = words;
+    /* A size may follow the first word: LCD_1IN28_SendCommand. */
+    while (*rest &&
+           (name_matches(*rest, DISPLAY_WORDS) || (rest > words && g_ascii_isdigit(**rest))))
+        rest++;
+    g_autofree char *stem = g_strjoinv("", rest);
+    return rest > words ? first_fit(stems, G_N_ELEMENTS(stems), stem) : NULL;
+}
 
 const struct spelling *spelling_find(const char *name)
 {
@@ -98,10 +157,9 @@ const struct spelling *spelling_find(const char *name)
     g_strlcpy(single, name, sizeof single);
     if (name_matches(single, "mipi_dsi_*") && name_matches(single, "*_multi"))
         single[strlen(single) - strlen("_multi")] = '\0';
-    for (size_t i = 0; i < G_N_ELEMENTS(spellings); i++)
-        if (name_matches(single, spellings[i].names))
-            return &spellings[i];
-    return &unknown;
+    const struct spelling *found = find_stem(single);
+    found = found ? found : first_fit(spellings, G_N_ELEMENTS(spellings), single);
+    return found ? found : &unknown;
 }
 
 bool is_row_flag(const char *name)

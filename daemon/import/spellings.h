@@ -48,7 +48,7 @@ struct spelling {
     const char *arguments;
     const char *family;    /* of the files that use it; NULL if several families do */
     enum packet_kind kind; /* PACKET_ANY if it does not say */
-    const char *command;   /* in hex, where the name stands for it */
+    const char *command;   /* in hex, where the name stands for it; or a line's level */
     enum notation notation;
 };
 

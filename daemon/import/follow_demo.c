@@ -1,0 +1,112 @@
+/*
+ * Module makers' demo programs define their writes and waits over port bits, so these go by name.
+ * But one name means different things from maker to maker, which the definition or the call tells.
+ */
+#include "import/follow.h"
+
+static const struct spelling own_code = {"", ACTION_UNKNOWN};
+static const struct spelling buffer = {"", ACTION_DATA, "Ap", "tester"};
+static const struct spelling word = {"", ACTION_DATA, "W", "tester"};
+
+/* What a function's body shows. */
+struct body {
+    bool calls, loops;
+    bool sends_command;
+    const struct token *shift; /* the first ">> 8" */
+    bool shifts_to_port;       /* as in "P2 = data >> 8", where the bus may be 16 lines wide */
+    bool low_first;
+};
+
+static bool is_used_before(const struct token *name, struct span text)
+{
+    for (const struct token *t = text.from; t < name; t++)
+        if (t->text == name->text)
+            return true;
+    return false;
+}
+
+static struct body read_body(struct follower *f, const struct token *definition)
+{
+    struct body body = {0};
+    struct span text = token_inside(machine_body(definition));
+    code_spend(f->machine->code, (text.to - text.from) / 4);
+    for (const struct token *t = text.from; t < text.to; t++) {
+        bool loops = token_is(t, "for") || token_is(t, "while");
+        bool calls = t->kind == TOKEN_NAME && token_opens(t + 1, '(') && !loops &&
+                     !name_matches(t->text, "if *nop* *asm*");
+        body.loops |= loops;
+        body.calls |= calls;
+        body.sends_command |=
+            calls && program_spelling(f->program, t->text)->action == ACTION_COMMAND;
+        if (body.shift || !((token_is(t, ">>") && name_matches(t[1].text, "8 8u 0x08")) ||
+                            (token_is(t, "/") && token_is(t + 1, "256"))))
+            continue;
+        const struct token *first = t;
+        while (first > text.from && !name_matches(first[-1].text, "; { }"))
+            first--;
+        body.shift = t;
+        body.shifts_to_port = token_is(first + 1, "=") || token_is(first + 1, "->");
+        body.low_first = t[-1].kind == TOKEN_NAME && is_used_before(t - 1, text);
+    }
+    return body;
+}
+
+static bool points_to_bytes(struct value value)
+{
+    return value.kind == VALUE_POINTER && type_is(value.cell->type, TYPE_INTEGER) &&
+           value.cell->type->size == 1;
+}
+
+/* Where LCD_WR_DATA8 is there for a byte, LCD_WR_DATA is for two. */
+static bool has_byte_twin(struct follower *f, const char *name)
+{
+    g_autofree char *twin = g_strconcat(name, "8", NULL);
+    return g_hash_table_contains(f->program->called, code_word(f->machine->code, twin));
+}
+
+static void remark(struct follower *f, const struct token *token, const struct call *call,
+                   const char *text)
+{
+    if (f->listening >= LISTEN_STEPS)
+        table_warn(f->table, follower_line(f, token), "%.60s %s", call->callee, text);
+}
+
+static const struct spelling *by_width(struct follower *f, const struct spelling *spelling,
+                                       const struct call *call, struct body body)
+{
+    if (spelling->arguments[0] == 'W') {
+        if (body.low_first)
+            remark(f, body.shift, call, "is taken to send its high byte first, but may not");
+    } else if (spelling->action == ACTION_COMMAND || body.shifts_to_port || body.low_first) {
+        remark(f, body.shift, call, "also puts out a high byte; only the low one is taken");
+    } else {
+        remark(f, body.shift, call, "is taken to send two bytes, the high one first");
+        return &word;
+    }
+    return spelling;
+}
+
+const struct spelling *follow_usage(struct follower *f, const struct spelling *spelling,
+                                    const struct call *call)
+{
+    const struct token *definition =
+        call->function.kind == VALUE_FUNCTION ? call->function.from : NULL;
+    bool is_data = spelling->action == ACTION_DATA;
+    if (g_str_has_prefix(call->callee, "import_") || !is_step(spelling))
+        return spelling;
+    if (is_data && call->count == 2 && points_to_bytes(call->arguments[0].value))
+        return &buffer;
+    if (!definition)
+        return is_data && has_byte_twin(f, call->callee) ? &word : spelling;
+
+    struct body body = read_body(f, definition);
+    if (spelling->action == ACTION_WAIT && body.loops && !body.calls && f->table->started &&
+        name_matches(call->callee, "delay *_delay"))
+        remark(f, definition, call, "only counts, and names no unit; it is taken as milliseconds");
+    if (spelling->action != ACTION_COMMAND && !is_data)
+        return spelling;
+    bool takes_device = call->count && call->arguments[0].value.kind != VALUE_NUMBER;
+    if (call->count > 1 && (takes_device || body.sends_command))
+        return &own_code;
+    return body.shift ? by_width(f, spelling, call, body) : spelling;
+}
