@@ -226,11 +226,11 @@ int mipi_dbi_dev_init_with_formats(struct mipi_dbi_dev *it,
 
 static void demand(const char *stage, int result)
 {
-    /* A driver for OMAP's host, whose reads give 0, takes a read's length for an error. */
-    bool misled = result > 0 && result == last_read_length;
+    /* A driver for OMAP's host, whose transfers give 0, takes their length for an error. */
+    bool misled = result > 0 && !has_property(TRANSFERS_GIVE_0);
 
     if (misled)
-        note("absent " READS_GIVE_0);
+        note("absent " TRANSFERS_GIVE_0);
     if (result < 0 || misled) {
         note("failed %s returns %d", stage, result);
         exit(0);

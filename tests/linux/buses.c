@@ -12,8 +12,6 @@ static void note_write(const char *kind, int link, const u8 *bytes, size_t size)
     printf("\n");
 }
 
-int last_read_length;
-
 static ssize_t transfer(struct mipi_dsi_host *host, const struct mipi_dsi_msg *message)
 {
     int link = host == links[0].host ? 0 : 1;
@@ -33,10 +31,8 @@ static ssize_t transfer(struct mipi_dsi_host *host, const struct mipi_dsi_msg *m
     default:
         note("other a packet of type %02X", message->type);
     }
-    if (!message->rx_len)
-        return message->tx_len;
     answer(message->rx_buf, message->rx_len);
-    return last_read_length = has_property(READS_GIVE_0) ? 0 : message->rx_len;
+    return has_property(TRANSFERS_GIVE_0) ? 0 : message->rx_len ? message->rx_len : message->tx_len;
 }
 
 struct mipi_dsi_device *new_link(void)

@@ -263,8 +263,7 @@ const struct spi_device_id *spi_get_device_id(const struct spi_device *spi);
 /* Fills the buffer with what only the panel or the board could say, and returns 0. */
 int answer(void *buffer, size_t size);
 bool has_property(const char *name);
-#define READS_GIVE_0 "reads-give-0"
-extern int last_read_length;
+#define TRANSFERS_GIVE_0 "transfers-give-0"
 int read_property(const char *name, void *buffer, size_t size);
 
 /* Lines and supplies */

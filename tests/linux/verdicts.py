@@ -152,7 +152,11 @@ class Panel:
             return GAP, "FILL-IN"
         given = levels(steps_of(files["power-on.seq"]), r"set RESET (high|low)")
         for run in self.runs:
-            sent = levels(run.on.events[:run.on.start], r"line (?:panel-)?reset ([01])")
+            events, line = run.on.events[:run.on.start], r"line (?:panel-)?reset ([01])"
+            unpowered = events[:events.index("supply")] if "supply" in events else []
+            if len(levels(unpowered, line)) > 3:
+                events = list(filter(is_wait, unpowered)) + events[len(unpowered):]
+            sent = levels(events, line)
             if not same_reset(sent, given):
                 return MISREAD, f"it is {describe(given)}, but the driver's is {describe(sent)}"
         if given[-1][0] == "low" and json.loads(files["panel.json"])["lines"]["RESET"].get("reset"):
