@@ -60,6 +60,9 @@ static const struct spelling spellings[] = {
     {"sunxi_lcd_dsi_dcs_write_* dsi_dcs_wr_*", ACTION_WRITE, "_db*", "allwinner", PACKET_DCS},
     {"sunxi_lcd_dsi_gen_write_* dsi_gen_wr_*", ACTION_WRITE, "_db*", "allwinner", PACKET_GENERIC},
 
+    {"lcd_io_writereg", ACTION_COMMAND, "b", "stm32"},
+    {"lcd_io_writedata", ACTION_DATA, "b", "stm32"},
+
     {"import_dcs", ACTION_WRITE, "bAp", NULL, PACKET_DCS},
     {"import_write", ACTION_WRITE, "bAp"},
     {"import_type", ACTION_BEGIN, "t"},
@@ -69,13 +72,15 @@ static const struct spelling spellings[] = {
 
     {"delay delayms delay_ms delayx1ms mdelay msleep hal_delay *_delay_ms", ACTION_WAIT, "m",
      .notation = NOTATION_WORDS},
-    {"delayus delay_us udelay usleep fsleep *_delay_us", ACTION_WAIT, "u"},
+    {"delayus delay_us udelay usleep fsleep *_delay_us delaymicroseconds", ACTION_WAIT, "u"},
+    {"*_io_delay", ACTION_WAIT, "_m"},
     {"vtaskdelay", ACTION_WAIT, "k"},
 
     {"mipi_dsi_dcs_read mipi_dsi_generic_read mipi_dsi_dcs_get_* mipi.read mipi_dbi_command_read "
      "spi_write_then_read i2c_smbus_read_* i2c_master_recv regmap_read regmap_bulk_read "
      "sunxi_lcd_dsi_dcs_read* sunxi_lcd_dsi_gen_read* sunxi_lcd_dsi_gen_short_read* dsi_dcs_rd "
-     "mipi_force_read mipi_dcs_read mipi_gen_read",
+     "mipi_force_read mipi_dcs_read mipi_gen_read dsi_dcs_read_lcm_reg* esp_lcd_panel_io_rx_param "
+     "hal_dsi_read",
      ACTION_QUERY, .notation = NOTATION_WORDS},
     {"mipi_dsi_compression_mode* mipi_dsi_picture_parameter_set mipi_dsi_turn_on_peripheral "
      "mipi_dsi_shutdown_peripheral mipi_dsi_set_maximum_return_packet_size import_other "
@@ -86,16 +91,20 @@ static const struct spelling spellings[] = {
     {"mipi_dsi_*", ACTION_UNKNOWN},
     {"to_* *panel_to_* *_from_panel", ACTION_CONTAINER},
     {"*poweroff* *power_off* *gpio_write *gpio_writepin *gpio_writebit *gpio_pinwrite "
-     "*digital_write",
+     "*digital_write digitalwrite tp_reset* tp_rst* ctp_reset* ctp_rst* tps6513* hwpoweron "
+     "upmu_set_* pmic_set_* pinctrl_select_state",
      ACTION_POWER},
     /* The patterns below pass without a warning, so none of them takes a name that may send. */
-    {"*write* *send* *cmd* *command* *gamma* *code* *spi_* *i2c_* *xfer* *_reg *_regs *preset* "
+    {"*write* *send* *_cmd* cmd* *command* *gamma* *code* *spi_* *i2c_* *xfer* *_reg *_regs "
+     "*preset* "
      "*soft_reset* *softreset* *software_reset* *sw_reset* *swreset* *powerset* *power_setting* "
      "load_init* loadinit* load_seq* load_table* load_lut* load_setting* drm_panel_prepare "
      "drm_panel_enable",
      ACTION_UNKNOWN},
     {"dev_err* dev_warn* dev_info* dev_dbg* dev_vdbg dev_notice* dev_crit dev_printk dev_name "
-     "dev_get_* dev_of_node dev_fwnode dev_pm_* dev_set_name",
+     "dev_get_* dev_of_node dev_fwnode dev_pm_* dev_set_name dprintf lcm_log* lcm_print* "
+     "lcm_debug* lcd_debug assert pinmode *set_gpio_mode *set_gpio_dir *set_gpio_pull* gpio_config "
+     "gpio_reset_pin gpio_set_direction *gpio_pad_select_gpio rcc_*clockcmd",
      ACTION_IGNORE},
     {"ssd_lane ssd_mode ssd_start ssd_stop jdevb_* load* pr_* printk printf drm_* "
      "backlight_* is_err* ptr_err warn_on* build_bug_on* mutex_* esp_log* regulator_set_* "
@@ -108,7 +117,8 @@ static const struct spelling spellings[] = {
     {"*_res_set *_rst_set *_reset_set *_rst_1 *_rst_h *_rst_high *_reset_high", ACTION_RESET,
      .command = "01"},
     {"*reset* *_rst* rst*", ACTION_RESET},
-    {"*power* *_blk_set *_blk_clr set_boost set_standby envc* envd* envs* eniov* regulator_* gpio* "
+    {"*power* *_bias_en* *_bias_dis* *_bias_on *_bias_off *_blk_set *_blk_clr set_boost "
+     "set_standby envc* envd* envs* eniov* regulator_* gpio* "
      "*set_gpio*",
      ACTION_POWER},
 };
@@ -121,7 +131,7 @@ static const struct spelling stems[] = {
      "senddata8bit",
      ACTION_DATA, "b*", TESTER},
     {"wrdata16 writedata16 writedata16bit writedataword senddata16bit", ACTION_DATA, "W", TESTER},
-    {"delay delayms", ACTION_WAIT, "m"},
+    {"delay delayms", ACTION_WAIT, "_m"},
     {"delayus", ACTION_WAIT, "u"},
     {"clear fill fillcolor", ACTION_DRAW},
 };
