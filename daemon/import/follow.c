@@ -179,7 +179,8 @@ static struct value take_call(struct host *host, const struct call *call)
         return machine_run(m, call->function, call->arguments, call->count);
     if (strcmp(call->callee, PATCH_GAP) == 0 && f->listening)
         table_fail(f->table, call->text.from->line, PATCH_REFUSAL);
-    const struct spelling *spelling = program_spelling(f->program, call->callee);
+    const struct spelling *spelling =
+        follow_usage(f, program_spelling(f->program, call->callee), call);
     /* A tester's program goes on to turn the panel off. */
     bool ends = f->table->role == ROLE_ON && name_matches(call->callee, "*poweroff* *power_off*") &&
                 (!m->frame.function || token_is(m->frame.function, "main"));

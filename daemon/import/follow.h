@@ -86,6 +86,9 @@ bool follower_setting(struct follower *f, const char *name, int64_t *number);
 
 struct value follow_step(struct follower *f, const struct spelling *spelling,
                          const struct call *call);
+/* The spelling of this very call, where makers use its name in several ways. */
+const struct spelling *follow_usage(struct follower *f, const struct spelling *spelling,
+                                    const struct call *call);
 /* Adds the waits that were held back after a power line. */
 void follow_held(struct follower *f);
 /* VALUE_NONE if the callee is not one of the functions that only platforms call. */

@@ -110,6 +110,8 @@ struct value follow_builtin(struct follower *f, const struct call *call)
         return (struct value){VALUE_UNKNOWN, .number = first.number, .why = why_default};
     if (!strcmp(verb, "known"))
         return value_number(first.kind != VALUE_UNKNOWN, NULL);
+    if (!strcmp(verb, "line"))
+        return value_number(first.from ? first.from->line : 0, NULL);
     if (!strcmp(verb, "effects"))
         return value_number((int64_t)f->effects, NULL);
     if (!strcmp(verb, "hook"))

@@ -371,7 +371,10 @@ static void switch_line(struct sending *s)
     const struct call *call = s->call;
     bool reset = s->spelling->action == ACTION_RESET;
     bool touch = false;
-    for (int i = 0; i < call->count && name_matches(call->callee, "*gpio* digitalwrite"); i++) {
+    /* "reset_pin->digital_write(0)" */
+    for (const struct token *t = call->text.from; t < call->text.to && !t->reach; t++)
+        reset |= token_is(t + 1, "->") && name_matches(t->text, "*reset* *rst*");
+    for (int i = 0; i < call->count && name_matches(call->callee, "*gpio* *digital*"); i++) {
         const struct operand *pin = &call->arguments[i];
         /* A line that the platform found by its label is known by that. */
         bool labelled = pin->value.from && pin->value.from->kind == TOKEN_STRING;
@@ -385,6 +388,8 @@ static void switch_line(struct sending *s)
     struct value level = call->count ? call->arguments[call->count - 1].value : (struct value){0};
     if (name_matches(call->callee, "regulator_*"))
         level = value_number(!name_matches(call->callee, "*disable"), NULL);
+    if (s->spelling->command)
+        level = value_number(hex_byte(s->spelling->command), NULL);
     bool known = level.kind == VALUE_NUMBER && !machine_condition(f->machine).kind;
     struct prelude_step step = {reset && !touch ? PRELUDE_RESET : PRELUDE_SUPPLY,
                                 known ? level.number != 0 : -1,

@@ -19,6 +19,7 @@
  *     import_default(number)        for an application's choice; its use gets a warning
  *     import_property(name, other)  the user's --define of this name; else `other`, with a warning
  *     import_known(value)           whether it is not unknown
+ *     import_line(value)            the line where it was written; or 0
  *     import_forget(pointer)        what it points to becomes unknown
  *     import_hook(alternatives)     the file's function or array, as program_find has it; or NULL
  *     import_try(function, a)       what it returns, or 0 if that is unknown; it leaves no trace
