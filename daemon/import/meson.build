@@ -16,7 +16,7 @@ import_sources = files(
 
 # In the order in which they are tried.
 platform_files = []
-foreach name : ['common', 'u-boot', 'linux', 'mediatek', 'allwinner', 'unisoc', 'amlogic', 'esp-idf',
+foreach name : ['common', 'u-boot', 'unisoc', 'linux', 'mediatek', 'allwinner', 'amlogic', 'esp-idf',
                 'stm32', 'nxp', 'arduino', 'fbtft', 'esphome', 'circuitpython', 'tester']
   platform_files += 'platforms' / name + '.inc'
 endforeach
