@@ -61,8 +61,8 @@ void program_clear(struct program *program);
 const struct spelling *program_spelling(struct program *program, const char *name);
 /*
  * The file's symbols for the first of these alternatives, which stand between bars, that has any:
- * ".member" for the functions assigned to it, "[names" for arrays, or the names of functions that
- * nothing calls. The caller frees the list.
+ * ".member" for the functions assigned to it, "[names" for arrays, "{types" for structs, or the
+ * names of functions that nothing calls. The caller frees the list.
  */
 GPtrArray *program_find(struct program *program, const char *alternatives);
 

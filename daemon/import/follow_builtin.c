@@ -45,7 +45,26 @@ static struct value find_hook(struct follower *f, const char *alternatives)
     }
     struct operand found =
         best ? machine_operand(f->machine, best) : (struct operand){value_number(0, NULL)};
-    return found.place ? heap_load(f->machine->heap, found.place) : found.value;
+    struct value value = found.place ? heap_load(f->machine->heap, found.place) : found.value;
+    return strchr(alternatives, '{') && found.place ? value_pointer(found.place, NULL) : value;
+}
+
+/* Goes by the text, as the name of a macro is not among the tokens. */
+static bool line_says(struct follower *f, const char *patterns)
+{
+    const char *text = f->machine->code->source->text;
+    int line = follower_line(f, NULL);
+    for (; line > 1 && *text && code_spend(f->machine->code, 1); line--)
+        text = strchrnul(text, '\n'), text += *text == '\n';
+    g_autofree char *code = g_strndup(text, strcspn(text, "/\n"));
+    return name_matches(code, patterns);
+}
+
+static struct value count_written(struct value pointer)
+{
+    const struct cell *array = pointer.kind == VALUE_POINTER ? pointer.cell->parent : NULL;
+    bool listed = array && array->elements && !array->edited && !pointer.cell->index;
+    return value_number(listed && !pointer.number ? array->elements->len : 0, NULL);
 }
 
 static void give(struct follower *f, const char *name, struct value value)
@@ -118,6 +137,10 @@ struct value follow_builtin(struct follower *f, const struct call *call)
         return find_hook(f, text_of(first));
     if (!strcmp(verb, "property"))
         return property(f, text_of(first), second);
+    if (!strcmp(verb, "says"))
+        return value_number(line_says(f, text_of(first)), NULL);
+    if (!strcmp(verb, "written"))
+        return count_written(first);
     if (!strcmp(verb, "try"))
         return first.kind == VALUE_FUNCTION ? try_out(f, first, second) : value_number(0, NULL);
 

@@ -79,6 +79,9 @@ static bool fits(struct program *p, const struct symbol *symbol, const char *wan
     const char *name = symbol->name->text;
     if (wanted[0] == '[')
         return type_is(symbol->type, TYPE_ARRAY) && name_matches(name, wanted + 1);
+    if (wanted[0] == '{')
+        return symbol->kind == SYMBOL_VARIABLE && !span_is_empty(symbol->initializer) &&
+               name_matches(symbol->name[-1].text, wanted + 1);
     if (symbol->kind != SYMBOL_FUNCTION)
         return false;
     if (wanted[0] != '.')

@@ -51,7 +51,7 @@ static enum shape shape_of_row(struct span row)
     if (!span_is_empty(row) || span_is_empty(items[2]) || token_is(items[0].from, ".") ||
         items[0].from->kind == TOKEN_STRING || braces_in(items[0]))
         return SHAPE_NONE;
-    if (flag_in(items[1]) || braces_in(items[3]))
+    if ((flag_in(items[1]) && !flag_in(items[0])) || braces_in(items[3]))
         return SHAPE_MEDIATEK_V3;
     if (flag_in(items[0]) || (braces_in(items[2]) && span_is_empty(items[3])))
         return SHAPE_MEDIATEK;
@@ -94,8 +94,12 @@ static void read_mediatek_row(struct rows *r, int line, struct span row)
     struct table *table = r->table;
     struct span type = r->shape == SHAPE_MEDIATEK_V3 ? span_take_item(&row) : (struct span){0};
     struct span command = span_take_item(&row);
-    if (flag_in(command)) {
-        read_flag(r, line, flag_in(command), row);
+    struct span data = row;
+    /* Allwinner has the flag in the count, and the wait in the data. */
+    const char *flag = flag_in(span_take_item(&data));
+    if (flag || flag_in(command)) {
+        data = token_opens(data.from, '{') ? token_inside(data.from) : data;
+        read_flag(r, line, flag ? flag : flag_in(command), flag ? data : row);
         return;
     }
     int64_t byte = table_number(table, command);
@@ -263,6 +267,11 @@ static void read_bare_rows(const struct file *file)
 static void find_flags(struct file *file)
 {
     struct macros *macros = file->import->macros;
+    /* Where the flags stand in the count, no command is taken for one. */
+    struct span all = file->import->code->all;
+    for (const struct token *t = all.from; t + 2 < all.to; t++)
+        if (token_is(t + 1, ",") && t->text == t[2].text && is_row_flag(t->text))
+            return;
     g_autoptr(GList) names = macros_names(macros);
     for (const GList *item = names; item; item = item->next) {
         const char *name = item->data;

@@ -22,6 +22,8 @@
  *     import_line(value)            the line where it was written; or 0
  *     import_forget(pointer)        what it points to becomes unknown
  *     import_hook(alternatives)     the file's function or array, as program_find has it; or NULL
+ *     import_says(patterns)         whether the line of the file's call fits, macros unexpanded
+ *     import_written(array)         how many elements its braces list; 0 if that is not known
  *     import_try(function, a)       what it returns, or 0 if that is unknown; it leaves no trace
  *     import_listen(what)           what counts from here on
  *     import_settle()               the waits so far belong to the power sequence
