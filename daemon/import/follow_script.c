@@ -106,6 +106,15 @@ const struct token *follow_line(struct host *host, struct span rest)
     bool sets_pin = (spelling->action == ACTION_POWER || spelling->action == ACTION_RESET) &&
                     token_is(t + 1, "=") && t[2].kind == TOKEN_NUMBER &&
                     !machine_symbol(f->machine, t->text, t)->kind;
+    /* "LCD_RST_CLR;" or "SLEEP_OUT;": a macro of a header that is not there. */
+    bool is_macro = token_is(t + 1, ";") && g_ascii_isupper(t->text[0]) &&
+                    !machine_symbol(f->machine, t->text, t)->kind;
+    if (is_macro && (spelling->action == ACTION_RESET || spelling->action == ACTION_POWER))
+        send_words(f, spelling, (struct span){t, t + 1}, (struct span){t, t});
+    else if (is_macro && f->listening == LISTEN_ALL)
+        follower_leave_out(f, (struct span){t, t + 1}, "this name is unknown");
+    if (is_macro)
+        return t + 2;
     if (spelling->notation == NOTATION_CALL && !sets_pin)
         return NULL;
     struct span words = sets_pin ? (struct span){t + 2, t + 3}

@@ -312,7 +312,7 @@ static int64_t time_of(struct sending *s, const struct operand *time, char unit)
         in_milliseconds |= name_matches(t->text, "pdms_to_ticks porttick_*");
     int64_t us = unit == 'u' ? 1 : 1000;
     if (time->value.kind != VALUE_NUMBER)
-        return time->value.from == time->text.from && time->text.from &&
+        return time->text.from && time->text.to - time->text.from <= 2 &&
                        time->text.from->kind == TOKEN_NUMBER
                    ? table_time(s->table, span_text(time->text).text, us)
                    : -1;

@@ -219,7 +219,8 @@ static struct table *user_of(const struct program *p, const char *name, enum rol
     for (guint i = p->row_tables; i < p->import->tables->len && code_spend(p->import->code, 1);
          i++) {
         struct table *table = table_at(p, i);
-        if (table != but && (table->role == role || role == ROLE_ANY) && !table->is_piece &&
+        if ((!but || strcmp(table->name, but->name) != 0) &&
+            (table->role == role || role == ROLE_ANY) && !table->is_piece &&
             (!name || g_hash_table_contains(table->parts, name)))
             return table;
     }
