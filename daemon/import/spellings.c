@@ -1,7 +1,5 @@
 #include "import/spellings.h"
 
-#include "import/token.h"
-
 #define LINUX "linux"
 #define TESTER "tester"
 #define NAMED(name, arguments, command)                                                            \
@@ -90,36 +88,42 @@ static const struct spelling spellings[] = {
      ACTION_DRAW},
     {"mipi_dsi_*", ACTION_UNKNOWN},
     {"to_* *panel_to_* *_from_panel", ACTION_CONTAINER},
-    {"*poweroff* *power_off* *gpio_write *gpio_writepin *gpio_writebit *gpio_pinwrite "
-     "*digital_write digitalwrite tp_reset* tp_rst* ctp_reset* ctp_rst* tps6513* hwpoweron "
-     "upmu_set_* pmic_set_* pinctrl_select_state",
+
+    /* Lines whose names the rows further down would mistake. */
+    {"*gpio_write *gpio_writepin *gpio_writebit *gpio_pinwrite *digital_write digitalwrite "
+     "tp_reset* tp_rst* ctp_reset* ctp_rst* tps6513* hwpoweron upmu_set_* pmic_set_*",
      ACTION_POWER},
-    /* The patterns below pass without a warning, so none of them takes a name that may send. */
+    /* All that follows this row passes without a warning, so it must take no name that may send. */
     {"*write* *send* *_cmd* cmd* *command* *gamma* *code* *spi_* *i2c_* *xfer* *_reg *_regs "
-     "*preset* "
-     "*soft_reset* *softreset* *software_reset* *sw_reset* *swreset* *powerset* *power_setting* "
-     "load_init* loadinit* load_seq* load_table* load_lut* load_setting* drm_panel_prepare "
-     "drm_panel_enable",
+     "*preset* *soft_reset* *softreset* *software_reset* *sw_reset* *swreset* *sw_rst* *swrst* "
+     "*soft_rst* *powerset* *power_setting* load_init* loadinit* load_seq* load_table* load_lut* "
+     "load_setting* drm_panel_prepare drm_panel_enable",
      ACTION_UNKNOWN},
-    {"dev_err* dev_warn* dev_info* dev_dbg* dev_vdbg dev_notice* dev_crit dev_printk dev_name "
-     "dev_get_* dev_of_node dev_fwnode dev_pm_* dev_set_name dprintf lcm_log* lcm_print* "
-     "lcm_debug* lcd_debug assert pinmode *set_gpio_mode *set_gpio_dir *set_gpio_pull* gpio_config "
-     "gpio_reset_pin gpio_set_direction *gpio_pad_select_gpio rcc_*clockcmd",
+
+    /* Messages. */
+    {"dev_err* dev_warn* dev_info* dev_dbg* dev_vdbg dev_notice* dev_crit dev_printk pr_* printk "
+     "printf dprintf debug log_* esp_log* lcm_log* lcm_print* lcm_debug* lcd_debug lcd_fb_wrn "
+     "lcd_fb_inf assert warn_on* build_bug_on*",
      ACTION_IGNORE},
-    {"ssd_lane ssd_mode ssd_start ssd_stop jdevb_* load* pr_* printk printf drm_* "
-     "backlight_* is_err* ptr_err warn_on* build_bug_on* mutex_* esp_log* regulator_set_* "
-     "*_regulator_bulk_get* pm_runtime_* ktime_* of_node_put mipi_dbi_enable_flush "
-     "sunxi_lcd_dsi_clk_* log_* debug lcd_fb_wrn lcd_fb_inf",
+    /* The host's own affairs. */
+    {"ssd_lane ssd_mode ssd_start ssd_stop jdevb_* load* drm_* backlight_* is_err* ptr_err mutex_* "
+     "dev_name dev_set_name dev_get_* dev_of_node dev_fwnode dev_pm_* pm_runtime_* ktime_* "
+     "of_node_put regulator_set_* *_regulator_bulk_get* mipi_dbi_enable_flush sunxi_lcd_dsi_clk_* "
+     "rcc_*",
      ACTION_IGNORE},
-    {"*_read_* read_* gpio*_get_value*", ACTION_READ},
+    /* Setting a pin up. */
+    {"pinmode *set_gpio_mode *set_gpio_dir *set_gpio_pull* gpio_config gpio_reset_pin "
+     "gpio_set_direction *gpio_pad_select_gpio",
+     ACTION_IGNORE},
+
+    {"*_read_* read_* gpio_get_value* gpiod_get_value*", ACTION_READ},
     {"*_res_clr *_rst_clr *_reset_clr *_rst_0 *_rst_l *_rst_low *_reset_low", ACTION_RESET,
      .command = "00"},
     {"*_res_set *_rst_set *_reset_set *_rst_1 *_rst_h *_rst_high *_reset_high", ACTION_RESET,
      .command = "01"},
     {"*reset* *_rst* rst*", ACTION_RESET},
     {"*power* *_bias_en* *_bias_dis* *_bias_on *_bias_off *_blk_set *_blk_clr set_boost "
-     "set_standby envc* envd* envs* eniov* regulator_* gpio* "
-     "*set_gpio*",
+     "set_standby envc* envd* envs* eniov* regulator_* gpio* *set_gpio* pinctrl_select_state",
      ACTION_POWER},
 };
 
@@ -138,7 +142,8 @@ static const struct spelling stems[] = {
 
 /* The same stems serve touch controllers and flash chips, so not any word will do before them. */
 #define DISPLAY_WORDS                                                                              \
-    "lcd lcm tft oled spi st7* ili9* gc9* hx8* nt3* otm* rm6* r61* ssd1* jd9* nv3*"
+    "lcd lcm tft oled spi st7* ili91* ili92* ili93* ili94* ili98* gc9* hx8* nt3* otm* rm6* r61* "  \
+    "ssd1* jd9* nv3*"
 
 static const struct spelling *first_fit(const struct spelling *list, size_t count, const char *name)
 {
@@ -170,6 +175,18 @@ const struct spelling *spelling_find(const char *name)
     const struct spelling *found = find_stem(single);
     found = found ? found : first_fit(spellings, G_N_ELEMENTS(spellings), single);
     return found ? found : &unknown;
+}
+
+bool spelling_outranks_macro(const char *name, struct span body)
+{
+    bool calls = false;
+    for (const struct token *t = body.from; t + 1 < body.to; t++)
+        calls |=
+            t->kind == TOKEN_NAME && token_is(t + 1, "(") && !name_matches(t->text, "if while");
+    /* These names are too common to hide a macro that may wrap other steps. */
+    bool common =
+        name_matches(name, "write_*") || (find_stem(name) && !name_matches(name, "spi_* *delay*"));
+    return is_step(spelling_find(name)) && !(calls && common);
 }
 
 bool is_row_flag(const char *name)

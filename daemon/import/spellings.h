@@ -1,6 +1,7 @@
 /* How drivers and testers spell a step. */
 #pragma once
 
+#include "import/token.h"
 #include "model/panel.h"
 
 /* What a search among the spellings counts as, against CODE_MAX_WORK. */
@@ -59,6 +60,9 @@ static inline bool is_step(const struct spelling *spelling)
 {
     return spelling->action >= ACTION_WAIT;
 }
+
+/* Whether a macro of this name is a step by its name, and so must not be expanded. */
+bool spelling_outranks_macro(const char *name, struct span body);
 
 /* MediaTek's REGFLAG_DELAY and its like. */
 bool is_row_flag(const char *name);
