@@ -59,7 +59,8 @@ void program_start(struct program *p, struct import *import)
     struct span all = import->code->all;
     struct span within = {all.from, all.from};
     for (const struct token *t = all.from; t < all.to; t++) {
-        if (t >= within.to && token_opens(t, '{'))
+        /* The braces of extern "C" hold no code. */
+        if (t >= within.to && token_opens(t, '{') && t[-1].kind != TOKEN_STRING)
             within = token_inside(t);
         else if (t->kind == TOKEN_NAME)
             survey_name(p, t, within);

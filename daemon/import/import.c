@@ -333,8 +333,8 @@ json_t *import_source(const struct source *source, const struct import_options *
         g_array_append_vals(code->assumed, assumed->data, assumed->len);
         code->work = work;
         json_t *result = result_of(&import, err);
-        if (result || !import.asked || !options->defines || !*options->defines ||
-            assumed->len == TABLE_MAX_WARNINGS)
+        bool assumes = import.may_assume || (options->defines && *options->defines);
+        if (result || !import.asked || !assumes || assumed->len == TABLE_MAX_WARNINGS)
             return result;
         struct doubt asked = g_array_index(code->doubts, struct doubt, import.asked);
         if (macros_find(macros, asked.name) && !macros_find(macros, asked.name)->doubt)

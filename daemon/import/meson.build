@@ -16,8 +16,8 @@ import_sources = files(
 
 # In the order in which they are tried.
 platform_files = []
-foreach name : ['common', 'u-boot', 'unisoc', 'linux', 'mediatek', 'allwinner', 'amlogic', 'esp-idf',
-                'stm32', 'nxp', 'arduino', 'fbtft', 'esphome', 'circuitpython', 'tester']
+foreach name : ['common', 'esp-idf', 'nxp', 'stm32', 'u-boot', 'unisoc', 'linux', 'mediatek',
+                'allwinner', 'amlogic', 'arduino', 'fbtft', 'esphome', 'circuitpython', 'tester']
   platform_files += 'platforms' / name + '.inc'
 endforeach
 import_sources += custom_target(

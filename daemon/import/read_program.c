@@ -316,6 +316,16 @@ static void take_findings(struct table *whole, const struct table *rows)
             g_ptr_array_add(whole->warnings, g_strdup(rows->warnings->pdata[i]));
 }
 
+/* Whether just one array of rows can be for power-on, and no #if is open in it. */
+static bool has_one_array(const struct program *p)
+{
+    int count = 0;
+    for (guint i = 0; i < p->row_tables; i++)
+        if (table_at(p, i)->role == ROLE_ON || p->row_tables == 1)
+            count += table_at(p, i)->asked ? 2 : 1;
+    return count == 1;
+}
+
 /* Arrays of rows are tables by themselves only where no code is seen to send them. */
 static void place_rows(struct program *p, bool entered)
 {
@@ -330,6 +340,7 @@ static void place_rows(struct program *p, bool entered)
                 take_findings(table_at(p, k), rows);
     }
     struct table *on = user_of(p, NULL, ROLE_ON, NULL);
+    p->import->may_assume = has_one_array(p);
     bool lost = on && on->fault.kind && !on->asked && !alike;
     for (guint i = 0; i < p->row_tables; i++) {
         struct table *rows = table_at(p, i);
@@ -350,6 +361,10 @@ static void place_rows(struct program *p, bool entered)
             rows->role = ROLE_ASIDE;
             if (!rival->fault.kind)
                 table_warn(rows, rows->line, "%s does not send this array", rival->name);
+        } else if (mentioned && !rival) {
+            table_warn(rows, rows->line,
+                       "this is only the array, and what is sent around it may be missing, as the "
+                       "code that sends it is not in this file or cannot be followed");
         }
     }
 }

@@ -56,7 +56,8 @@ struct import {
     const struct import_options *options;
     const char *family;
     GPtrArray *tables;
-    uint16_t asked; /* the undecided #if that a refusal asks about, or 0 */
+    uint16_t asked;  /* the undecided #if that a refusal asks about, or 0 */
+    bool may_assume; /* that #if is only in the code around the file's one array */
 };
 
 struct table {
