@@ -31,6 +31,7 @@ struct program {
     bool ssd_send_has_mode;
     bool drives_bridge; /* so a plain SPI command sets up the SSD2828, not the panel */
     const char *family;
+    const char *idle_entry; /* an entry point that sends nothing; or NULL */
 };
 
 /* The making of one table. */

@@ -188,6 +188,9 @@ static bool read_platform(struct program *p, const struct platform *platform)
                                   value_unknown(NULL, why_unset)};
         gave |= read_variant(p, platform, entry, variant, false);
     }
+    const struct symbol *first = entries->pdata[0];
+    if (!gave && first->kind == SYMBOL_FUNCTION)
+        p->idle_entry = first->name->text;
     p->family = !gave ? family : p->family ? p->family : platform->family;
     return gave;
 }
@@ -361,6 +364,9 @@ static void place_rows(struct program *p, bool entered)
             rows->role = ROLE_ASIDE;
             if (!rival->fault.kind)
                 table_warn(rows, rows->line, "%s does not send this array", rival->name);
+        } else if (p->idle_entry && !mentioned && !rival && rows->role != ROLE_OFF) {
+            table_warn(rows, rows->line, "%s sends nothing, so this array may not be in use",
+                       p->idle_entry);
         } else if (mentioned && !rival) {
             table_warn(rows, rows->line,
                        "this is only the array, and what is sent around it may be missing, as the "

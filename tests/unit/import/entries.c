@@ -187,7 +187,7 @@ Test(arrays, one_stands_alone_with_a_warning_if_its_sender_cannot_be_followed)
         "t:2: 'x' has no constant value*");
     expect_import(
         ROWS("init_a", "{1,0,{}}") "void lcm_init(void) {\n#if A\n" PUSH("init_a") "\n#endif\n}",
-        "t:3: the table depends on A*");
+        "dcs 01 ! t:3: A is taken as undefined ! t:1: lcm_init sends nothing*");
 }
 
 Test(arrays, the_comments_of_their_rows_come_along)
