@@ -144,7 +144,7 @@ static struct value by_name(struct follower *f, const struct spelling *spelling,
     case ACTION_IGNORE:
         return value_unknown(call->text.from, why_unset);
     case ACTION_UNKNOWN:
-        if (f->listening == LISTEN_ALL && (!f->hushed || f->table->started))
+        if (f->listening == LISTEN_ALL && (!f->hushed || f->table->started || *spelling->names))
             follower_leave_out(f, call->text, "this call is unknown");
         m->foreign_stores += f->hushed;
         return unseen(f, call, 0, why_unset);

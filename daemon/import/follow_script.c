@@ -9,6 +9,15 @@ static bool holds_hex(struct span span)
     return false;
 }
 
+/* "FF,03,5C" or "0x39 0xB9", which a note seldom has. */
+static bool holds_bytes(struct span span)
+{
+    int count = 0;
+    for (const struct token *t = span.from; t < span.to; t++)
+        count += hex_byte(t->text) >= 0 && (token_is(t - 1, ",") || name_matches(t->text, "0x*"));
+    return count > 1;
+}
+
 /* To the end of the line, and on through the lines that a long row is wrapped into. */
 static struct span words_of(const struct spelling *spelling, struct span rest)
 {
@@ -151,6 +160,9 @@ void follow_stray(struct host *host, struct span text, const char *reason)
     if (step || (table->started && holds_hex((struct span){first, first + 1}))) {
         table_begin(table, first->line, PACKET_ANY);
         table_fail(table, first->line, "'%s' is not a whole call", span_text(text).text);
+    } else if (!table->started && holds_bytes(text)) {
+        table_warn(table, follower_line(f, first), "left out, as %s: %s", reason,
+                   span_text(text).text);
     } else if (switches && !table->started && !token_is(first + 1, ":")) {
         table_power(table, (struct prelude_step){PRELUDE_SUPPLY, -1});
     } else if (table->started || holds_hex(text) || (f->machine->frame.function && !f->hushed)) {

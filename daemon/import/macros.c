@@ -82,7 +82,8 @@ struct macro *macros_define(struct macros *macros, struct span line, uint16_t do
         return NULL;
     macro.length = (int)(line.to - body);
     bool constant = macro.parameter_count < 0 && body->kind != TOKEN_NAME;
-    macro.kept = is_row_flag(name->text) || (!constant && is_step(spelling_find(name->text)));
+    macro.kept = is_row_flag(name->text) ||
+                 (!constant && spelling_outranks_macro(name->text, (struct span){body, line.to}));
 
     /* In a body, `reach` numbers the parameters from 1. */
     struct token *copy = g_memdup2(body, (macro.length + 1) * sizeof *body);
