@@ -51,8 +51,12 @@ static struct body read_body(struct follower *f, const struct token *definition)
     return body;
 }
 
-static bool points_to_bytes(struct value value)
+/* For a call with two arguments. */
+static bool takes_buffer(const struct token *definition, struct value value)
 {
+    if (definition &&
+        name_matches(token_inside(definition + 1).to[-1].text, "*len *length *size n count"))
+        return true;
     return value.kind == VALUE_POINTER && type_is(value.cell->type, TYPE_INTEGER) &&
            value.cell->type->size == 1;
 }
@@ -71,6 +75,13 @@ static void remark(struct follower *f, const struct token *token, const struct c
         table_warn(f->table, follower_line(f, token), "%.60s %s", call->callee, text);
 }
 
+static const struct spelling *as_word(struct follower *f, const struct token *token,
+                                      const struct call *call)
+{
+    remark(f, token, call, "is taken to send two bytes, the high one first");
+    return &word;
+}
+
 static const struct spelling *by_width(struct follower *f, const struct spelling *spelling,
                                        const struct call *call, struct body body)
 {
@@ -80,8 +91,7 @@ static const struct spelling *by_width(struct follower *f, const struct spelling
     } else if (spelling->action == ACTION_COMMAND || body.shifts_to_port || body.low_first) {
         remark(f, body.shift, call, "also puts out a high byte; only the low one is taken");
     } else {
-        remark(f, body.shift, call, "is taken to send two bytes, the high one first");
-        return &word;
+        return as_word(f, body.shift, call);
     }
     return spelling;
 }
@@ -94,12 +104,19 @@ const struct spelling *follow_usage(struct follower *f, const struct spelling *s
     bool is_data = spelling->action == ACTION_DATA;
     if (g_str_has_prefix(call->callee, "import_") || !is_step(spelling))
         return spelling;
-    if (is_data && call->count == 2 && points_to_bytes(call->arguments[0].value))
+    if (is_data && call->count == 2 && takes_buffer(definition, call->arguments[0].value))
         return &buffer;
-    if (!definition)
-        return is_data && has_byte_twin(f, call->callee) ? &word : spelling;
+    if (is_data && call->count == 2 && call->arguments[0].value.kind == VALUE_NUMBER &&
+        name_matches(call->callee, "write_* lcd_* tft_*"))
+        remark(f, call->text.from, call,
+               "is taken to send two parameters; if it sends the halves of a 16-bit word, this "
+               "table is wrong");
 
-    struct body body = read_body(f, definition);
+    struct body body = definition ? read_body(f, definition) : (struct body){.calls = true};
+    if (is_data && body.calls && !body.shift && has_byte_twin(f, call->callee))
+        return as_word(f, definition ? definition : call->text.from, call);
+    if (!definition)
+        return spelling;
     if (spelling->action == ACTION_WAIT && body.loops && !body.calls && f->table->started &&
         name_matches(call->callee, "delay *_delay"))
         remark(f, definition, call, "only counts, and names no unit; it is taken as milliseconds");

@@ -21,7 +21,12 @@ Test(demo, the_definition_tells_how_wide_data_is)
     expect_import("void LCD_WR_REG(u16 c) { shift(c >> 8); shift(c); }" CALLS,
                   "dcs 44 20 ! t:1: LCD_WR_REG *high byte*");
     expect_import("LCD_WR_REG(0x44); LCD_WR_DATA(0x20); LCD_WR_REG(0x36); LCD_WR_DATA8(8);",
-                  "dcs 44 00 20; dcs 36 08");
+                  "dcs 44 00 20; dcs 36 08 ! t:1: *two bytes*");
+    expect_import("void LCD_WR_DATA(u16 d) { shift16(d); }\nvoid f(void) { LCD_WR_REG(2); "
+                  "LCD_WR_DATA8(1); }" CALLS,
+                  "dcs 44 00 20 ! t:1: *two bytes*");
+    expect_import("LCD_Write_COM(0x00, 0x11);\nLCD_Write_DATA(0x20, 0x04);",
+                  "dcs 00 11 20 04 ! t:2: *halves of a 16-bit word*");
 }
 
 Test(demo, a_wrapper_is_followed_and_a_shifter_is_not)
@@ -32,6 +37,9 @@ Test(demo, a_wrapper_is_followed_and_a_shifter_is_not)
     expect_import("void Lcd_WriteIndex(u8 c) { rs = 0; SPI_WriteData(c); }\n"
                   "void Lcd_Init(void) { Lcd_WriteIndex(0x11); Lcd_WriteIndex(0x29); }",
                   "dcs 11; dcs 29");
+    expect_import("void lcd_send_data(void *bytes, int len) { out(bytes, len); }\n"
+                  "void lcd_init(void) { lcd_send_cmd(0x36); lcd_send_data(&modes[mode], 1); }",
+                  "t:2: *has no constant value*");
     expect_import("sbit sda = P1^0;\nvoid out(u8 c) { sda = c & 1; }\n"
                   "void Lcd_Init(void) { Lcd_WriteIndex(0x11); out(0x29); }",
                   "dcs 11 ! t:3: *may send*out(0x29)");
