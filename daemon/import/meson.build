@@ -6,7 +6,7 @@ import_sources = files(
   'follow.c', 'follow_builtin.c', 'follow_demo.c', 'follow_program.c', 'follow_script.c',
   'follow_step.c', 'read_program.c', 'read_rows.c', 'spellings.c',
   'read_device_tree.c', 'tree.c', 'tree_amlogic.c', 'tree_figures.c', 'tree_packets.c',
-  'tree_send.c',
+  'tree_board.c', 'tree_send.c',
   'datum.c', 'packed_sequence.c', 'python.c', 'python_call.c', 'python_expression.c',
   'python_operator.c', 'python_statement.c', 'python_token.c', 'read_circuitpython.c',
   'read_esphome.c', 'yaml_tree.c',

@@ -2,6 +2,7 @@
 #include "import/read_device_tree.h"
 
 #include "import/tree_amlogic.h"
+#include "import/tree_board.h"
 #include "import/tree_figures.h"
 #include "import/tree_send.h"
 
@@ -112,12 +113,18 @@ static void read_table(struct import *import, const struct tree *tree,
                        const struct tree_property *property, const struct kind *kind, bool alone)
 {
     const struct tree_node *node = property->node;
-    struct table *table = start_table(import, property->name, property, kind->family);
+    const char *name = property->is_list ? property->start->text : property->name;
+    struct table *table = start_table(import, name, property, kind->family);
     table->role = kind->role;
     bool for_folder = import->options->panel_name;
     if (for_folder && kind->role != ROLE_OFF)
         tree_give_reset(table, node);
-    if (name_matches(property->name, "init_*") && tree_number(table, node, "type", 0) != 2)
+    bool is_extern = name_matches(property->name, "init_*");
+    if (is_extern && property->is_list && !tree_find(table, node, "type"))
+        table_warn(table, table->line,
+                   "the board's lcd.c may send a reset and more around this table; join the two "
+                   "files with cat");
+    else if (is_extern && tree_number(table, node, "type", 0) != 2)
         table_fail(table, table->line, "this table is for a device on I2C or SPI, not for DSI");
 
     send_neighbour(table, node, kind->before);
@@ -149,6 +156,7 @@ static int count_panels(const struct tree *tree)
 void read_device_tree(struct import *import)
 {
     OWNED(tree) tree = tree_new(import->code);
+    tree_add_board(tree, import);
     int panels = count_panels(tree);
     for (guint i = 0; i < tree->properties->len && !code_failed(import->code); i++) {
         const struct kind *kind = kind_of(tree->properties->pdata[i], panels == 0);

@@ -18,8 +18,8 @@ static void free_node(void *pointer)
     g_free(node);
 }
 
-static struct tree_node *add_node(struct tree *tree, struct tree_node *parent, const char *name,
-                                  const char *label)
+struct tree_node *tree_add_node(struct tree *tree, struct tree_node *parent, const char *name,
+                                const char *label)
 {
     struct tree_node *node = g_new(struct tree_node, 1);
     *node = (struct tree_node){name, label, parent, g_ptr_array_new(), g_ptr_array_new()};
@@ -27,6 +27,14 @@ static struct tree_node *add_node(struct tree *tree, struct tree_node *parent, c
     if (parent)
         g_ptr_array_add(parent->children, node);
     return node;
+}
+
+void tree_add_property(struct tree *tree, struct tree_node *node, struct tree_property property)
+{
+    property.node = node;
+    struct tree_property *kept = g_memdup2(&property, sizeof property);
+    g_ptr_array_add(tree->properties, kept);
+    g_ptr_array_add(node->properties, kept);
 }
 
 static const char *kept_text(struct code *code, struct span span)
@@ -48,7 +56,7 @@ static struct tree_node *innermost_node(struct tree *tree, struct code *code, st
             label = name.from[-2].text;
         }
         if (!path->nodes[i])
-            path->nodes[i] = add_node(tree, path->nodes[i - 1], kept_text(code, name), label);
+            path->nodes[i] = tree_add_node(tree, path->nodes[i - 1], kept_text(code, name), label);
         if (*label)
             g_hash_table_insert(path->labelled, (char *)label, path->nodes[i]);
     }
@@ -70,13 +78,10 @@ static void add_property(struct tree *tree, struct code *code, struct path *path
            (value.to == mark || !token_is(value.to, "=")))
         value.to = token_skip(value.to);
 
-    struct tree_node *node = innermost_node(tree, code, path);
-    struct tree_property *property = g_new(struct tree_property, 1);
-    *property = (struct tree_property){kept_text(code, name), name.from, value, node};
-    for (int i = 0; i < path->depth && i < (int)G_N_ELEMENTS(property->places); i++)
-        property->places[i] = token_inside(path->braces[path->depth - i]);
-    g_ptr_array_add(tree->properties, property);
-    g_ptr_array_add(node->properties, property);
+    struct tree_property property = {kept_text(code, name), name.from, value};
+    for (int i = 0; i < path->depth && i < (int)G_N_ELEMENTS(property.places); i++)
+        property.places[i] = token_inside(path->braces[path->depth - i]);
+    tree_add_property(tree, innermost_node(tree, code, path), property);
 }
 
 struct tree *tree_new(struct code *code)
@@ -85,7 +90,7 @@ struct tree *tree_new(struct code *code)
     *tree = (struct tree){g_ptr_array_new_with_free_func(free_node),
                           g_ptr_array_new_with_free_func(g_free)};
     g_autoptr(GHashTable) labelled = g_hash_table_new(g_str_hash, g_str_equal);
-    struct path path = {.nodes = {add_node(tree, NULL, "", "")}, .labelled = labelled};
+    struct path path = {.nodes = {tree_add_node(tree, NULL, "", "")}, .labelled = labelled};
     for (const struct token *t = code->all.from; t < code->all.to; t++) {
         if (path.depth && t == token_inside(path.braces[path.depth]).to) {
             path.depth--;
@@ -156,10 +161,28 @@ static double cell_value(struct table *table, struct span cell)
     return value.unknown ? NAN : (double)value.octal;
 }
 
+/* A row in braces has four cells, as a power step does. */
+static void add_list(struct table *table, GArray *cells, struct span list)
+{
+    while (!span_is_empty(list) && code_spend(table->import->code, 1)) {
+        struct span item = span_take_item(&list);
+        bool is_row = token_opens(item.from, '{');
+        struct span row = is_row ? token_inside(item.from) : item;
+        for (int i = 0; i < (is_row ? 4 : 1); i++) {
+            double cell = span_is_empty(row) ? 0 : cell_value(table, span_take_item(&row));
+            g_array_append_val(cells, cell);
+        }
+    }
+}
+
 GArray *tree_cells(struct table *table, const struct tree_property *property)
 {
     GArray *cells = g_array_new(false, false, sizeof(double));
     struct span value = property ? property->value : (struct span){0};
+    if (property && property->is_list) {
+        add_list(table, cells, value);
+        return cells;
+    }
     bool inside = false;
     for (const struct token *t = value.from;
          t < value.to && code_spend(table->import->code, t->reach + 1); t = token_skip(t)) {

@@ -16,6 +16,8 @@ struct tree_property {
     struct span value; /* empty for a flag */
     const struct tree_node *node;
     struct span places[3]; /* as in a table */
+    bool
+        is_list; /* its value is C, with commas between the cells; an array's `start` is its name */
 };
 
 struct tree {
@@ -26,6 +28,9 @@ struct tree {
 struct tree *tree_new(struct code *code);
 void tree_free(struct tree *tree);
 DEFINE_OWNED(tree)
+struct tree_node *tree_add_node(struct tree *tree, struct tree_node *parent, const char *name,
+                                const char *label);
+void tree_add_property(struct tree *tree, struct tree_node *node, struct tree_property property);
 
 /*
  * Each of these looks for a property of the node whose name is among `names`, as name_matches has

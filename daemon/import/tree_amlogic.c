@@ -117,6 +117,10 @@ static void send_power_steps(struct table *table, const struct tree_node *node, 
 
 static void report_missing_extern(struct table *table, const struct tree_node *node)
 {
+    if (tree_find(table, node, "ext_lcd_config"))
+        table_warn(table, table->line,
+                   "no row of ext_lcd_config is seen to use this table, so the extern table that "
+                   "such a row may name is left out");
     const struct tree_property *named = tree_find(table, node, "extern_init lcd_extern_init");
     /* The older name is a flag, and the newer an index. */
     if (!named || tree_number(table, node, named->name, 0) ==

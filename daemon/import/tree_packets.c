@@ -39,12 +39,27 @@ static const struct token *add_cells(struct table *table, GArray *bytes, struct 
     return t + 1;
 }
 
-struct packets packets_read(struct table *table, struct span value, const struct layout *layout)
+static void add_list(struct table *table, GArray *bytes, struct span *list)
 {
+    while (!span_is_empty(*list) && !table_failed(table)) {
+        struct span item = span_take_item(list);
+        int64_t cell = table_number(table, item);
+        if (cell < 0 || cell > UINT32_MAX)
+            table_fail(table, item.from->line, "'%s' is no byte", span_text(item).text);
+        add_byte(bytes, item.from, cell);
+    }
+}
+
+struct packets packets_read(struct table *table, const struct tree_property *property,
+                            const struct layout *layout)
+{
+    struct span value = property->value;
     GArray *bytes = g_array_new(false, false, sizeof(struct stream_byte));
     bool packed = false;
     int bits = 32;
     table_need_certain(table, value);
+    if (property->is_list)
+        add_list(table, bytes, &value);
     for (const struct token *t = value.from; t < value.to && !table_failed(table);) {
         if (token_opens(t, '[')) {
             add_byte_string(table, bytes, token_inside(t));

@@ -38,7 +38,8 @@ struct slip {
 };
 
 /* The value as bytes, in whichever way it is written. */
-struct packets packets_read(struct table *table, struct span value, const struct layout *layout);
+struct packets packets_read(struct table *table, const struct tree_property *property,
+                            const struct layout *layout);
 
 /* Each of these takes the start of a packet. */
 size_t packets_length(const struct packets *packets, size_t start);

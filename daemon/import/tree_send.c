@@ -219,7 +219,7 @@ static void choose_generation(struct sender *s)
 {
     struct packets old = s->stream;
     old.layout = &old_amlogic;
-    if (tree_find(s->table, s->node, "dsi_lane_num hsync_width_backporch")) {
+    if (tree_find(s->table, s->node, "dsi_lane_num hsync_width_backporch hs_back_porch")) {
         s->stream = old;
         return;
     }
@@ -238,8 +238,7 @@ void tree_send(struct table *table, const struct tree_property *property, double
                                   : name_matches(property->name, "qcom,*") ? &qualcomm
                                   : name_matches(property->name, "sprd,*") ? &unisoc
                                                                            : &amlogic;
-    struct sender s = {table, property->node, packets_read(table, property->value, layout),
-                       reset_pin};
+    struct sender s = {table, property->node, packets_read(table, property, layout), reset_pin};
     s.all_dcs = layout == &unisoc && tree_find(table, s.node, "sprd,use-dcs-write");
     table_give(table, "link", 0);
     if (layout == &rockchip)
