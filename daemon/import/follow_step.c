@@ -381,7 +381,7 @@ static void switch_line(struct sending *s)
         struct span text =
             labelled ? (struct span){pin->value.from, pin->value.from + 1} : pin->text;
         for (const struct token *t = text.from; t < text.to; t++) {
-            reset |= name_matches(t->text, "*reset* *rst*");
+            reset |= name_matches(t->text, "*reset* *rst*") && !token_is(t, "GPIO_PIN_RESET");
             touch |= name_matches(t->text + (t->kind == TOKEN_STRING), "*touch* tp* ctp* ts_*");
         }
     }

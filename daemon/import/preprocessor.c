@@ -273,7 +273,7 @@ static void define_for_user(struct preprocessor *r, const char *define)
     }
     macro->fixed = true;
     /* Such a name may be a variable's or a member's, which the evaluator gives the value. */
-    macro->kept |= g_ascii_isdigit(*value) && strcspn(valid, G_CSET_a_2_z) < length;
+    macro->kept |= g_ascii_isdigit(value[*value == '-']) && strcspn(valid, G_CSET_a_2_z) < length;
     macro->undefined = !*value;
 }
 

@@ -351,7 +351,9 @@ static void place_rows(struct program *p, bool entered)
         const struct table *rival =
             user_of(p, NULL, rows->role == ROLE_OFF ? ROLE_OFF : ROLE_ON, NULL);
         bool mentioned = g_hash_table_contains(p->mentioned, rows->name);
-        if (lost && (rows->role == ROLE_ON || p->row_tables == 1) && (mentioned || !entered)) {
+        /* Its use may stand in a branch that is only taken to be dead. */
+        bool may_be_sent = mentioned || !entered || p->import->code->assumed->len;
+        if (lost && (rows->role == ROLE_ON || p->row_tables == 1) && may_be_sent) {
             table_warn(rows, rows->line,
                        "this is only the array, and what is sent around it may be missing, as %s "
                        "cannot be followed: %s",
