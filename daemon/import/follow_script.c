@@ -115,6 +115,10 @@ const struct token *follow_line(struct host *host, struct span rest)
     bool sets_pin = (spelling->action == ACTION_POWER || spelling->action == ACTION_RESET) &&
                     token_is(t + 1, "=") && t[2].kind == TOKEN_NUMBER &&
                     !machine_symbol(f->machine, t->text, t)->kind;
+    /* "LCD->LCD_REG = 0x29", on a parallel bus. */
+    if (name_matches(t->text, "lcd tft*") && token_is(t + 1, "->") && !f->hushed &&
+        name_matches(t[2].text, "*reg *ram") && token_is(t + 3, "=") && f->listening == LISTEN_ALL)
+        follower_leave_out(f, (struct span){t, MIN(t + 5, rest.to)}, "it writes to the bus itself");
     /* "LCD_RST_CLR;" or "SLEEP_OUT;": a macro of a header that is not there. */
     bool is_macro = token_is(t + 1, ";") && g_ascii_isupper(t->text[0]) &&
                     !machine_symbol(f->machine, t->text, t)->kind;
