@@ -6,30 +6,35 @@
 
 static const struct alias aliases[] = {
     {FACT_H_ACTIVE,
-     "hactive hdisplay horizontal_active_pixel jdevb_rsox hact hac frame_width" QCOM "panel-width"},
+     "hactive hdisplay horizontal_active_pixel jdevb_rsox hact hac frame_width h_size h_res" QCOM
+     "panel-width"},
     {FACT_H_FRONT, "hfront-porch hfront_porch horizontal_frontporch hsync_front_porch jdevb_hfp "
                    "hfp hfpd" QCOM "h-front-porch"},
     {FACT_H_SYNC, "hsync-len hsync_len horizontal_sync_active hsync_pulse_width jdevb_hs hsa hsw "
                   "hspw" QCOM "h-pulse-width"},
     {FACT_H_BACK, "hback-porch hback_porch horizontal_backporch hsync_back_porch jdevb_hbp hbp "
                   "hbpd" QCOM "h-back-porch"},
+    {FACT_H_SYNC, "hsync", .vague = true},
     {FACT_H_SYNC_START, "hsync_start"},
     {FACT_H_SYNC_END, "hsync_end"},
     {FACT_H_TOTAL, "htotal"},
     {FACT_H_POSITIVE, "hsync-active"},
     {FACT_V_ACTIVE,
-     "vactive vdisplay vertical_active_line jdevb_rsoy vact vac frame_height" QCOM "panel-height"},
+     "vactive vdisplay vertical_active_line jdevb_rsoy vact vac frame_height v_size v_res" QCOM
+     "panel-height"},
     {FACT_V_FRONT, "vfront-porch vfront_porch vertical_frontporch vsync_front_porch jdevb_vfp vfp "
                    "vfpd" QCOM "v-front-porch"},
     {FACT_V_SYNC, "vsync-len vsync_len vertical_sync_active vsync_pulse_width jdevb_vs vsa vsw "
                   "vspw" QCOM "v-pulse-width"},
     {FACT_V_BACK, "vback-porch vback_porch vertical_backporch vsync_back_porch jdevb_vbp vbp "
                   "vbpd" QCOM "v-back-porch"},
+    {FACT_V_SYNC, "vsync", .vague = true},
     {FACT_V_SYNC_START, "vsync_start"},
     {FACT_V_SYNC_END, "vsync_end"},
     {FACT_V_TOTAL, "vtotal"},
     {FACT_V_POSITIVE, "vsync-active"},
     {FACT_CLOCK_HZ, "clock-frequency pixelclock"},
+    {FACT_CLOCK_HZ, "pclk_hz", .vague = true},
     {FACT_CLOCK_HZ, "clock", 1e3},
     {FACT_CLOCK_HZ, "jdevb_dotclk dpi_clock_freq_mhz", 1e6},
     {FACT_FRAME_RATE, "fps" QCOM "panel-framerate"},
