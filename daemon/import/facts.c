@@ -43,6 +43,10 @@ static const struct alias aliases[] = {
     {FACT_DE_POSITIVE, "de-active"},
     {FACT_WIDTH, "width", .vague = true},
     {FACT_HEIGHT, "height", .vague = true},
+    {FACT_WIDTH, "lcd_w lcd_width tft_width *_lcd_pixel_width"},
+    {FACT_HEIGHT, "lcd_h lcd_height tft_height *_lcd_pixel_height"},
+    {FACT_LEFT, "x_shift"},
+    {FACT_TOP, "y_shift"},
     {FACT_LEFT, "x-offset", .vague = true},
     {FACT_TOP, "y-offset", .vague = true},
 

@@ -107,7 +107,7 @@ static void search_macros(struct search *search, struct macros *macros)
     bool landscape = memory_format_swaps_axes(writes_of(search->table->text->str).format);
     /* One header may serve a controller's driver for DSI and that for RGB. */
     const char *initializers =
-        search->survey.values[FACT_LINK] == TOLD_DSI     ? "*_panel_*hz*_config* *_bus_dsi_*config"
+        search->survey.values[FACT_LINK] == TOLD_DSI     ? "*hz_config* *_dpi_config* *_bus_dsi_*"
         : search->survey.values[FACT_VIDEO] == VIDEO_RGB ? "*_rgb_timing *_3wire_spi_config"
                                                          : "";
     g_autoptr(GList) names = macros_names(macros);

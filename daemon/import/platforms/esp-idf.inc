@@ -131,19 +131,22 @@ esp_lcd_panel_dev_config_t *esp_config(void)
     return config;
 }
 
-void esp_check(int result)
+/* It begins a packet, so that the refusal stands and no other entry is tried. NXP's use it too. */
+void import_expect_success(int result)
 {
-    if (import_known(result) && result != ESP_OK)
-        import_refuse("with the configuration that is taken, the component fails here", result);
+    if (!import_known(result) || result == ESP_OK)
+        return;
+    import_command(MIPI_DCS_NOP);
+    import_refuse("with the configuration that is taken, the driver fails here", result);
 }
 
 void esp_on(int (*create)(void *, void *, void *))
 {
     esp_lcd_panel_t *panel = NULL;
-    esp_check(create(malloc(1), esp_config(), &panel));
+    import_expect_success(create(malloc(1), esp_config(), &panel));
     if (panel->reset)
-        esp_check(panel->reset(panel));
-    esp_check(panel->init(panel));
+        import_expect_success(panel->reset(panel));
+    import_expect_success(panel->init(panel));
     if (esp_state.is_quad)
         import_warn("the component wraps each command for quad SPI, which the bench does not have");
     else if (!esp_state.has_video)
@@ -163,9 +166,10 @@ void esp_excerpt_on(int (*init)(void *))
     panel->reset_level = panel->flags.reset_level = 0;
     panel->madctl_val = import_default(0);
     panel->colmod_val = import_default(0x55);
-    import_quietly(LISTEN_STEPS, import_hook(".reset|panel_*_reset"), panel);
+    import_quietly(LISTEN_STEPS, import_hook(".reset|*_reset"), panel);
     init(panel);
 }
 
 struct import_platform esp_component = {"esp-idf", "esp_lcd_*", "esp_lcd_new_panel_*", esp_on};
-struct import_platform esp_excerpt = {"esp-idf", "esp_lcd_*", ".init|panel_*_init", esp_excerpt_on};
+struct import_platform esp_excerpt = {
+    "esp-idf", "esp_lcd_panel_t", ".init|*_init", esp_excerpt_on};

@@ -59,12 +59,6 @@ int MIPI_DSI_SelectArea(void *dsi, int left, int top, int right, int bottom)
     return mipi_dsi_dcs_set_page_address(dsi, top, bottom);
 }
 
-void nxp_check(int status)
-{
-    if (import_known(status) && status != kStatus_Success)
-        import_refuse("with the configuration that is taken, the driver fails here", status);
-}
-
 /* Negative if the driver takes others too. */
 int nxp_resolution(int (*init)(void *, void *))
 {
@@ -89,7 +83,7 @@ void nxp_dsi_on(int (*init)(void *, void *))
     import_give("link", IMPORT_DSI);
     import_give("width", FSL_VIDEO_EXTRACT_WIDTH(config->resolution));
     import_give("height", FSL_VIDEO_EXTRACT_HEIGHT(config->resolution));
-    nxp_check(init(nxp_state.handle = malloc(1), config));
+    import_expect_success(init(nxp_state.handle = malloc(1), config));
 }
 
 void nxp_dsi_off(void)
@@ -123,7 +117,7 @@ void nxp_dbi_on(int (*init)(void *, void *, void *))
     dbi_xfer_ops_t bus = {.writeCommand = nxp_dbi_command, .writeData = nxp_dbi_data};
     void *config = import_allocate(import_default(0));
     config->pixelFormat = import_default(MIPI_DCS_PIXEL_FMT_16BIT);
-    nxp_check(init(malloc(1), config, &bus));
+    import_expect_success(init(malloc(1), config, &bus));
     import_warn("the application may send more after this, such as display on (dcs 29)");
 }
 

@@ -117,4 +117,5 @@ struct import_platform stm32_dsi = {
     "stm32", "otm8009a_write_reg nt35510_write_reg", "*_init", stm32_dsi_on, stm32_off};
 struct import_platform stm32_dbi = {
     "stm32", "st7735_object_t st7789h2_object_t", "*_init", stm32_dbi_on, stm32_off};
-struct import_platform stm32_hal = {"stm32", "hal_dsi_*write", "main|*_init", stm32_old_on};
+struct import_platform stm32_hal = {
+    "stm32", "hal_dsi_shortwrite hal_dsi_longwrite", "main|*_init", stm32_old_on};

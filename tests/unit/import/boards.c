@@ -89,14 +89,14 @@ Test(esp_component, what_the_application_decides_is_named_and_can_be_defined)
                   "esp_lcd_panel_io_tx_param(0, 0x3A, (u8[]){x->value}, 1);" TX("0x29"));
     expect_import(text, "dcs 3A 10; dcs 29 ! t:6: bits_per_pixel is taken as 16*");
     expect_defining("bits_per_pixel=18", text, "dcs 3A 12; dcs 29");
-    expect_defining("bits_per_pixel=24", text, "t:*the component fails here");
+    expect_defining("bits_per_pixel=24", text, "t:*the driver fails here");
     expect_import(COMPONENT("", TX("0x11")), "dcs 11 ! t:3: display on * left to the application*");
 }
 
 Test(esp_component, a_command_for_quad_spi_is_unwrapped)
 {
     expect_import(COMPONENT("", TX("0x02 << 24 | 0x29 << 8")), "dcs 29 ! t:3: *quad SPI*");
-    expect_import(COMPONENT("", TX("0x2900")), "t:3: *does not fit in a byte");
+    expect_import(COMPONENT("", TX("0x2900")), "t:3: 0x2900 is a 16-bit address*");
 }
 
 Test(esp_component, a_prototype_in_a_header_is_no_call)
