@@ -13,8 +13,11 @@ struct constant constant_of(struct value value, const struct token *place)
 static struct constant evaluate(struct machine *m, struct span text, bool whole)
 {
     size_t mark = heap_mark(m->heap);
+    uint16_t doubt = m->frame.doubt;
+    m->frame.doubt = text.from->doubt;
     struct value value = whole ? machine_evaluate(m, text).value : machine_prefix(m, text);
     heap_roll_back(m->heap, mark);
+    m->frame.doubt = doubt;
     if (m->course == COURSE_HALT)
         value = m->fault;
     m->course = COURSE_ON;

@@ -1,18 +1,15 @@
-#include "import/heap.h"
+/* Cells and their parts, and the log of changes to them. */
+#include "import/heap_parts.h"
 
 const char why_unset[] = "has no constant value in this file";
 const char why_outside[] = "leads outside its array, or to another type";
+const char why_undecided[] = "depends on an #if that the file does not decide";
+const char why_endless[] = "never ends";
+const char why_default[] = "may be set by code that power-on does not run";
 
 struct change {
-    struct cell *cell;
+    struct cell *cell; /* NULL for a mark */
     struct value before;
-};
-
-struct heap {
-    struct code *code;
-    GPtrArray *blocks, *lists;
-    GArray *changes;
-    unsigned epoch; /* only a cell's first change since the last mark is logged */
 };
 
 struct heap *heap_new(struct code *code)
@@ -52,37 +49,36 @@ const struct type *heap_array(struct heap *heap, const struct type *of, int64_t 
     if (!of || of->size < 0 || length < 0 || __builtin_mul_overflow(of->size, length, &size) ||
         size > INT32_MAX)
         size = -1;
-    return heap_type(heap, (struct type){TYPE_ARRAY, size, length, .of = of});
+    return heap_type(heap, (struct type){TYPE_ARRAY, size, length, of ? of->unit : 0, .of = of});
+}
+
+const struct type *heap_pointer(struct heap *heap, const struct type *to)
+{
+    return heap_type(heap, (struct type){TYPE_POINTER, 8, .unit = 8, .of = to});
 }
 
 struct cell *heap_cell(struct heap *heap, const struct type *type, struct value value)
 {
     struct cell *cell = heap_take(heap, sizeof *cell);
-    *cell = (struct cell){type, value, .index = -1};
-    return cell;
-}
-
-static struct cell *nowhere(struct heap *heap, struct value cause, struct cell *alias)
-{
-    struct cell *cell = heap_cell(heap, NULL, value_unknown(cause.from, cause.why));
-    cell->alias = alias && alias->index >= 0 ? alias->parent : alias;
+    *cell = (struct cell){type, value, .index = -1, .born = heap->changes->len};
     return cell;
 }
 
 static struct cell *new_part(struct heap *heap, struct cell *parent, const struct type *type)
 {
     if (parent->depth == CODE_MAX_NESTING)
-        return nowhere(heap, value_unknown(NULL, why_outside), NULL);
+        return heap_cell(heap, NULL, value_unknown(NULL, why_outside));
     struct cell *part = heap_cell(heap, type, (struct value){0});
     part->parent = parent;
     part->depth = parent->depth + 1;
     part->constant = parent->constant;
     part->foreign = parent->foreign;
+    part->astray = parent->astray;
     part->alias = parent->alias;
+    part->born = parent->born;
     return part;
 }
 
-/* The members of a union are separate cells, so all but the first that is used are unknown. */
 static struct cell *named_part(struct heap *heap, struct cell *cell, const char *name,
                                const struct type *type)
 {
@@ -93,10 +89,6 @@ static struct cell *named_part(struct heap *heap, struct cell *cell, const char 
     if (part)
         return part;
     part = new_part(heap, cell, type);
-    if (cell->type && cell->type->is_union && cell->members) {
-        part->value = value_unknown(NULL, "shares its place in a union with another member");
-        part->alias = cell->members;
-    }
     part->name = name;
     part->next = cell->members;
     return cell->members = part;
@@ -107,7 +99,6 @@ struct cell *heap_nth_member(struct heap *heap, struct cell *cell, const struct 
     return named_part(heap, cell, nth->name, nth->type);
 }
 
-/* The member of this name, or the anonymous one that holds it. */
 static const struct member *find_member(struct heap *heap, const struct type *type,
                                         const char *name, int depth)
 {
@@ -119,67 +110,53 @@ static const struct member *find_member(struct heap *heap, const struct type *ty
     return NULL;
 }
 
+const struct member *heap_find_member(struct heap *heap, const struct type *type, const char *name)
+{
+    return find_member(heap, type, name, 0);
+}
+
 struct cell *heap_member(struct heap *heap, struct cell *cell, const char *name)
 {
+    struct cell *overlaid = heap_overlaid_member(heap, cell, name);
+    if (overlaid)
+        return overlaid;
     const struct member *member = NULL;
     while ((member = find_member(heap, cell->type, name, 0)) && !member->name)
         cell = heap_nth_member(heap, cell, member);
     return named_part(heap, cell, name, member ? member->type : NULL);
 }
 
-static struct cell *element(struct heap *heap, struct cell *cell, int64_t index,
-                            const struct type *type)
+struct cell *heap_typed_element(struct heap *heap, struct cell *cell, int64_t index,
+                                const struct type *type)
 {
     bool bounded = type_is(cell->type, TYPE_ARRAY) && cell->type->length >= 0;
-    if (index < 0 || index >= (bounded ? MIN(cell->type->length, INT32_MAX) : CODE_MAX_TOKENS))
-        return heap_cell(heap, type, value_unknown(NULL, why_outside));
-    if (!cell->elements)
+    bool inside = index >= 0 && index < CODE_MAX_TOKENS && (!bounded || index < cell->type->length);
+    if (inside && !cell->elements)
         g_ptr_array_add(heap->lists, cell->elements = g_ptr_array_new());
-    if (index >= cell->elements->len) {
-        if (!code_spend(heap->code, 2 * (index - cell->elements->len) + 4))
-            return nowhere(heap, value_unknown(NULL, why_outside), NULL);
-        g_ptr_array_set_size(cell->elements, (int)index + 1);
+    if (inside && index >= cell->elements->len) {
+        inside = code_spend(heap->code, 2 * (index - cell->elements->len) + 4);
+        g_ptr_array_set_size(cell->elements, inside ? (int)index + 1 : (int)cell->elements->len);
     }
-    struct cell *part = cell->elements->pdata[index];
-    if (!part) {
-        part = cell->elements->pdata[index] = new_part(heap, cell, type);
-        part->index = part->parent ? (int)index : -1;
+    if (inside && cell->elements->pdata[index])
+        return cell->elements->pdata[index];
+    struct cell *part = new_part(heap, cell, type);
+    part->index = part->parent && index >= 0 && index <= INT32_MAX ? (int)index : -1;
+    if (inside) {
+        cell->elements->pdata[index] = part;
         if (cell->text)
             part->value = value_number((uint8_t)cell->text[index], cell->value.from);
+        return part;
     }
+    /* Its address counts, as in "p < &a[n]". A store may hit whatever lies around the array. */
+    part->value = value_unknown(NULL, why_outside);
+    for (part->alias = cell; part->alias->parent && !part->alias->points;)
+        part->alias = part->alias->parent;
     return part;
 }
 
 struct cell *heap_element(struct heap *heap, struct cell *cell, int64_t index)
 {
-    return element(heap, cell, index, cell->type ? cell->type->of : NULL);
-}
-
-static bool is_punned(const struct type *seen, const struct type *real)
-{
-    if (type_is(seen, TYPE_OPEN) || type_is(real, TYPE_OPEN))
-        return false;
-    return seen->kind != real->kind || (seen->kind != TYPE_STRUCT && seen->size != real->size);
-}
-
-struct cell *heap_target(struct heap *heap, struct value pointer, struct value index)
-{
-    const struct type *type = pointer.type ? pointer.type->of : NULL;
-    struct cell *cell = pointer.cell;
-    if (pointer.kind == VALUE_UNKNOWN && cell && index.kind == VALUE_NUMBER)
-        return element(heap, cell, index.number, type);
-    if (pointer.kind != VALUE_POINTER) {
-        cell = nowhere(heap, pointer.why ? pointer : value_unknown(NULL, why_outside), NULL);
-        cell->foreign = pointer.kind == VALUE_NUMBER;
-        return cell;
-    }
-    if (index.kind != VALUE_NUMBER)
-        return nowhere(heap, index.why ? index : value_unknown(NULL, why_outside), cell);
-    int64_t offset = (int64_t)((uint64_t)pointer.number + (uint64_t)index.number);
-    if (is_punned(type, cell->type) || (offset && cell->index < 0) || offset > INT32_MAX)
-        return nowhere(heap, cell->alias ? cell->value : value_unknown(NULL, why_outside),
-                       cell->alias ? cell->alias : cell);
-    return offset ? element(heap, cell->parent, cell->index + offset, cell->type) : cell;
+    return heap_typed_element(heap, cell, index, cell->type ? cell->type->of : NULL);
 }
 
 /* The cell's own value, or the one that it has from its parents. */
@@ -190,10 +167,13 @@ static struct value held(struct cell *cell)
         holder = holder->parent;
     struct value value = holder->value;
     bool zero = value.kind == VALUE_NUMBER && !value.number && !type_is(holder->type, TYPE_POINTER);
-    if (holder != cell && value.kind == VALUE_UNKNOWN)
-        value = value_unknown(value.why == why_unset ? NULL : value.from, value.why);
-    else if (!value.kind || (holder != cell && !zero))
+    if (holder != cell && value.kind == VALUE_UNKNOWN) {
+        value = value_because(value, NULL);
+        value.lost = holder->value.lost;
+        value.from = value.why == why_unset && !value.lost ? NULL : value.from;
+    } else if (!value.kind || (holder != cell && !zero)) {
         value = value_unknown(NULL, why_unset);
+    }
     if (value.kind == VALUE_UNKNOWN && !value.cell)
         value.cell = cell;
     return value;
@@ -202,97 +182,42 @@ static struct value held(struct cell *cell)
 struct value heap_load(struct heap *heap, struct cell *cell)
 {
     struct value value = held(cell);
-    bool shaped = type_is(cell->type, TYPE_OPEN) && value.kind != VALUE_POINTER &&
+    /* One without a type is what it was used as. */
+    bool open = type_is(cell->type, TYPE_OPEN);
+    bool shaped = open && value.kind != VALUE_POINTER && value.kind != VALUE_FUNCTION &&
                   (value.kind != VALUE_NUMBER || !value.number);
     if (type_is(cell->type, TYPE_STRUCT) || (shaped && cell->members))
         return (struct value){VALUE_OBJECT, .cell = cell, .type = cell->type};
-    if (type_is(cell->type, TYPE_ARRAY) || (shaped && cell->elements))
+    if (type_is(cell->type, TYPE_ARRAY) || (shaped && cell->elements && !cell->points))
         return value_pointer(heap_element(heap, cell, 0), value.from);
-    value.type = type_is(cell->type, TYPE_OPEN) ? value.type : cell->type;
+    value.type = !open ? cell->type : value.kind == VALUE_NUMBER ? NULL : value.type;
     return value;
 }
 
-static int64_t size_of(const struct type *type)
+static void log_change(struct heap *heap, struct cell *cell)
 {
-    return type_is(type, TYPE_OPEN) ? 1 : MAX(type->size, 1);
+    struct change change = {cell, cell ? cell->value : (struct value){0}};
+    g_array_append_val(heap->changes, change);
+    code_spend(heap->code, 2 * sizeof change / CODE_BYTES_PER_WORK);
 }
 
-static struct value byte_of(struct heap *heap, struct cell *cell, int64_t offset)
+static void change_cell(struct heap *heap, struct cell *cell, struct value value, bool logged)
 {
-    const struct type *type = cell->type;
-    if (type_is(type, TYPE_ARRAY))
-        return byte_of(heap, heap_element(heap, cell, offset / size_of(type->of)),
-                       offset % size_of(type->of));
-    /* Only a struct of bytes is sure to have no padding. */
-    for (const struct member *m = type ? type->members : NULL; m && !type->is_union; m = m->next) {
-        const struct type *leaf = type_is(m->type, TYPE_ARRAY) ? m->type->of : m->type;
-        if (!leaf || leaf->bits != 8 || !code_spend(heap->code, 1))
-            break;
-        if (offset < m->type->size || m->type->size < 0)
-            return byte_of(heap, heap_nth_member(heap, cell, m), offset);
-        offset -= m->type->size;
+    if (logged && cell->epoch != heap->epoch) {
+        log_change(heap, cell);
+        cell->epoch = heap->epoch;
     }
-    struct value value = heap_load(heap, cell);
-    if (value.kind == VALUE_NUMBER && size_of(type) > 1)
-        value.number = (value.number >> (8 * offset)) & 0xFF;
-    return value;
+    if (heap->forgotten && cell->value.kind == VALUE_POINTER)
+        g_ptr_array_add(heap->forgotten, cell->value.cell);
+    cell->value = value;
 }
 
-struct value heap_byte(struct heap *heap, struct value pointer, int64_t offset)
-{
-    const struct type *type = pointer.kind == VALUE_POINTER ? pointer.cell->type : NULL;
-    pointer.type = NULL;
-    struct value index = value_number(offset / size_of(type), NULL);
-    struct cell *cell = heap_target(heap, pointer, index);
-    return byte_of(heap, cell, cell->type == type ? offset % size_of(type) : 0);
-}
-
-static struct value convert_pointer(struct heap *heap, struct value value,
-                                    const struct type *target)
-{
-    struct cell *cell = value.cell;
-    for (struct cell *outer = cell; outer && !value.number; outer = outer->parent)
-        if (outer->type == target && type_is(target, TYPE_STRUCT))
-            return value_pointer(outer, value.from);
-    if (type_is(target, TYPE_INTEGER) && type_is(cell->type, TYPE_ARRAY) && !value.number)
-        value.cell = heap_element(heap, cell, 0);
-    /* Allocated memory takes the type that it is first used as. */
-    if (!cell->type && !cell->members && cell->index >= 0 && !cell->parent->parent)
-        cell->type = target;
-    return value;
-}
-
-struct value heap_convert(struct heap *heap, struct value value, const struct type *type)
-{
-    if (type_is(type, TYPE_OPEN))
-        return value;
-    if (value.kind == VALUE_POINTER && type->kind == TYPE_POINTER) {
-        bool moved =
-            value.number && is_punned(value.type ? value.type->of : NULL, value.cell->type);
-        value =
-            moved ? value_unknown(value.from, why_outside) : convert_pointer(heap, value, type->of);
-    } else if (type->is_bool && value.kind != VALUE_UNKNOWN) {
-        value = value_number(value.kind != VALUE_NUMBER || value.number, value.from);
-    } else if (value.kind == VALUE_NUMBER && type->bits && type->bits < 64 && !value.as_written) {
-        uint64_t high = (uint64_t)value.number << (64 - type->bits);
-        value.number = type->is_signed ? (int64_t)high >> (64 - type->bits)
-                                       : (int64_t)(high >> (64 - type->bits));
-    }
-    value.type = type;
-    return value;
-}
-
+/* With its parts. */
 static void write_cell(struct heap *heap, struct cell *cell, struct value value, bool logged)
 {
     if (!code_spend(heap->code, 1 + (cell->elements ? cell->elements->len : 0)))
         return;
-    if (logged && cell->epoch != heap->epoch) {
-        struct change change = {cell, cell->value};
-        g_array_append_val(heap->changes, change);
-        code_spend(heap->code, 2 * sizeof change / CODE_BYTES_PER_WORK);
-        cell->epoch = heap->epoch;
-    }
-    cell->value = value;
+    change_cell(heap, cell, value, logged);
     for (struct cell *part = cell->members; part; part = part->next)
         write_cell(heap, part, (struct value){0}, logged);
     for (guint i = 0; cell->elements && i < cell->elements->len; i++)
@@ -300,15 +225,33 @@ static void write_cell(struct heap *heap, struct cell *cell, struct value value,
             write_cell(heap, cell->elements->pdata[i], (struct value){0}, logged);
 }
 
+/* The members of a union are separate cells, so a store into one makes the others unknown. */
+static void take_over_unions(struct heap *heap, struct cell *cell, bool logged)
+{
+    for (struct cell *outer = NULL; (outer = cell->parent); cell = outer) {
+        if (!outer->type || !outer->type->is_union)
+            continue;
+        if (!cell->value.kind)
+            change_cell(heap, cell, held(cell), logged);
+        change_cell(heap, outer, value_unknown(NULL, "shares its place with another in a union"),
+                    logged);
+        for (struct cell *other = outer->members; other; other = other->next)
+            if (other != cell)
+                write_cell(heap, other, (struct value){0}, logged);
+    }
+}
+
 static void copy(struct heap *heap, struct cell *to, struct cell *from, bool logged)
 {
     write_cell(heap, to, held(from), logged);
     for (struct cell *part = from->members; part && !code_failed(heap->code); part = part->next)
         copy(heap, named_part(heap, to, part->name, part->type), part, logged);
-    for (guint i = 0; from->elements && i < from->elements->len && !code_failed(heap->code); i++) {
+    for (guint i = 0;
+         from->elements && !from->points && i < from->elements->len && code_spend(heap->code, 1);
+         i++) {
         struct cell *part = from->elements->pdata[i];
         if (part)
-            copy(heap, element(heap, to, i, part->type), part, logged);
+            copy(heap, heap_typed_element(heap, to, i, part->type), part, logged);
     }
 }
 
@@ -321,6 +264,7 @@ static bool is_within(const struct cell *cell, const struct cell *outer)
 
 static void assign(struct heap *heap, struct cell *cell, struct value value, bool logged)
 {
+    take_over_unions(heap, cell, logged);
     if (value.kind != VALUE_OBJECT)
         write_cell(heap, cell, heap_convert(heap, value, cell->type), logged);
     else if (!is_within(cell, value.cell) && !is_within(value.cell, cell))
@@ -337,7 +281,7 @@ void heap_set(struct heap *heap, struct cell *cell, struct value value)
 void heap_store(struct heap *heap, struct cell *cell, struct value value)
 {
     if (cell->alias)
-        write_cell(heap, cell->alias, value_unknown(NULL, "is changed in an unknown place"), true);
+        assign(heap, cell->alias, value_unknown(NULL, "is changed in an unknown place"), true);
     if (cell->parent)
         cell->parent->edited = true;
     assign(heap, cell, value, true);
@@ -345,36 +289,71 @@ void heap_store(struct heap *heap, struct cell *cell, struct value value)
 
 void heap_forget(struct heap *heap, struct value pointer, struct value cause)
 {
-    struct cell *cell = pointer.cell;
-    if (pointer.kind == VALUE_POINTER && !cell->constant)
-        heap_store(heap, cell->index >= 0 ? cell->parent : cell, cause);
+    if (pointer.kind == VALUE_UNKNOWN && pointer.cell && pointer.cell->elements)
+        for (guint i = 0; i < pointer.cell->elements->len && code_spend(heap->code, 1); i++)
+            if (pointer.cell->elements->pdata[i])
+                heap_store(heap, pointer.cell->elements->pdata[i], cause);
+    if (pointer.kind != VALUE_POINTER)
+        return;
+    g_autoptr(GPtrArray) cells = heap->forgotten = g_ptr_array_new();
+    g_ptr_array_add(cells, pointer.cell);
+    for (guint i = 0; i < cells->len; i++) {
+        struct cell *cell = cells->pdata[i];
+        if (!cell->constant)
+            heap_store(heap, cell->index >= 0 ? cell->parent : cell, cause);
+    }
+    heap->forgotten = NULL;
 }
 
 size_t heap_mark(struct heap *heap)
 {
     heap->epoch++;
-    return heap->changes->len;
+    log_change(heap, NULL);
+    return heap->changes->len - 1;
 }
 
-void heap_doubt(struct heap *heap, size_t mark, struct value cause)
+static bool is_same(struct value a, struct value b)
 {
-    cause = value_unknown(cause.from, cause.why);
-    size_t count = heap->changes->len;
-    for (size_t i = mark; i < count && code_spend(heap->code, 1); i++) {
+    return a.kind == b.kind && a.number == b.number && a.cell == b.cell &&
+           (a.kind != VALUE_FUNCTION || a.from == b.from);
+}
+
+/* Whether a store or a call through it could matter, once it is not known where it points. */
+static bool gets_lost(struct value value, size_t mark)
+{
+    return value.lost || value.kind == VALUE_FUNCTION ||
+           (value.kind == VALUE_POINTER && !value.cell->constant && value.cell->born <= mark);
+}
+
+bool heap_doubt(struct heap *heap, size_t mark, struct value cause)
+{
+    bool was_known = false;
+    unsigned seen = ++heap->epoch;
+    for (size_t i = mark; i < heap->changes->len && code_spend(heap->code, 1); i++) {
         struct change change = g_array_index(heap->changes, struct change, i);
-        struct value now = change.cell->value;
-        bool same = now.kind == change.before.kind && now.number == change.before.number &&
-                    now.cell == change.before.cell && now.kind != VALUE_FUNCTION;
-        if (!same && now.kind != VALUE_UNKNOWN)
-            change.cell->value = cause;
+        struct cell *cell = change.cell;
+        if (!cell)
+            continue;
+        if (!is_same(cell->value, change.before)) {
+            was_known |=
+                cell->epoch != seen && cell->born <= mark && change.before.kind != VALUE_UNKNOWN;
+            bool lost = gets_lost(cell->value, mark) || gets_lost(change.before, mark);
+            if (cell->value.kind != VALUE_UNKNOWN || cell->value.why == why_default)
+                cell->value = value_because(cause, NULL);
+            cell->value.lost = lost;
+        }
+        cell->epoch = seen;
     }
+    heap->epoch++;
+    return was_known;
 }
 
 void heap_roll_back(struct heap *heap, size_t mark)
 {
     for (size_t i = heap->changes->len; i-- > mark;) {
         struct change change = g_array_index(heap->changes, struct change, i);
-        change.cell->value = change.before;
+        if (change.cell)
+            change.cell->value = change.before;
     }
     g_array_set_size(heap->changes, mark);
     heap->epoch++;

@@ -7,16 +7,17 @@
 
 #include "import/code.h"
 
-/* That of a type which is not declared. It cancels in a quotient, and is too long for a packet. */
+/* Stands for a size that is not known. It cancels in a quotient, and is too long for a packet. */
 enum { OPEN_SIZE = 4099 };
 
 /* A NULL type stands for void, and for that of a member of a struct which is not declared. */
 struct type {
     enum { TYPE_OPEN, TYPE_INTEGER, TYPE_POINTER, TYPE_ARRAY, TYPE_STRUCT, TYPE_FUNCTION } kind;
-    int64_t size;   /* without padding; -1 if unknown */
-    int64_t length; /* of an array; -1 if unknown */
+    int64_t size;   /* -1 if unknown */
+    int64_t length; /* of an array; -1 if its initializer tells, and -2 if unknown */
+    int unit;       /* the size of each number in it. If they differ, 0, and `size` is rough */
     int bits;
-    bool is_signed, is_bool, is_union;
+    bool is_signed, is_bool, is_real, is_union;
     const struct type *of;
     struct member *members;
     const struct token *body; /* NULL unless the members and their order are certain */
@@ -42,8 +43,9 @@ struct value {
     struct cell *cell; /* for an unknown value, the one that it was first read from */
     const struct type *type;
     const struct token *from; /* where it was written, or what makes it unknown; may be NULL */
-    const char
-        *why; /* the rest of a message that starts with `from`; a number may be doubtful too */
+    const char *why;          /* the rest of a message that starts with `from`; 011 has one too */
+    bool rough;               /* a size that is made with OPEN_SIZE */
+    bool lost; /* unknown, but it may point to a variable or a function that is known */
 };
 
 struct cell {
@@ -58,13 +60,19 @@ struct cell {
     bool constant;
     bool foreign; /* the file does not declare it: it may be a register of the hardware */
     bool edited;  /* one of its parts was assigned to */
+    bool points;  /* its elements are what the unknown pointer in it leads to */
+    bool astray;  /* it is reached through a lost pointer, so it may be any other cell */
     uint8_t depth;
+    unsigned born; /* above each mark that is older; 0 if it is there from the start */
     unsigned epoch;
 };
 
-/* The `why` of what nothing has set. */
+/* Reasons that are told apart, by their address. */
 extern const char why_unset[];
 extern const char why_outside[];
+extern const char why_undecided[]; /* `from` has the doubt */
+extern const char why_endless[];
+extern const char why_default[]; /* `number` is a likely value, which a host may take */
 
 static inline struct value value_number(int64_t number, const struct token *from)
 {
@@ -76,21 +84,25 @@ static inline struct value value_unknown(const struct token *from, const char *w
     return (struct value){VALUE_UNKNOWN, .from = from, .why = why};
 }
 
+/* An unknown value, for the same reason as this one. `place` is blamed if that blames nothing. */
+static inline struct value value_because(struct value cause, const struct token *place)
+{
+    return value_unknown(cause.from ? cause.from : place,
+                         cause.why && cause.why != why_default ? cause.why : why_unset);
+}
+
 static inline struct value value_pointer(struct cell *cell, const struct token *from)
 {
     return (struct value){VALUE_POINTER, .cell = cell, .from = from};
-}
-
-/* The string that it points to; or NULL. */
-static inline const char *value_text(struct value value)
-{
-    return value.kind == VALUE_POINTER && value.cell->parent ? value.cell->parent->text : NULL;
 }
 
 static inline bool type_is(const struct type *type, unsigned kind)
 {
     return (type ? type->kind : TYPE_OPEN) == kind;
 }
+
+/* The string that it points to; or NULL. */
+const char *value_text(struct value value);
 
 /* All that it takes counts against the code's limit of work. */
 struct heap *heap_new(struct code *code);
@@ -100,10 +112,12 @@ void *heap_take(struct heap *heap, size_t size);
 
 struct type *heap_type(struct heap *heap, struct type type);
 const struct type *heap_array(struct heap *heap, const struct type *of, int64_t length);
+const struct type *heap_pointer(struct heap *heap, const struct type *to);
 
-/* `value` is also what its parts hold until they are set, so it is zero or unknown if it has any.
- */
+/* Its parts hold `value` too until they are set, if that is zero or unknown. */
 struct cell *heap_cell(struct heap *heap, const struct type *type, struct value value);
+/* The member of this name, or the anonymous one that holds it; or NULL. */
+const struct member *heap_find_member(struct heap *heap, const struct type *type, const char *name);
 /* These never fail: a part that cannot exist is a cell of its own, with an unknown value. */
 struct cell *heap_member(struct heap *heap, struct cell *cell, const char *name);
 struct cell *heap_nth_member(struct heap *heap, struct cell *cell, const struct member *nth);
@@ -121,10 +135,10 @@ struct value heap_convert(struct heap *heap, struct value value, const struct ty
 /* A first value, which no rollback takes away. */
 void heap_set(struct heap *heap, struct cell *cell, struct value value);
 void heap_store(struct heap *heap, struct cell *cell, struct value value);
-/* What a pointer leads to, with the rest of its array, becomes unknown unless it is constant. */
+/* All that a pointer leads to, with the rest of its array, becomes unknown unless constant. */
 void heap_forget(struct heap *heap, struct value pointer, struct value cause);
 
 size_t heap_mark(struct heap *heap);
-/* Whatever was changed since the mark becomes unknown; or is put back. */
-void heap_doubt(struct heap *heap, size_t mark, struct value cause);
+/* What was changed since the mark becomes unknown. True if any of that was known at the mark. */
+bool heap_doubt(struct heap *heap, size_t mark, struct value cause);
 void heap_roll_back(struct heap *heap, size_t mark);

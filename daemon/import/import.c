@@ -15,6 +15,7 @@
 static void read_code(struct import *import)
 {
     preprocess(import->code, import->macros, import->options);
+    machine_find_classes(import->machine);
     machine_declare_all(import->machine, import->code->platforms);
     machine_declare_all(import->machine, import->code->all);
     const struct value *fault = &import->machine->fault;

@@ -1,21 +1,20 @@
-/* The machine's state: its names, its frames and its trials. */
-#include "import/machine.h"
-
-const char why_undecided[] = "depends on an #if that the file does not decide";
-const char why_endless[] = "never ends";
-const char why_default[] = "may be set by code that power-on does not run";
+/* The machine's limits, its names and its frames. */
+#include "import/machine_parts.h"
 
 struct machine *machine_new(struct code *code)
 {
     struct machine *m = g_new0(struct machine, 1);
     m->code = code;
     m->heap = heap_new(code);
-    m->symbols = g_hash_table_new(g_str_hash, g_str_equal);
+    m->symbols = g_hash_table_new(NULL, NULL);
     m->tags = g_hash_table_new(NULL, NULL);
     m->statics = g_hash_table_new(NULL, NULL);
     m->assigned = g_hash_table_new(NULL, NULL);
     m->definitions = g_ptr_array_new();
-    m->locals = g_array_new(false, false, sizeof(struct local));
+    m->locals = g_array_new(false, false, sizeof(struct symbol));
+    m->classes = g_array_new(false, false, sizeof(struct class_part));
+    m->jumps = g_ptr_array_new();
+    m->rest = (struct token){code_word(code, "import_rest"), .kind = TOKEN_NAME};
     m->work_limit = SIZE_MAX;
     return m;
 }
@@ -29,6 +28,8 @@ void machine_free(struct machine *m)
     g_hash_table_unref(m->assigned);
     g_ptr_array_unref(m->definitions);
     g_array_unref(m->locals);
+    g_ptr_array_unref(m->jumps);
+    g_array_unref(m->classes);
     g_free(m);
 }
 
@@ -39,84 +40,69 @@ void machine_halt(struct machine *m, const struct token *token, const char *why)
     m->course = COURSE_HALT;
 }
 
-bool machine_enter(struct machine *m, const struct token *token, size_t work)
+bool machine_spend(struct machine *m, const struct token *token, size_t work)
 {
-    G_STATIC_ASSERT(MACHINE_MAX_NESTING == 1000);
     if (!code_spend(m->code, work) || m->code->work > m->work_limit)
         machine_halt(m, token, "is still running at the limit of work; does a loop never end?");
-    else if (m->depth == MACHINE_MAX_NESTING)
-        machine_halt(m, m->frame.function && m->frame.function->line ? m->frame.function : token,
-                     "nests deeper than the limit of 1000");
-    m->depth += m->course != COURSE_HALT;
     return m->course != COURSE_HALT;
 }
 
-const struct token *machine_undecided(const struct machine *m, struct span text)
+bool machine_enter(struct machine *m, const struct token *token, size_t work)
 {
-    for (const struct token *t = text.from; m->code->doubts->len > 1 && t < text.to; t++)
-        if (t->doubt && t->doubt != m->frame.doubt)
-            return t;
-    return NULL;
+    G_STATIC_ASSERT(MACHINE_MAX_NESTING == 1000);
+    if (m->depth == MACHINE_MAX_NESTING)
+        machine_halt(m, m->frame.function && m->frame.function->line ? m->frame.function : token,
+                     "nests deeper than the limit of 1000");
+    bool entered = machine_spend(m, token, work);
+    m->depth += entered;
+    return entered;
 }
 
-/* The trial that it gives holds the condition from before. */
-struct trial machine_begin_trial(struct machine *m, struct value cause)
+void machine_define(struct machine *m, struct symbol symbol)
 {
-    struct trial trial = {m->frame.condition, heap_mark(m->heap)};
-    m->frame.condition = cause;
-    return trial;
-}
-
-void machine_end_trial(struct machine *m, struct trial trial)
-{
-    heap_doubt(m->heap, trial.mark, m->frame.condition);
-    m->frame.condition = trial.cause;
-}
-
-struct value machine_condition(const struct machine *m)
-{
-    struct value cause = m->frame.condition;
-    for (int course = COURSE_BREAK; course <= COURSE_RETURN && !cause.kind; course++)
-        if (course != COURSE_RETURN || m->frame.left[course].cause.why == why_undecided)
-            cause = m->frame.left[course].cause;
-    return cause;
-}
-
-struct value machine_guard(const struct machine *m)
-{
-    return m->frame.guard.kind ? m->frame.guard : m->frame.left[COURSE_RETURN].cause;
-}
-
-struct symbol *machine_define(struct machine *m, struct symbol symbol)
-{
+    if (m->frame.function) {
+        g_array_append_val(m->locals, symbol);
+        return;
+    }
     struct symbol *known = g_hash_table_lookup(m->symbols, symbol.name->text);
-    if (known && known->name == symbol.name)
-        return known;
+    for (struct symbol *s = known; s && code_spend(m->code, 1); s = s->earlier)
+        if (s->name == symbol.name)
+            return;
     bool announced = known && known->kind == SYMBOL_VARIABLE && known->name->line && !known->cell &&
-                     span_is_empty(known->initializer);
-    struct symbol *defined = announced ? known : heap_take(m->heap, sizeof symbol);
+                     span_is_empty(known->initializer) && (known->external || !known->name->doubt);
     symbol.earlier = announced ? known->earlier : known;
+    struct symbol *defined = announced ? known : heap_take(m->heap, sizeof symbol);
     *defined = symbol;
     g_hash_table_insert(m->symbols, (char *)symbol.name->text, defined);
     if (symbol.name->line && !announced)
         g_ptr_array_add(m->definitions, defined);
-    return defined;
+}
+
+static struct symbol *free_symbol(struct machine *m, const char *name)
+{
+    struct symbol *symbol = heap_take(m->heap, sizeof *symbol);
+    symbol->cell = heap_cell(m->heap, NULL, value_unknown(NULL, why_unset));
+    symbol->cell->name = name;
+    symbol->cell->foreign = true;
+    symbol->cell->born = 0;
+    return symbol;
 }
 
 static struct symbol *undeclared(struct machine *m, const char *name)
 {
     struct symbol *symbol = NULL;
-    for (const char *end = strchr(name, '_'); end && !symbol; end = strchr(end + 1, '_')) {
+    for (const char *end = strchr(name, '_'); end && !symbol && code_spend(m->code, 32);
+         end = strchr(end + 1, '_')) {
         char any[64];
         g_snprintf(any, sizeof any, "ANY%.60s", end);
-        symbol = code_spend(m->code, 8) ? g_hash_table_lookup(m->symbols, any) : NULL;
+        symbol = g_hash_table_lookup(m->symbols, code_word(m->code, any));
+        /* DELAY_AFTER_SLPOUT and X_RDD_MADCTL are not what they end like. */
+        g_snprintf(any, sizeof any, "%.*s", (int)MIN(end - name, 60), name);
+        if (symbol && symbol->constant &&
+            name_matches(any, "*delay* *time* *wait* *_after *_rd* rd* *read* *get"))
+            symbol = NULL;
     }
-    if (!symbol || symbol->kind == SYMBOL_FREE) {
-        symbol = heap_take(m->heap, sizeof *symbol);
-        symbol->cell = heap_cell(m->heap, NULL, value_unknown(NULL, why_unset));
-        symbol->cell->name = name;
-        symbol->cell->foreign = true;
-    }
+    symbol = symbol && symbol->kind != SYMBOL_FREE ? symbol : free_symbol(m, name);
     g_hash_table_insert(m->symbols, (char *)name, symbol);
     return symbol;
 }
@@ -132,81 +118,112 @@ struct symbol *machine_symbol(struct machine *m, const char *name, const struct 
     while (is_the_files(symbol) && symbol->name > use && symbol->earlier &&
            (is_the_files(symbol->earlier) || !use->line) && code_spend(m->code, 1))
         symbol = symbol->earlier;
-    return symbol ? symbol : undeclared(m, name);
+    if (!is_the_files(symbol) || !use->line)
+        return symbol ? symbol : undeclared(m, name);
+    symbol = machine_in_class(m, symbol, use);
+    return symbol ? symbol : free_symbol(m, name);
+}
+
+struct symbol *machine_local_symbol(struct machine *m, const char *name, bool tag)
+{
+    code_spend(m->code, (m->locals->len - m->frame.locals) / 8);
+    for (guint i = m->locals->len; i-- > m->frame.locals;) {
+        struct symbol *local = &g_array_index(m->locals, struct symbol, i);
+        if (local->name->text == name && (local->kind == SYMBOL_TAG) == tag)
+            return local;
+    }
+    return NULL;
 }
 
 struct cell *machine_local(struct machine *m, const char *name)
 {
-    code_spend(m->code, (m->locals->len - m->frame.locals) / 8);
-    for (guint i = m->locals->len; i-- > m->frame.locals;)
-        if (g_array_index(m->locals, struct local, i).name == name)
-            return g_array_index(m->locals, struct local, i).cell;
-    return NULL;
+    const struct symbol *local = machine_local_symbol(m, name, false);
+    return local ? local->cell : NULL;
+}
+
+struct symbol *machine_find(struct machine *m, const struct token *name)
+{
+    struct symbol *local = machine_local_symbol(m, name->text, false);
+    return local ? local : machine_symbol(m, name->text, name);
 }
 
 static void make_global(struct machine *m, struct symbol *symbol)
 {
     struct frame outer = m->frame;
-    m->frame = (struct frame){.locals = m->locals->len, .doubt = symbol->name->doubt};
-    m->frame.condition = outer.condition;
-    machine_initialize(m, &symbol->cell, symbol);
+    m->frame = (struct frame){.locals = m->locals->len,
+                              .jumps = m->jumps->len,
+                              .doubt = symbol->name->doubt,
+                              .condition = outer.condition};
+    struct cell *cell = symbol->cell = machine_make(m, symbol, true);
+    machine_initialize(m, cell, symbol->initializer);
     m->frame = outer;
-    struct cell *cell = symbol->cell;
     bool number = cell->value.kind == VALUE_NUMBER && !cell->members && !cell->elements &&
                   (type_is(cell->type, TYPE_INTEGER) || type_is(cell->type, TYPE_OPEN));
-    if (number && symbol->name->line && g_hash_table_contains(m->assigned, cell->name))
+    if (number && symbol->name->line && !symbol->constant &&
+        g_hash_table_contains(m->assigned, cell->name))
         cell->value =
             (struct value){VALUE_UNKNOWN, .number = cell->value.number, .why = why_default};
-    if (m->course == COURSE_HALT)
-        heap_set(m->heap, cell, m->fault);
 }
 
 struct operand machine_operand(struct machine *m, struct symbol *symbol)
 {
     if (symbol->kind == SYMBOL_FUNCTION)
         return (struct operand){{VALUE_FUNCTION, .from = symbol->name}, .name = symbol->name};
+    if (symbol->kind == SYMBOL_TYPE)
+        return plain(value_unknown(symbol->name, "is a type"));
     if (!symbol->cell)
         make_global(m, symbol);
     return (struct operand){.place = symbol->cell, .name = symbol->name};
 }
 
-const struct token *machine_body(const struct token *name)
+/* `may_default`: the caller is in the file, so an argument that it leaves out is the default. */
+static void bind_parameters(struct machine *m, struct span list, const struct operand *arguments,
+                            int count, bool may_default)
 {
-    if (name->kind != TOKEN_NAME || !token_opens(name + 1, '('))
-        return NULL;
-    const struct token *t = token_skip(name + 1);
-    while (token_is(t, "const") || token_is(t, "override") || token_is(t, "noexcept"))
-        t++;
-    return token_is(t, "{") && !name_matches(name->text, "if for while switch return sizeof")
-               ? t
-               : NULL;
+    for (int i = 0; !span_is_empty(list) && !m->course; i++) {
+        struct span text = span_take_item(&list);
+        struct symbol local = {SYMBOL_VARIABLE, .external = true};
+        if (token_is(text.from, ".")) {
+            local.name = &m->rest;
+            local.type = heap_array(m->heap, machine_integer(8, true), MAX(count - i, 0));
+            local.cell = machine_make(m, &local, false);
+            for (int k = i; k < count; k++)
+                heap_set(m->heap, heap_element(m->heap, local.cell, k - i), arguments[k].value);
+            machine_define(m, local);
+            return;
+        }
+        const struct type *base = machine_specifiers(m, &text).type;
+        local.type = machine_declarator(m, &text, base, &local.name);
+        if (!local.name)
+            continue;
+        if (type_is(local.type, TYPE_ARRAY))
+            local.type = heap_pointer(m->heap, local.type->of);
+        bool by_reference = i < count && token_is(local.name - 1, "&") && arguments[i].place;
+        local.cell = by_reference ? arguments[i].place : machine_make(m, &local, false);
+        if (i < count && !by_reference)
+            heap_set(m->heap, local.cell, arguments[i].value);
+        else if (i >= count && may_default && take(&text, "="))
+            machine_initialize(m, local.cell, text);
+        machine_define(m, local);
+    }
 }
 
-static void bind_parameters(struct machine *m, struct span list, const struct operand *arguments,
-                            int count)
+/* What the function at hand gives, once its body has run. */
+static struct value returned(struct machine *m, const struct type *type)
 {
-    for (int i = 0; !span_is_empty(list) && m->course != COURSE_HALT; i++) {
-        struct span parameter = span_take_item(&list);
-        bool rest = token_is(parameter.from, ".");
-        const struct token *name = NULL;
-        const struct type *type = machine_type(m, &parameter, &name);
-        if (type_is(type, TYPE_ARRAY))
-            type = heap_type(m->heap, (struct type){TYPE_POINTER, 8, .of = type->of});
-        if (rest)
-            type = heap_array(m->heap, machine_integer(8, true), MAX(count - i, 0));
-        struct local local = {name ? name->text : NULL,
-                              heap_cell(m->heap, type, value_unknown(NULL, why_unset))};
-        if (rest)
-            local.name = g_string_chunk_insert_const(m->code->texts, "import_rest");
-        local.cell->name = local.name;
-        for (int k = i; rest && k < count; k++)
-            heap_set(m->heap, heap_element(m->heap, local.cell, k - i), arguments[k].value);
-        if (name && i < count && token_is(name - 1, "&") && arguments[i].place)
-            local.cell = arguments[i].place;
-        else if (!rest && i < count)
-            heap_set(m->heap, local.cell, arguments[i].value);
-        g_array_append_val(m->locals, local);
+    if (m->course == COURSE_GOTO)
+        machine_halt(m, m->result.from, "is a label that cannot be jumped to");
+    if (m->jumps->len > m->frame.jumps)
+        machine_halt(m, m->jumps->pdata[m->frame.jumps],
+                     "is jumped back to, or into a block, if the running program so decides");
+    struct value result = m->course == COURSE_RETURN ? m->result : (struct value){0};
+    struct trial left = m->frame.left[COURSE_RETURN];
+    if (left.cause.kind) {
+        heap_doubt(m->heap, left.mark, left.cause);
+        result = value_because(left.cause, NULL);
+        result.lost = type_is(type, TYPE_POINTER);
     }
+    return result.kind ? heap_convert(m->heap, result, type) : result;
 }
 
 struct value machine_run(struct machine *m, struct value function, const struct operand *arguments,
@@ -216,26 +233,20 @@ struct value machine_run(struct machine *m, struct value function, const struct 
     const struct token *brace = machine_body(name);
     if (!brace->reach)
         machine_halt(m, name, "is not closed; is the file cut short?");
+    if (function.why)
+        machine_halt(m, name, function.why);
     if (m->course || !machine_enter(m, name, 16 + name[1].reach))
         return value_unknown(name, why_unset);
     struct frame outer = m->frame;
-    m->frame =
-        (struct frame){name, m->locals->len, name->doubt, machine_condition(m), machine_guard(m)};
-    bind_parameters(m, token_inside(name + 1), arguments, count);
+    m->frame = (struct frame){name,        m->locals->len,       m->jumps->len,
+                              name->doubt, machine_condition(m), machine_guard(m)};
+    bind_parameters(m, token_inside(name + 1), arguments, count,
+                    outer.function && outer.function->line);
     machine_block(m, token_inside(brace));
-
-    if (m->course == COURSE_GOTO)
-        machine_halt(m, m->result.from, "is a label that cannot be jumped to");
-    struct value result = m->course == COURSE_RETURN ? m->result : (struct value){0};
-    const struct symbol *symbol = machine_symbol(m, name->text, name);
-    if (result.kind && type_is(symbol->type, TYPE_FUNCTION))
-        result = heap_convert(m->heap, result, symbol->type->of);
-    for (int course = COURSE_GOTO; course <= COURSE_RETURN; course++) {
-        struct trial left = m->frame.left[course];
-        if (left.cause.kind)
-            heap_doubt(m->heap, left.mark, result = left.cause);
-    }
+    const struct type *type = machine_symbol(m, name->text, name)->type;
+    struct value result = returned(m, type_is(type, TYPE_FUNCTION) ? type->of : NULL);
     g_array_set_size(m->locals, m->frame.locals);
+    g_ptr_array_set_size(m->jumps, (int)m->frame.jumps);
     m->frame = outer;
     m->course = m->course == COURSE_HALT ? COURSE_HALT : COURSE_ON;
     m->depth--;

@@ -1,5 +1,5 @@
 /* Initializers, with designators and with braces left out. */
-#include "import/machine.h"
+#include "import/machine_parts.h"
 
 /* Each takes items off the front of `list`, and gives what spoils the items after them, if any. */
 static struct value fill_item(struct machine *m, struct cell *cell, struct span *list);
@@ -14,69 +14,91 @@ static bool is_designator(const struct token *t)
     return token_opens(t, '[') || (token_is(t, ".") && t[1].kind == TOKEN_NAME);
 }
 
+/* The part that the next item is for. */
 struct cursor {
     int64_t index;
     const struct member *member;
 };
 
-/* Follows ".a[2].b =", and leaves the cursor at the first of these. */
+/*
+ * Takes ".name" or "[index]", and moves the cursor there. For a member of an anonymous struct, it
+ * takes nothing and gives that struct. NULL if the index is not known.
+ */
 static struct cell *designated(struct machine *m, struct cell *cell, struct span *list,
                                struct cursor *cursor)
 {
-    struct cursor inner;
-    for (; list->from < list->to && is_designator(list->from) && cell; cursor = &inner) {
-        const struct token *t = list->from;
-        if (token_is(t, ".")) {
-            cursor->member = cell->type ? cell->type->members : NULL;
-            while (cursor->member && cursor->member->name != t[1].text && code_spend(m->code, 1))
-                cursor->member = cursor->member->next;
-            cell = heap_member(m->heap, cell, t[1].text);
-        } else {
-            struct value index = machine_evaluate(m, token_inside(t)).value;
-            cursor->index = CLAMP(index.number, -1, INT32_MAX);
-            cell = index.kind == VALUE_NUMBER ? heap_element(m->heap, cell, index.number) : NULL;
-        }
-        list->from = token_is(t, ".") ? MIN(t + 2, list->to) : token_skip(t);
+    const struct token *t = list->from;
+    if (token_is(t, "[")) {
+        struct value index = machine_evaluate(m, token_inside(t)).value;
+        list->from = token_skip(t);
+        cursor->index = index.number;
+        bool fits =
+            index.kind == VALUE_NUMBER && !index.why && (uint64_t)index.number < CODE_MAX_TOKENS;
+        return fits ? heap_element(m->heap, cell, index.number) : NULL;
     }
-    list->from += list->from < list->to && token_is(list->from, "=");
-    return cell;
+    cursor->member = heap_find_member(m->heap, cell->type, t[1].text);
+    if (cursor->member && !cursor->member->name)
+        return heap_nth_member(m->heap, cell, cursor->member);
+    list->from = MIN(t + 2, list->to);
+    return heap_member(m->heap, cell, t[1].text);
 }
 
-static struct value fill(struct machine *m, struct cell *cell, struct span *list, bool braced)
+/* How the items for a struct or an array begin. Without braces, they end when it is full. */
+enum opening { OPENED_BY_BRACE, OPENED_BY_DESIGNATOR, OPENED_BY_ITEM };
+
+static struct value fill(struct machine *m, struct cell *cell, struct span *list,
+                         enum opening opening);
+
+static struct value fill_designated(struct machine *m, struct cell *cell, struct span *list,
+                                    struct cursor *cursor)
+{
+    const struct token *t = list->from;
+    struct cell *part = designated(m, cell, list, cursor);
+    if (!part)
+        return value_because(machine_unrun(m, token_inside(t)).value, t + 1);
+    if (!machine_enter(m, t, 1))
+        return m->fault;
+    struct value spoiler = !take(list, "=") && is_designator(list->from)
+                               ? fill(m, part, list, OPENED_BY_DESIGNATOR)
+                               : fill_item(m, part, list);
+    m->depth--;
+    /* The next item's place is certain if it says it. */
+    return span_is_empty(*list) || is_designator(list->from) ? (struct value){0} : spoiler;
+}
+
+static struct value fill(struct machine *m, struct cell *cell, struct span *list,
+                         enum opening opening)
 {
     const struct type *type = cell->type;
+    const struct token *first = list->from;
     bool by_member = type_is(type, TYPE_STRUCT) && type->body;
     struct cursor cursor = {0, by_member ? type->members : NULL};
     struct value spoiler = {0};
     while (!span_is_empty(*list) && !spoiler.kind && !m->course) {
         const struct token *t = list->from;
-        bool full =
-            by_member ? !cursor.member : type_is(type, TYPE_ARRAY) && cursor.index == type->length;
-        if (!braced && (full || is_designator(t)))
+        bool full = by_member ? !cursor.member
+                              : type_is(type, TYPE_ARRAY) && type->length >= 0 &&
+                                    cursor.index >= type->length;
+        bool own = opening == OPENED_BY_BRACE || (opening == OPENED_BY_DESIGNATOR && t == first);
+        if (!own && (full || is_designator(t)))
             break;
         if (is_designator(t)) {
-            struct cell *part = designated(m, cell, list, &cursor);
-            if (!part)
-                return value_unknown(t + 1, why_unset);
-            if (machine_undecided(m, (struct span){t, t + 1}))
-                span_take_item(list), heap_set(m->heap, part, value_unknown(t, why_undecided));
-            else
-                fill_item(m, part, list);
+            spoiler = fill_designated(m, cell, list, &cursor);
         } else if (full) {
             return value_unknown(t, "is one item more than its array or struct has room for");
         } else if (by_member) {
             spoiler = fill_item(m, heap_nth_member(m->heap, cell, cursor.member), list);
+        } else if (!type_is(type, TYPE_ARRAY) && t == first && token_is(t, "0") &&
+                   t + 1 == list->to) {
+            break;
         } else {
             /* Without a declaration, the items can be told only by their places. */
-            if (!type_is(type, TYPE_ARRAY) &&
-                !(token_is(t, "0") && list->to - t == 1 && !cursor.index))
+            if (!type_is(type, TYPE_ARRAY))
                 cell->value =
                     value_unknown(t, "is part of a struct that the file does not declare");
-            else if (!type_is(type, TYPE_ARRAY))
-                break;
             spoiler = fill_item(m, heap_element(m->heap, cell, cursor.index), list);
         }
-        cursor.index++;
+        cursor.index += !spoiler.kind;
         cursor.member = cursor.member && !type->is_union ? cursor.member->next : NULL;
     }
     return spoiler;
@@ -85,48 +107,74 @@ static struct value fill(struct machine *m, struct cell *cell, struct span *list
 static void copy_string(struct machine *m, struct cell *to, struct cell *string)
 {
     heap_set(m->heap, to, string->value);
-    for (int64_t i = 0; i < string->type->length && !code_failed(m->code); i++)
+    for (int64_t i = 0; i < string->type->length && code_spend(m->code, 1); i++)
         heap_set(m->heap, heap_element(m->heap, to, i),
                  heap_load(m->heap, heap_element(m->heap, string, i)));
+}
+
+static bool takes_string(const struct type *type, const struct token *t)
+{
+    return type_is(type, TYPE_ARRAY) && type->of && type->of->size == 1 && t->text[0] == '"';
+}
+
+static void fill_braces(struct machine *m, struct cell *cell, const struct token *brace)
+{
+    struct span inside = token_inside(brace);
+    bool one = type_is(cell->type, TYPE_INTEGER) || type_is(cell->type, TYPE_POINTER) ||
+               (takes_string(cell->type, inside.from) && !token_opens(inside.from + 1, '['));
+    heap_set(m->heap, cell, value_number(0, brace));
+    struct value spoiler = one && !span_is_empty(inside) ? fill_item(m, cell, &inside)
+                                                         : fill(m, cell, &inside, OPENED_BY_BRACE);
+    if (spoiler.kind)
+        heap_set(m->heap, cell, value_because(spoiler, brace));
+}
+
+/* Whether the item is for the cell's first part, with the braces around that left out. */
+static bool is_for_part(struct machine *m, const struct cell *cell, struct span item)
+{
+    if (!is_aggregate(cell->type) || cell->type->kind == TYPE_ARRAY)
+        return is_aggregate(cell->type);
+    struct value value = machine_unrun(m, item).value;
+    return value.kind == VALUE_UNKNOWN
+               ? type_is(value.type, TYPE_INTEGER) || type_is(value.type, TYPE_POINTER)
+               : value.kind != VALUE_OBJECT;
 }
 
 static struct value fill_from(struct machine *m, struct cell *cell, struct span *list)
 {
     struct span before = *list;
     struct span item = span_take_item(list);
+    code_spend(m->code, (item.to - item.from) / 64);
     bool braced = token_opens(item.from, '{') && token_skip(item.from) == item.to;
     const struct token *undecided =
         machine_undecided(m, (struct span){item.from, braced ? item.from + 1 : item.to});
+    if (undecided && !braced)
+        machine_evaluate(m, item); /* for the calls in it */
     if (undecided)
         return value_unknown(undecided, why_undecided);
     if (braced) {
-        struct span inside = token_inside(item.from);
-        bool scalar = type_is(cell->type, TYPE_INTEGER) || type_is(cell->type, TYPE_POINTER);
-        heap_set(m->heap, cell, value_number(0, item.from));
-        struct value spoiler = scalar && !span_is_empty(inside) ? fill_item(m, cell, &inside)
-                                                                : fill(m, cell, &inside, true);
-        if (spoiler.kind)
-            heap_set(m->heap, cell, spoiler);
+        fill_braces(m, cell, item.from);
         return (struct value){0};
     }
-    bool of_bytes = type_is(cell->type, TYPE_ARRAY) && cell->type->of && cell->type->of->size == 1;
-    if (of_bytes && item.from->text[0] == '"') {
+    if (takes_string(cell->type, item.from) && item.to[-1].kind == TOKEN_STRING) {
         copy_string(m, cell, machine_string(m, &item));
-        return (struct value){0};
+        return span_is_empty(item) ? (struct value){0}
+                                   : value_unknown(item.from, "is not understood");
     }
-    struct value value = {0};
-    if (!type_is(cell->type, TYPE_ARRAY)) {
-        m->frame.broken = NULL;
-        value = machine_expression(m, item);
-        if (g_steal_pointer(&m->frame.broken))
-            return value.kind == VALUE_UNKNOWN ? value
-                                               : value_unknown(item.from, "is not understood");
-    }
-    if (is_aggregate(cell->type) && value.kind != VALUE_OBJECT && value.kind != VALUE_UNKNOWN) {
+    if (is_for_part(m, cell, item)) {
         *list = before;
-        struct value spoiler = fill(m, cell, list, false);
+        struct value spoiler = fill(m, cell, list, OPENED_BY_ITEM);
         return list->from > before.from ? spoiler : value_unknown(item.from, "has no place");
     }
+    const struct token *outer = g_steal_pointer(&m->frame.broken);
+    struct value value = machine_expression(m, item);
+    bool broken = m->frame.broken;
+    m->frame.broken = outer;
+    if (broken && value.kind != VALUE_UNKNOWN)
+        return value_unknown(item.from, "is not understood");
+    /* What is unknown may be the whole struct, or its first member. */
+    if (broken || (is_aggregate(cell->type) && value.kind != VALUE_OBJECT))
+        return value_because(value, item.from);
     /* A byte such as 0x100 is a slip, and must not become 00 without a word. */
     value.as_written |= item.to - item.from == 1 && item.from->kind == TOKEN_NUMBER &&
                         value.number > UINT8_MAX && cell->type && cell->type->size == 1;
@@ -140,22 +188,30 @@ static struct value fill_item(struct machine *m, struct cell *cell, struct span 
         return m->fault;
     struct value spoiler = fill_from(m, cell, list);
     if (spoiler.kind)
-        heap_set(m->heap, cell, value_unknown(spoiler.from, spoiler.why));
+        heap_set(m->heap, cell, value_because(spoiler, NULL));
     m->depth--;
     return spoiler;
 }
 
-void machine_initialize(struct machine *m, struct cell **made, const struct symbol *symbol)
+struct cell *machine_make(struct machine *m, const struct symbol *symbol, bool lasts)
 {
-    struct span list = symbol->initializer;
-    struct cell *cell = *made = heap_cell(m->heap, symbol->type,
-                                          symbol->external ? value_unknown(NULL, why_unset)
-                                                           : value_number(0, symbol->name));
+    struct value first =
+        symbol->external ? value_unknown(NULL, why_unset) : value_number(0, symbol->name);
+    struct cell *cell = heap_cell(m->heap, symbol->type, first);
     cell->name = symbol->name->text;
     cell->constant = symbol->constant;
-    if (span_is_empty(list))
+    cell->born = lasts ? 0 : cell->born;
+    return cell;
+}
+
+void machine_initialize(struct machine *m, struct cell *cell, struct span initializer)
+{
+    const struct token *first = initializer.from;
+    if (span_is_empty(initializer))
         return;
-    fill_item(m, cell, &list);
+    fill_item(m, cell, &initializer);
+    if (m->course)
+        heap_set(m->heap, cell, value_unknown(first, "could not be read to its end"));
     if (type_is(cell->type, TYPE_ARRAY) && cell->type->length == -1 &&
         cell->value.kind == VALUE_NUMBER)
         cell->type = heap_array(m->heap, cell->type->of, cell->elements ? cell->elements->len : 0);

@@ -1,21 +1,36 @@
 /* Literals and arithmetic. */
-#include "import/machine.h"
+#include "import/machine_parts.h"
 
 #include <errno.h>
 
 const struct type *machine_integer(int bytes, bool is_signed)
 {
+#define INTEGER(bytes, is_signed)                                                                  \
+    {                                                                                              \
+        TYPE_INTEGER, bytes, 0, bytes, 8 * (bytes), is_signed                                      \
+    }
     static const struct type types[2][4] = {
-        {{TYPE_INTEGER, 1, 0, 8},
-         {TYPE_INTEGER, 2, 0, 16},
-         {TYPE_INTEGER, 4, 0, 32},
-         {TYPE_INTEGER, 8, 0, 64}},
-        {{TYPE_INTEGER, 1, 0, 8, true},
-         {TYPE_INTEGER, 2, 0, 16, true},
-         {TYPE_INTEGER, 4, 0, 32, true},
-         {TYPE_INTEGER, 8, 0, 64, true}},
+        {INTEGER(1, false), INTEGER(2, false), INTEGER(4, false), INTEGER(8, false)},
+        {INTEGER(1, true), INTEGER(2, true), INTEGER(4, true), INTEGER(8, true)},
     };
     return &types[is_signed][__builtin_ctz(bytes)];
+}
+
+static const struct type *promoted(const struct type *type)
+{
+    if (!type_is(type, TYPE_INTEGER))
+        return NULL;
+    return machine_integer(type->bits > 32 ? 8 : 4, type->is_signed || type->bits < 32);
+}
+
+const struct type *machine_common_type(const struct type *a, const struct type *b)
+{
+    a = promoted(a);
+    b = promoted(b);
+    /* A type that is not declared may be wider than int. */
+    if (!a || !b)
+        return a == machine_integer(4, true) || b == machine_integer(4, true) ? NULL : a ? a : b;
+    return a->bits > b->bits || (a->bits == b->bits && !a->is_signed) ? a : b;
 }
 
 /* A number such as 011 is decimal, as makers' scripts mean it, and is marked as doubtful. */
@@ -31,15 +46,19 @@ struct value machine_literal(const struct token *token)
         return value_unknown(token, "is too large");
     char *end = NULL;
     errno = 0;
-    struct value value = value_number(g_ascii_strtoll(digits, &end, base), token);
+    uint64_t number = g_ascii_strtoull(digits, &end, base);
+    struct value value = value_number((int64_t)number, token);
     if (end == digits || end[strspn(end, "uUlL")] || strpbrk(digits, "xX"))
         return value_unknown(token, "is not a whole number");
-    if (errno)
+    if (errno || (base == 10 && number > INT64_MAX && !strpbrk(end, "uU")))
         return value_unknown(token, "is too large");
     if (base == 10 && digits[0] == '0' && value.number > 7 && !strpbrk(digits, "89"))
         value.why = "could be octal, decimal or hex; write it without its leading zero";
-    bool wide = strpbrk(end, "lL") || value.number > (base == 10 ? INT32_MAX : UINT32_MAX);
-    value.type = machine_integer(wide ? 8 : 4, !strpbrk(end, "uU") && value.number <= INT32_MAX);
+    bool is_unsigned = strpbrk(end, "uU");
+    bool wide =
+        strpbrk(end, "lL") || number > (base == 10 && !is_unsigned ? INT32_MAX : UINT32_MAX);
+    value.type =
+        machine_integer(wide ? 8 : 4, !is_unsigned && number <= (wide ? INT64_MAX : INT32_MAX));
     return value;
 }
 
@@ -82,7 +101,7 @@ enum truth machine_truth(struct value value)
     return value.kind == VALUE_POINTER || value.kind == VALUE_FUNCTION ? TRUTH_YES : TRUTH_UNKNOWN;
 }
 
-enum { EQUALITY = 4, ORDER = 5 };
+enum { EQUALITY = 4, ORDER, SHIFT, SUM };
 
 int machine_precedence(const struct token *token)
 {
@@ -96,84 +115,143 @@ int machine_precedence(const struct token *token)
     return 0;
 }
 
-/* False if C gives it no result. */
-static bool calculate(const char *sign, int64_t a, int64_t b, int64_t *result)
+static bool compare(const char *sign, int order)
 {
-    if (sign[0] == sign[1] && sign[0] != '=') {
-        *result = sign[0] == '<' ? (int64_t)((uint64_t)a << (b & 63)) : a >> (b & 63);
-        return b >= 0 && b < 64;
-    }
+    return order ? sign[0] == '!' || sign[0] == (order < 0 ? '<' : '>')
+                 : sign[1] == '=' && sign[0] != '!';
+}
+
+/* In 64 bits. False if C gives it no result. */
+static bool calculate(const char *sign, int64_t a, int64_t b, bool is_signed, int64_t *result)
+{
+    uint64_t x = a;
+    uint64_t y = b;
     switch (sign[0]) {
+    case '<':
+    case '>':
+        *result = sign[0] == '<' ? (int64_t)(x << (y & 63))
+                  : is_signed    ? a >> (y & 63)
+                                 : (int64_t)(x >> (y & 63));
+        return y < 64;
     case '+':
-        return !__builtin_add_overflow(a, b, result);
+        return !__builtin_add_overflow(a, b, result) || !is_signed;
     case '-':
-        return !__builtin_sub_overflow(a, b, result);
+        return !__builtin_sub_overflow(a, b, result) || !is_signed;
     case '*':
-        return !__builtin_mul_overflow(a, b, result);
+        return !__builtin_mul_overflow(a, b, result) || !is_signed;
     case '/':
     case '%':
-        if (b == 0 || (a == INT64_MIN && b == -1))
+        if (b == 0 || (is_signed && a == INT64_MIN && b == -1))
             return false;
-        *result = sign[0] == '/' ? a / b : a % b;
-        return true;
-    case '&':
-    case '|':
-    case '^':
-        *result = sign[0] == '&' ? a & b : sign[0] == '|' ? a | b : a ^ b;
+        *result = is_signed ? a / b : (int64_t)(x / y);
+        *result = sign[0] == '/' ? *result : (int64_t)(x - y * *result);
         return true;
     default:
-        *result = a == b ? sign[1] == '=' && sign[0] != '!'
-                         : sign[0] == '!' || sign[0] == (a < b ? '<' : '>');
+        *result = sign[0] == '&' ? a & b : sign[0] == '|' ? a | b : a ^ b;
         return true;
     }
+}
+
+static struct value move_pointer(struct machine *m, const struct token *sign, struct value pointer,
+                                 struct value by)
+{
+    /* A driver's void * and addresses move by bytes. A platform's move by elements. */
+    bool by_bytes = sign->line && pointer.type && !pointer.type->of && pointer.cell &&
+                    pointer.cell->type && pointer.cell->type->size != 1;
+    int64_t offset = 0;
+    if (pointer.kind == VALUE_POINTER && by.kind == VALUE_NUMBER && !by.why && !by_bytes &&
+        calculate(sign->text, pointer.number, by.number, true, &offset) &&
+        offset == (int32_t)offset) {
+        pointer.number = offset;
+        return pointer;
+    }
+    by = by.why ? by : value_unknown(NULL, why_outside);
+    return value_pointer(heap_target(m->heap, pointer, by), pointer.from);
+}
+
+/* Where in its array it points, in bytes if its own type tells. */
+static struct value position(struct value pointer, const struct token *sign)
+{
+    const struct type *seen = pointer.type ? pointer.type->of : NULL;
+    const struct type *real = pointer.cell->type;
+    return seen && real && seen->size != real->size
+               ? value_unknown(sign, "has no defined result")
+               : value_number(pointer.cell->index + pointer.number, sign);
+}
+
+static bool is_somewhere(struct value value)
+{
+    return value.kind == VALUE_POINTER && value.cell->index < 0 && value.cell->alias;
 }
 
 static struct value with_pointers(struct machine *m, const struct token *sign, struct value a,
                                   struct value b)
 {
-    bool adds = token_is(sign, "+");
-    if (a.kind != VALUE_POINTER && b.kind == VALUE_POINTER && adds)
-        return with_pointers(m, sign, b, a);
-    if (a.kind == VALUE_POINTER && b.kind <= VALUE_NUMBER && (adds || token_is(sign, "-"))) {
-        if (b.kind != VALUE_NUMBER || !calculate(sign->text, a.number, b.number, &a.number) ||
-            a.number > INT32_MAX || a.number < INT32_MIN)
-            a = value_pointer(heap_target(m->heap, a, value_unknown(b.from, b.why)), a.from);
-        return a;
+    if (a.kind != VALUE_POINTER && b.kind == VALUE_POINTER && token_is(sign, "+"))
+        return move_pointer(m, sign, b, a);
+    bool filled = a.kind == VALUE_UNKNOWN && a.cell && a.cell->elements;
+    if ((a.kind == VALUE_POINTER || filled) && machine_precedence(sign) == SUM &&
+        (b.kind == VALUE_NUMBER || (b.kind == VALUE_UNKNOWN && !type_is(b.type, TYPE_POINTER))))
+        return move_pointer(m, sign, a, b);
+    if (a.kind == VALUE_UNKNOWN || b.kind == VALUE_UNKNOWN) {
+        struct value result = value_because(a.kind == VALUE_UNKNOWN ? a : b, NULL);
+        result.lost = (a.lost || b.lost) && machine_precedence(sign) == SUM;
+        return result;
     }
-    if (a.kind == VALUE_UNKNOWN || b.kind == VALUE_UNKNOWN)
-        return a.kind == VALUE_UNKNOWN ? value_unknown(a.from, a.why)
-                                       : value_unknown(b.from, b.why);
-    bool related = a.kind == VALUE_POINTER && b.kind == VALUE_POINTER &&
-                   (a.cell == b.cell ||
-                    (a.cell->index >= 0 && b.cell->index >= 0 && a.cell->parent == b.cell->parent));
-    if (related)
-        return machine_calculate(m, sign, value_number(a.cell->index + a.number, sign),
-                                 value_number(b.cell->index + b.number, sign));
-    bool same = a.kind == VALUE_FUNCTION && b.kind == VALUE_FUNCTION && a.from == b.from;
-    return machine_precedence(sign) == EQUALITY ? value_number(same == token_is(sign, "=="), sign)
-                                                : value_unknown(sign, "has no defined result");
+    bool pointers = a.kind == VALUE_POINTER && b.kind == VALUE_POINTER;
+    if (pointers && (a.cell == b.cell || (a.cell->index >= 0 && b.cell->index >= 0 &&
+                                          a.cell->parent == b.cell->parent)))
+        return machine_calculate(m, sign, position(a, sign), position(b, sign));
+    /* A struct and its first member have one address. */
+    bool near = pointers && (is_somewhere(a) || is_somewhere(b) || a.cell == b.cell->parent ||
+                             b.cell == a.cell->parent);
+    if (machine_precedence(sign) != EQUALITY || near || a.kind == VALUE_OBJECT ||
+        b.kind == VALUE_OBJECT)
+        return value_unknown(sign->line ? sign : a.from, "has no defined result");
+    if (a.kind == VALUE_FUNCTION && b.kind == VALUE_FUNCTION)
+        return value_number(compare(sign->text, a.from != b.from), sign);
+    return value_number(compare(sign->text, 1), sign);
 }
 
-/* Only unsigned int wraps. All else is worked out in 64 bits, and cut when it is stored. */
+/* Whether it makes sense with a size that only stands for the real one. */
+static bool allows_rough(const struct token *sign, struct value a, struct value b)
+{
+    if (IS(sign, "/", "%"))
+        return a.rough && b.rough && b.number > 0 && a.number % b.number == 0;
+    return IS(sign, "+", "*") || (token_is(sign, "-") && !b.rough) ||
+           (token_is(sign, "==") && !sign->line);
+}
+
+/* Without a host, as in an #if or a device tree, signed numbers have 64 bits. */
 struct value machine_calculate(struct machine *m, const struct token *sign, struct value a,
                                struct value b)
 {
-    if (a.kind != VALUE_NUMBER || b.kind != VALUE_NUMBER)
-        return with_pointers(m, sign, a, b);
-    if (a.why || b.why)
-        return a.why ? value_unknown(a.from, a.why) : value_unknown(b.from, b.why);
     int precedence = machine_precedence(sign);
-    const struct type *unsigned_int = machine_integer(4, false);
-    const struct type *other = precedence == ORDER + 1 ? a.type : b.type;
-    bool wide = (a.type && a.type->size == 8) || (other && other->size == 8);
-    bool wraps = !wide && (a.type == unsigned_int || other == unsigned_int);
+    bool compares = precedence == EQUALITY || precedence == ORDER;
+    const struct type *type = machine_common_type(a.type, precedence == SHIFT ? a.type : b.type);
+    bool is_signed = !type || type->is_signed;
     struct value result = value_number(0, a.from);
-    if (!calculate(sign->text, wraps ? (uint32_t)a.number : a.number,
-                   wraps ? (uint32_t)b.number : b.number, &result.number) &&
-        !(wraps && token_is(sign, "*")))
-        return value_unknown(sign, "has no defined result");
-    if (precedence == EQUALITY || precedence == ORDER)
-        return result;
-    return wraps || wide ? heap_convert(m->heap, result, machine_integer(wide ? 8 : 4, wide))
-                         : result;
+    if (a.kind != VALUE_NUMBER || b.kind != VALUE_NUMBER) {
+        result = with_pointers(m, sign, a, b);
+        if (result.kind != VALUE_UNKNOWN || type_is(a.type, TYPE_POINTER))
+            return result;
+    } else if (a.why || b.why) {
+        result = value_because(a.why ? a : b, NULL);
+    } else if ((a.rough || b.rough) && !allows_rough(sign, a, b)) {
+        result = value_unknown(a.rough ? a.from : b.from, "has a size that is not known");
+    } else {
+        int64_t x = is_signed || type->bits == 64 ? a.number : (uint32_t)a.number;
+        int64_t y = is_signed || type->bits == 64 ? b.number : (uint32_t)b.number;
+        if (compares)
+            result.number =
+                compare(sign->text, x == y                                            ? 0
+                                    : (is_signed ? x < y : (uint64_t)x < (uint64_t)y) ? -1
+                                                                                      : 1);
+        else if (!calculate(sign->text, x, y, is_signed, &result.number))
+            result = value_unknown(sign->line ? sign : a.from, "has no defined result");
+        result.rough = (a.rough || b.rough) && IS(sign, "+", "-", "*");
+    }
+    if (compares)
+        type = machine_integer(4, true);
+    return is_signed && !m->host ? result : heap_convert(m->heap, result, type);
 }

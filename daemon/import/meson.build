@@ -1,8 +1,10 @@
 import_sources = files(
   'import.c', 'table.c',
   'code.c', 'macros.c', 'patch.c', 'preprocessor.c', 'token.c',
-  'constant.c', 'machine.c', 'machine_declaration.c', 'machine_expression.c',
-  'machine_initializer.c', 'machine_number.c', 'machine_statement.c', 'heap.c',
+  'constant.c', 'heap.c', 'heap_pointer.c',
+  'machine.c', 'machine_class.c', 'machine_declaration.c', 'machine_expression.c',
+  'machine_extent.c', 'machine_initializer.c', 'machine_number.c', 'machine_operand.c',
+  'machine_statement.c', 'machine_trial.c', 'machine_type.c',
   'follow.c', 'follow_builtin.c', 'follow_demo.c', 'follow_program.c', 'follow_script.c',
   'follow_step.c', 'read_program.c', 'read_rows.c', 'spellings.c',
   'read_device_tree.c', 'tree.c', 'tree_amlogic.c', 'tree_figures.c', 'tree_packets.c',

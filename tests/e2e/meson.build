@@ -11,9 +11,9 @@ alone = ['docs', 'own_profiles', 'real_ports', 'real_time', 'scan', 'shipped_ben
          'witness_tools', 'witness_usb']
 
 # `scripts/test quick` leaves these out.
-slow = alone + ['command_links', 'compare_cli', 'convert', 'example_wiring', 'files', 'install',
-                'layers', 'one_story', 'records', 'reports', 'started_folders', 'sweep_reports',
-                'sweeps_failures']
+slow = alone + ['command_links', 'compare_cli', 'convert', 'example_wiring', 'files',
+                'import_against_gcc', 'install', 'layers', 'one_story', 'records', 'reports',
+                'started_folders', 'sweep_reports', 'sweeps_failures']
 
 # Every test_*.py is a test. After adding one, run `meson setup --reconfigure`.
 listing = run_command('find', meson.current_source_dir(), '-maxdepth', '1', '-name', 'test_*.py',
