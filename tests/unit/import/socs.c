@@ -122,6 +122,30 @@ Test(unisoc, an_old_rows_counts_must_fit_its_bytes)
     expect_import(ROWS("{LCM_SEND(5), {3, 0, 0xB1, 1}}"), "t:2: the count of this row *");
 }
 
+#define SPRD(rows)                                                                                 \
+    "uint8_t init_data[] = {\n" rows ",\n0x05, 9, 0, 1, 0x11, CMD_END };\n"                        \
+    "int p_init(void) { for (struct dsi_cmd_desc *r = (void *)init_data; r->data_type != CMD_END;" \
+    "r = (void *)(r->payload + r->wc_l)) {"                                                        \
+    "mipi_dsi_gen_write(&dsi_device, r->payload, r->wc_l); msleep(r->wait); } }"
+
+Test(unisoc, the_drivers_loop_decides_the_packet_type)
+{
+    expect_import(SPRD("0x39, 0, 0, 2, 0xB1, 0x44"), "generic B1 44; generic 11; wait 9ms");
+    expect_import(SPRD("0x39, 0, 0, 1, 0xB1, 0x44"), "t:2: this length does not fit the bytes*");
+    expect_import(SPRD("0x39, 0, 0, 1, 0xB1, 0x00"), "t:2: this length does not fit the bytes*");
+}
+
+Test(unisoc, porches_may_be_given_in_their_order)
+{
+    json_auto_t *result = started(
+        SPRD("0x39, 0, 0, 2, 0xB1, 0x44") "struct panel_info info = { .width = 480, .height = 800,"
+                                          ".rgb_timing = { 22, 18, 6, 14, 12, 3 }, .work_mode = "
+                                          "SPRD_MIPI_MODE_VIDEO };",
+        NULL);
+    expect_panel(result, "*{'active':480,'sync':6,'back':18,'front':22*"
+                         "{'active':800,'sync':3,'back':12,'front':14*'mode':'sync-pulse'*");
+}
+
 #define PANEL(name, width, outside)                                                                \
     "{\"" name "\", LCD_MIPI, 8, " width ", 800, 900, 829, 6, 18, 0, 3, 12, 0,"                    \
     "0, 0, 1, 30000000, 0, 0, 0, 0, 0, 0, 2, 480, 0, 1, 0, 2, 1, 0, 0, " outside ", up, up},"
