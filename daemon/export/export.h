@@ -1,4 +1,4 @@
-/* Turns a panel into a driver or a device tree node. See docs/import-export.md. */
+/* Turns a panel into a driver or a device tree node. See docs/export.md. */
 #pragma once
 
 #include "model/plan.h"

@@ -1,4 +1,4 @@
-/* Turns a maker's init table into steps. docs/import-export.md describes the formats. */
+/* Turns a maker's init table into steps. See docs/import.md. */
 #pragma once
 
 #include "base/source.h"
