@@ -246,7 +246,7 @@ static void need_reached(const struct sending *s)
                    cause.from ? cause.from->text : "?", follower_line(f, cause.from), cause.why);
     else if (guard.kind)
         table_warn(s->table, follower_line(f, guard.from),
-                   "the writes that follow may not be sent, as '%.60s' decides whether the "
+                   "the steps that follow may not be taken, as '%.60s' decides whether the "
                    "driver returns before them",
                    guard.from ? guard.from->text : "?");
 }
@@ -353,6 +353,8 @@ static void wait(struct sending *s)
         return;
 
     table_end(table);
+    if (table->started)
+        need_reached(s);
     if (f->listening == LISTEN_ALL) {
         table_comments_through(table, s->line);
         note_origin(s, time->value.from);

@@ -92,6 +92,10 @@ struct macro *macros_define(struct macros *macros, struct span line, uint16_t do
             if (copy[i].text == parameters[p])
                 copy[i].reach = p + 1;
     macro.body = copy;
+    earlier = earlier && earlier->rival ? earlier->rival : earlier;
+    if (doubt && earlier && earlier->length > macro.length &&
+        earlier->parameter_count == macro.parameter_count)
+        macro.rival = earlier;
     struct macro *stored = g_memdup2(&macro, sizeof macro);
     g_ptr_array_add(macros->owned, copy);
     g_ptr_array_add(macros->owned, stored);
@@ -235,8 +239,11 @@ static bool expand(struct macros *macros, struct stream *stream, const struct to
                   CODE_MAX_NESTING, token->text);
     g_autoptr(GArray) arguments = token_list_new();
     struct use call = {macro, *token, arguments};
-    if (macro->doubt && !(stream->within && stream->within(stream->reader, macro->doubt)))
+    if (macro->doubt && !(stream->within && stream->within(stream->reader, macro->doubt))) {
+        /* The shorter definition may be empty, and then nothing would ask which holds. */
         call.site.doubt = macro->doubt;
+        call.macro = macro->rival ? macro->rival : macro;
+    }
     if (macro->parameter_count >= 0)
         read_arguments(macros, stream, &call);
     if (produce(macros, 1, token->line))

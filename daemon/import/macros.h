@@ -12,6 +12,7 @@ struct macro {
     bool fixed;     /* given with --define; the file cannot change it */
     bool kept;      /* not expanded, because the readers know it by its name */
     uint16_t doubt;
+    const struct macro *rival; /* a longer definition in another branch of that #if; or NULL */
 };
 
 /* Tokens on their way through expansion. */

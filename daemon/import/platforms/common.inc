@@ -64,7 +64,8 @@ typedef unsigned u32, __u32, __le32, uint32_t, U32, UINT32, uint32, DWORD, kal_u
 typedef signed char s8, __s8, int8_t;
 typedef short s16, __s16, int16_t;
 typedef int s32, __s32, int32_t;
-typedef long s64, u64, int64_t, uint64_t, size_t, ssize_t, ulong, uintptr_t, intptr_t, kernel_ulong_t;
+typedef long s64, int64_t, ssize_t, intptr_t;
+typedef unsigned long u64, uint64_t, size_t, ulong, uintptr_t, kernel_ulong_t;
 typedef long *va_list;
 
 #define __attribute__(...)

@@ -123,6 +123,7 @@ const void *spi_get_device_id(void)
     return id;
 }
 void *of_parse_phandle(void) { return malloc(1); }
+void *of_graph_get_remote_node(void) { return malloc(1); }
 int of_device_is_compatible(void *node, const char *name) { return !strcmp(name, linux_state.id->compatible); }
 int ANY_property_read_bool(void *node, const char *name) { return import_property(name, 0); }
 int ANY_property_present(void *node, const char *name) { return import_property(name, 0); }

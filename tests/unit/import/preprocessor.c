@@ -58,6 +58,15 @@ Test(preprocessor, a_doubt_follows_the_names_that_it_defines)
                   "t: 2 tables fit, depending on A in line 1*: init:2, init:4");
 }
 
+Test(preprocessor, a_step_in_either_of_two_definitions_is_asked_about)
+{
+    expect_import("#ifdef A\n#define W(x) regw(x)\n#else\n#define W(x)\n#endif\nregw(1); W(2);",
+                  "t:1: *depends on A*");
+    expect_import("#ifdef A\nvoid w() { regw(2); }\n#else\nvoid w() {}\n#endif\nvoid main() { "
+                  "regw(1); w(); }",
+                  "t:1: *depends on A*");
+}
+
 Test(preprocessor, a_doubt_beside_the_table_is_not_asked)
 {
     expect_import(
