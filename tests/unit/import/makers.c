@@ -45,6 +45,14 @@ Test(demo, a_wrapper_is_followed_and_a_shifter_is_not)
                   "dcs 11 ! t:3: *may send*out(0x29)");
 }
 
+Test(demo, a_macro_is_expanded_only_if_it_calls)
+{
+    expect_import("#define LCD_WR_REG(c) (LCD->REG = (c))\nLCD_WR_REG(0x11);", "dcs 11");
+    expect_import("#define LCD_WriteReg(r, v) LCD_WR_REG(r); LCD_WR_DATA16(v)\n"
+                  "LCD_WriteReg(0x10, 1);",
+                  "dcs 10 00 01");
+}
+
 Test(demo, a_wait_of_empty_loops_goes_by_its_name)
 {
 #define COUNTING(name)                                                                             \
@@ -74,6 +82,45 @@ Test(spellings, a_name_that_may_send_is_never_silent)
         g_autofree char *text = g_strdup_printf("regw(0x11);\n%s;", calls[i]);
         expect_import(text, "dcs 11 ! t:2: left out*");
     }
+}
+
+Test(script, no_note_takes_a_step_with_it)
+{
+    static const char *const notes[] = {
+        "switch (page 1)", "return to page 0", "break", "break;", "continue;",  "do not change",
+        "for 2 lanes:",    "long packet",      "int",   "GIP_1",  "设置电压",   ")",
+        "case 1:",         "default",          "else",  "12.",    "goto page 1"};
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(notes); i++) {
+        g_autofree char *text =
+            g_strdup_printf("%sregw(1)\n%s\nregw(2); regw(3)\n%s", i % 2 ? "main()\n{\n" : "",
+                            notes[i / 2], i % 2 ? "}" : "");
+        g_autofree char *got = imported(text, (struct import_options){0});
+        cr_expect(g_str_has_prefix(got, "dcs 01; dcs 02; dcs 03"), "%s\n gave: %s", text, got);
+    }
+}
+
+Test(script, slips_that_leave_no_doubt)
+{
+    expect_import("regw(1) 设置电压\nregw(2));\nDelay 120 ms",
+                  "dcs 01; dcs 02; wait 120ms ! t:1: *");
+    expect_import("B1[2] = {0xB1, 2};\nDCS_Long_Write_FIFO(2, B1);", "dcs B1 02");
+    expect_import("void 初始化(void) { regw(1); }", "dcs 01");
+    expect_import("void init(void)\n2 {\n3 regw(1);\n}", "dcs 01 ! t:3: *3");
+    expect_import("LCD_WR_REG(1);\nLCD->LCD_REG = 2;", "dcs 01 ! t:2: *the bus itself*");
+    expect_import("void 7701_init(void) { regw(1); }", "dcs 01");
+    expect_import("regw(1);\nPage(1)\n{\nregw(2);\n}", "dcs 01; dcs 02 ! t:2: *Page(1)");
+    expect_import("main() {\nGIP\n{\nregw(2);\n}\n}", "dcs 02 ! t:2: *GIP");
+    expect_import("regw(1);\nlong regw(2);", "dcs 01; dcs 02 ! t:2: *long");
+    expect_import("void init() { regw(1); }\nvoid init() { regw(2); }", "t: 2 tables fit*");
+}
+
+Test(script, what_may_be_a_first_step_is_no_note)
+{
+    expect_import("1 REGISTER,FF,01,5C\nREGISTER,11,00", "dcs 11 ! t:1: left out*FF,01,5C");
+    expect_import("1: mipi.write 0x05 0x01\nmipi.write 0x05 0x11", "dcs 11 ! t:1: left out*");
+    expect_import(
+        "void lcd_reset(void) { spi_send(1); }\nvoid lcd_init(void) { lcd_reset(); regw(2); }",
+        "dcs 02 ! t:1: *spi_send(1)");
 }
 
 #define FBTFT(members)                                                                             \
