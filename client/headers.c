@@ -50,7 +50,9 @@ static void leave_out(struct search *search, const char *cause)
     json_array_append_new(search->warnings, json_sprintf("%s; the header is left out", valid));
 }
 
-static bool add_header(struct search *search, const char *name, const char *beside, struct err *err)
+/* `label` is what the daemon knows it by. */
+static bool add_header(struct search *search, const char *name, const char *label,
+                       const char *beside, struct err *err)
 {
     g_autofree char *included = g_strconcat("include/", name, NULL);
     bool is_regular = false;
@@ -69,7 +71,7 @@ static bool add_header(struct search *search, const char *name, const char *besi
                     path, SOURCE_MAX_BYTES >> 20);
     search->size += strlen(header->text);
     json_array_append_new(search->headers,
-                          json_pack("{ss ss}", "name", name, "text", header->text));
+                          json_pack("{ss ss}", "name", label, "text", header->text));
     g_ptr_array_add(search->read, g_steal_pointer(&header));
     return true;
 }
@@ -87,11 +89,25 @@ static bool follow_includes(struct search *search, const char *path, const char 
         if (search->names->len == HEADERS_MAX_NAMES)
             return false;
         struct err err = {0};
-        if (!add_header(search, name, beside, &err))
+        if (!add_header(search, name, name, beside, &err))
             leave_out(search, err.text);
         g_ptr_array_add(search->names, g_steal_pointer(&name));
     }
     return true;
+}
+
+static void add_companion(struct search *search, const char *path)
+{
+    g_autofree char *base = g_path_get_basename(path);
+    g_autofree char *lower = g_ascii_strdown(base, -1);
+    if (!g_str_has_suffix(lower, "_init.h"))
+        return;
+    g_autofree char *name =
+        g_strdup_printf("%.*s_Defines.h", (int)(strlen(base) - strlen("_init.h")), base);
+    struct err err = {0};
+    if (!add_header(search, name, SOURCE_COMPANION, search->folder, &err))
+        leave_out(search, err.text);
+    g_ptr_array_add(search->names, g_strdup(SOURCE_COMPANION));
 }
 
 json_t *headers_of(const char *path, const char *text, json_t *warnings)
@@ -104,6 +120,7 @@ json_t *headers_of(const char *path, const char *text, json_t *warnings)
     g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
     g_autoptr(GPtrArray) read = source_list_new();
     struct search search = {folder, include, names, read, strlen(text), json_array(), warnings};
+    add_companion(&search, path);
     bool within = follow_includes(&search, path, text);
     for (guint i = 0; within && i < read->len; i++) {
         const struct source *header = read->pdata[i];

@@ -6,6 +6,9 @@
 
 enum { SOURCE_MAX_BYTES = 4 * 1024 * 1024 };
 
+/* The name under which X_Defines.h goes with X_Init.h, which needs it and does not include it. */
+#define SOURCE_COMPANION "companion"
+
 struct source {
     char *name; /* as messages should show it */
     char *text; /* UTF-8 with LF line ends, no BOM and no NUL */

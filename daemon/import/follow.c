@@ -7,7 +7,9 @@ static const char why_read[] = "gives a value that only the running program know
 
 int follower_line(const struct follower *f, const struct token *token)
 {
-    return token && token->line ? token->line : f->site.from ? f->site.from->line : f->table->line;
+    return token && token->line                 ? token->line
+           : f->site.from && f->site.from->line ? f->site.from->line
+                                                : f->table->line;
 }
 
 void follower_refuse(struct follower *f, struct value value)
@@ -17,8 +19,11 @@ void follower_refuse(struct follower *f, struct value value)
         table_ask(f->table, from->doubt);
     else if (value.why == why_unset && from && from->kind == TOKEN_NAME && !token_is(from + 1, "("))
         table_fail(f->table, follower_line(f, from),
-                   "'%.60s' %s; --define %.60s=VALUE gives it one", from->text, why_unset,
-                   from->text);
+                   "'%.60s' %s; --define %.60s=VALUE gives it one%s", from->text, why_unset,
+                   from->text,
+                   f->program->library ? ". If a header defines it, put that beside the file, or "
+                                         "join the two with cat"
+                                       : "");
     else
         table_fail(f->table, follower_line(f, from), "'%.60s' %s", from ? from->text : "",
                    value.why ? value.why : "is no number");
@@ -53,7 +58,7 @@ static struct value guess(struct host *host, const struct token *name, struct va
     if (follower_setting(f, name->text, &number))
         return value_number(number, name);
     if (value.why == why_default) {
-        if (f->listening >= LISTEN_STEPS)
+        if (f->listening >= LISTEN_STEPS && g_hash_table_add(f->table->parts, (char *)name->text))
             table_warn(f->table, follower_line(f, name),
                        "%.60s is taken as %" G_GINT64_FORMAT ", but the running program decides "
                        "it; --define %.60s=VALUE gives another",
@@ -184,8 +189,12 @@ static struct value take_call(struct host *host, const struct call *call)
     /* A tester's program goes on to turn the panel off. */
     bool ends = f->table->role == ROLE_ON && name_matches(call->callee, "*poweroff* *power_off*") &&
                 (!m->frame.function || token_is(m->frame.function, "main"));
-    if (!definition || ends || goes_by_name(spelling, definition))
-        return by_name(f, spelling, call);
+    if (!definition || ends || goes_by_name(spelling, definition)) {
+        struct value stand_in = follow_stand_in(f, call);
+        return stand_in.kind == VALUE_FUNCTION
+                   ? machine_run(m, stand_in, call->arguments, call->count)
+                   : by_name(f, spelling, call);
+    }
 
     struct follower before = *f;
     size_t stores = m->foreign_stores;

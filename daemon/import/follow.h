@@ -32,6 +32,8 @@ struct program {
     bool drives_bridge; /* so a plain SPI command sets up the SSD2828, not the panel */
     const char *family;
     const char *idle_entry; /* an entry point that sends nothing; or NULL */
+    const char *library;    /* the family whose stand-ins hold, or NULL */
+    struct value after;     /* that library's; see struct import_platform */
 };
 
 /* The making of one table. */
@@ -62,10 +64,13 @@ void program_clear(struct program *program);
 const struct spelling *program_spelling(struct program *program, const char *name);
 /*
  * The file's symbols for the first of these alternatives, which stand between bars, that has any:
- * ".member" for the functions assigned to it, "[names" for arrays, "{types" for structs, or the
- * names of functions that nothing calls. The caller frees the list.
+ * ".member" for the functions assigned to it, "[names" for arrays, "{types" for structs,
+ * ":names" for methods, or the names of functions that nothing calls. The caller frees the list.
  */
 GPtrArray *program_find(struct program *program, const char *alternatives);
+
+/* Whether one of these names stands in the file, or is a macro. */
+bool program_has(struct program *program, const char *names);
 
 /* Takes over the table, and becomes the machine's host until follower_finish. */
 void follower_start(struct follower *f, struct program *program, struct table *table);
@@ -94,5 +99,10 @@ const struct spelling *follow_usage(struct follower *f, const struct spelling *s
 void follow_held(struct follower *f);
 /* VALUE_NONE if the callee is not one of the functions that only platforms call. */
 struct value follow_builtin(struct follower *f, const struct call *call);
+/* Likewise for those that libraries need. `verb` follows "import_". */
+struct value follow_library(struct follower *f, const char *verb, struct value first,
+                            struct value second);
+/* The function of the file's library that takes the callee's place; or what is no function. */
+struct value follow_stand_in(struct follower *f, const struct call *call);
 const struct token *follow_line(struct host *host, struct span rest);
 void follow_stray(struct host *host, struct span text, const char *reason);

@@ -164,6 +164,6 @@ struct value follow_builtin(struct follower *f, const struct call *call)
     else if (!strcmp(verb, "refuse") && f->listening >= LISTEN_STEPS)
         table_fail(f->table, line, "%s", text_of(first));
     else if (!name_matches(verb, "give_members warn refuse"))
-        return (struct value){0};
+        return follow_library(f, verb, first, second);
     return value_number(0, NULL);
 }

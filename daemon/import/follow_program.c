@@ -85,6 +85,8 @@ static bool fits(struct program *p, const struct symbol *symbol, const char *wan
                name_matches(symbol->name[-1].text, wanted + 1);
     if (symbol->kind != SYMBOL_FUNCTION)
         return false;
+    if (wanted[0] == ':')
+        return name_matches(name, wanted + 1) && machine_class(p->import->machine, symbol->name);
     if (wanted[0] != '.')
         return !g_hash_table_contains(p->called, name) && name_matches(name, wanted);
     for (guint i = 0; i < p->hooks->len && code_spend(p->import->code, 1); i++) {

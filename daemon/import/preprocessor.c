@@ -283,6 +283,8 @@ static void read_tokens(struct preprocessor *r, const char *text)
     struct stream stream = {pending, next_live, within, r};
     struct token token;
     r->lexer = lexer_start(text, r->code->texts);
+    if (!r->in_platforms)
+        include(r, &(struct token){"\"" SOURCE_COMPANION, .kind = TOKEN_STRING});
     do {
         token = macros_next(r->macros, &stream);
         g_array_append_val(r->code->tokens, token);

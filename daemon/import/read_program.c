@@ -11,6 +11,7 @@ struct platform {
     const char *family, *sign, *entries;
     struct value on, off;
     bool by_compatible;
+    struct value after;
 };
 
 /* One of the panels of a driver. */
@@ -93,6 +94,13 @@ static GArray *find_variants(struct program *p)
     return variants;
 }
 
+static struct table *finish(struct follower *f)
+{
+    if (f->program->library && f->table->started && f->table->role != ROLE_OFF)
+        follower_enter(f, f->program->after, (struct value){0}, (struct value){0});
+    return follower_finish(f);
+}
+
 static struct table *follow_platform(struct program *p, struct value function, struct symbol *entry,
                                      struct variant variant, enum role role)
 {
@@ -105,7 +113,7 @@ static struct table *follow_platform(struct program *p, struct value function, s
     if (variant.id.kind == VALUE_POINTER)
         f.descriptor = member_of(m, variant.id.cell, "data");
     follower_enter(&f, function, value_of(m, entry), variant.id);
-    return follower_finish(&f);
+    return finish(&f);
 }
 
 static const char *part_named(const struct table *table, const char *names)
@@ -166,11 +174,25 @@ static bool read_variant(struct program *p, const struct platform *platform, str
     return true;
 }
 
+/* A method's table has the name of its class, unless that has other entries. */
+static const char *name_of_entry(struct machine *m, const GPtrArray *entries, guint index)
+{
+    const struct token *name = ((struct symbol *)entries->pdata[index])->name;
+    const char *class = machine_class(m, name);
+    for (guint i = 0; i < entries->len && class && code_spend(m->code, 1); i++)
+        if (i != index && machine_class(m, ((struct symbol *)entries->pdata[i])->name) == class)
+            class = NULL;
+    return class ? class : name->text;
+}
+
 static bool read_platform(struct program *p, const struct platform *platform)
 {
     struct code *code = p->import->code;
     g_autoptr(GPtrArray) entries = program_find(p, platform->entries);
-    if (!entries->len || (platform->sign && !has_token(p, code->all, platform->sign)))
+    bool fits = platform->after.kind == VALUE_FUNCTION
+                    ? p->library == platform->family
+                    : !platform->sign || has_token(p, code->all, platform->sign);
+    if (!entries->len || !fits)
         return false;
     const char *family = p->family;
     p->family = platform->sign ? platform->family : family;
@@ -184,7 +206,7 @@ static bool read_platform(struct program *p, const struct platform *platform)
     }
     for (guint i = 0; i < entries->len && !variants->len && !code_failed(code); i++) {
         struct symbol *entry = entries->pdata[i];
-        struct variant variant = {entry->name->text, entry->name->text,
+        struct variant variant = {name_of_entry(p->import->machine, entries, i), entry->name->text,
                                   value_unknown(NULL, why_unset)};
         gave |= read_variant(p, platform, entry, variant, false);
     }
@@ -195,7 +217,18 @@ static bool read_platform(struct program *p, const struct platform *platform)
     return gave;
 }
 
-static bool read_platforms(struct program *p)
+static bool take_library(struct program *p, const struct platform *platform)
+{
+    if (platform->after.kind != VALUE_FUNCTION || !program_has(p, platform->sign))
+        return false;
+    p->family = p->library = platform->family;
+    p->after = platform->after;
+    return true;
+}
+
+/* Until one is taken. */
+static bool try_platforms(struct program *p,
+                          bool (*take)(struct program *, const struct platform *))
 {
     struct machine *m = p->import->machine;
     for (const struct token *t = m->code->platforms.from; t < m->code->platforms.to;
@@ -208,8 +241,9 @@ static bool read_platforms(struct program *p)
                                     value_text(member_of(m, cell, "entries")),
                                     member_of(m, cell, "on"),
                                     member_of(m, cell, "off"),
-                                    member_of(m, cell, "by_compatible").number};
-        if (!code_failed(m->code) && read_platform(p, &platform))
+                                    member_of(m, cell, "by_compatible").number,
+                                    member_of(m, cell, "after")};
+        if (!code_failed(m->code) && take(p, &platform))
             return true;
     }
     return false;
@@ -262,7 +296,7 @@ static void read_function(struct program *p, struct symbol *function, bool likel
         m->work_limit =
             m->code->work + LITTLE_WORK + 32 * (size_t)machine_body(function->name)->reach;
     follower_enter(&f, value_of(m, function), (struct value){0}, (struct value){0});
-    struct table *table = follower_finish(&f);
+    struct table *table = finish(&f);
     heap_roll_back(m->heap, mark);
     m->work_limit = SIZE_MAX;
     if (table->started)
@@ -381,19 +415,20 @@ void read_program(struct import *import)
 {
     __attribute__((cleanup(program_clear))) struct program p;
     program_start(&p, import);
+    try_platforms(&p, take_library);
     if (!p.row_tables) {
         struct follower f;
         follower_start(&f, &p, table_new(import, "script", NULL));
         size_t mark = heap_mark(f.machine->heap);
         machine_block(f.machine, import->code->all);
-        struct table *script = follower_finish(&f);
+        struct table *script = finish(&f);
         heap_roll_back(f.machine->heap, mark);
         if (script->started)
             table_submit(script, import->code->all.to->line);
         else
             table_free(script);
     }
-    bool entered = read_platforms(&p);
+    bool entered = try_platforms(&p, read_platform);
     read_functions(&p, entered);
     place_rows(&p, entered);
     if (!p.row_tables || entered)

@@ -33,6 +33,16 @@
  *     import_warn(text, value)      at the line where `value` was written, if it is given
  *     import_refuse(text, value)    likewise; for an unknown value, it says why that is unknown
  *     import_rest                   the array of a function's arguments from "..." on
+ *
+ * And follow_library.c these, where `names` are patterns:
+ *
+ *     import_has(names)             whether the file has such a name or macro
+ *     import_macro(names)           the value of such a macro, the file's or the user's; or unknown
+ *     import_named(value, names)    whether the value was written as such a name
+ *     import_length(pointer)        how many elements its array has from there on
+ *     import_method(method, name)   another of the same class, or with NULL a constructor; NULL if
+ *                                   there is none, and unknown if the class only declares it
+ *     import_construct(class)       calls what follows the file's one "new CLASS"
  */
 enum { LISTEN_NOTHING, LISTEN_TIMING, LISTEN_STEPS, LISTEN_ALL };
 enum { IMPORT_DSI, IMPORT_SPI_3WIRE, IMPORT_SPI_4WIRE, IMPORT_SPI, IMPORT_NO_LINK };
@@ -45,6 +55,11 @@ struct import_platform {
     /* They get the entry, and the panel's line in the list of compatibles. `off` may be NULL. */
     void (*on)(), (*off)();
     bool by_compatible; /* each compatible gives a table, and not each entry */
+    /*
+     * Makes it a library, whose sign alone gives a file its family. It runs after each power-on
+     * table, a script too. In such a file FAMILY_CLASS_f or else FAMILY_f stands in for f.
+     */
+    void (*after)(void);
 };
 
 /* Runs a hook that may be absent, and that must send nothing. */
