@@ -169,6 +169,15 @@ static struct value by_name(struct follower *f, const struct spelling *spelling,
     }
 }
 
+/* "dc_pin->setup()" is the pin's method, whatever the file defines under that name. */
+static bool is_pins_method(const struct call *call)
+{
+    for (const struct token *t = call->text.from; t < call->text.to && !t->reach; t++)
+        if (token_is(t + 1, "->") && name_matches(t->text, "*_pin *_pin_"))
+            return true;
+    return false;
+}
+
 static struct value take_call(struct host *host, const struct call *call)
 {
     struct follower *f = (struct follower *)host;
@@ -176,7 +185,7 @@ static struct value take_call(struct host *host, const struct call *call)
     if (call->text.from->line)
         f->site = call->text;
     const struct token *definition =
-        call->function.kind == VALUE_FUNCTION ? call->function.from : NULL;
+        call->function.kind == VALUE_FUNCTION && !is_pins_method(call) ? call->function.from : NULL;
     struct value result = definition ? (struct value){0} : follow_builtin(f, call);
     if (result.kind)
         return result;
