@@ -41,6 +41,16 @@ void code_fail(struct code *code, int line, const char *format, ...)
         err_set(&code->fault, ERR_INPUT, "%s: %s", code->source->name, cause);
 }
 
+const char *code_gap(const char *name)
+{
+    if (!strcmp(name, GAP_PATCH))
+        return "the patch shows only a part of this table; import the patched file";
+    if (!strcmp(name, GAP_INCLUDE))
+        return "a part of this table is in a file that is not there; put what this line "
+               "includes beside the file";
+    return strcmp(name, GAP_BRANCH) ? NULL : "a part of this table is in another branch of an #if";
+}
+
 const char *code_word(struct code *code, const char *text)
 {
     return g_string_chunk_insert_const(code->texts, text);

@@ -19,6 +19,11 @@ enum {
     CODE_BYTES_PER_WORK = 8,
 };
 
+/* A call of such a name stands where the tokens lack a part of the source. */
+#define GAP_PATCH "lines_that_the_patch_leaves_out"
+#define GAP_INCLUDE "lines_of_a_missing_include"
+#define GAP_BRANCH "lines_of_another_branch" /* it has the doubt of that #if */
+
 struct doubt {
     const char *name; /* that the file does not define */
     int line;
@@ -50,6 +55,9 @@ static inline bool code_failed(const struct code *code)
 {
     return code->fault.kind != ERR_NONE;
 }
+
+/* Why a table with this name in it is refused; NULL if the name is no gap. */
+const char *code_gap(const char *name);
 
 /* The pointer that tokens with this text have. */
 const char *code_word(struct code *code, const char *text);
