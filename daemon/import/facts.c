@@ -72,6 +72,8 @@ static const struct alias aliases[] = {
     {FACT_MEDIATEK_TYPE, "type", .vague = true},
     {FACT_SPI_CLOCK_HZ, "spi-max-frequency max_speed_hz"},
     {FACT_RESET_ACTIVE_HIGH, "reset-active-high"},
+    {FACT_BACKLIGHT_FRAMES, "qcom,mdss-dsi-post-init-delay"},
+    {FACT_ENABLE_AT, "enable-at", .vague = true},
 
     {FACT_PREPARE_DELAY, "prepare-delay-ms"},
     {FACT_RESET_DELAY, "reset-delay-ms"},
@@ -321,7 +323,8 @@ static void derive_pace(struct facts *facts)
     if (values[FACT_LINK_MODE] != LINK_SYNC_PULSE && values[FACT_LINK_MODE] != LINK_SYNC_EVENT)
         return;
     double per_pixel = values[FACT_BITS] / values[FACT_LANES];
-    facts->paced = isnan(values[FACT_LANE_RATE]) != isnan(values[FACT_CLOCK_HZ]) && per_pixel > 0;
+    facts->rate_from_clock = isnan(values[FACT_LANE_RATE]) && values[FACT_CLOCK_HZ] * per_pixel > 0;
+    facts->clock_from_rate = isnan(values[FACT_CLOCK_HZ]) && values[FACT_LANE_RATE] * per_pixel > 0;
     fill(&values[FACT_LANE_RATE], values[FACT_CLOCK_HZ] * per_pixel);
     fill(&values[FACT_CLOCK_HZ], values[FACT_LANE_RATE] / per_pixel);
 }

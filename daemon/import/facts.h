@@ -59,6 +59,8 @@ enum fact {
     FACT_MEDIATEK_TYPE,
     FACT_SPI_CLOCK_HZ,
     FACT_RESET_ACTIVE_HIGH,
+    FACT_BACKLIGHT_FRAMES, /* so many go out before the backlight comes on */
+    FACT_ENABLE_AT,        /* where in the table's text the steps of a driver's `enable` begin */
 
     /* Rockchip's, in milliseconds. */
     FACT_PREPARE_DELAY,
@@ -76,7 +78,7 @@ enum picture { PICTURE_UNKNOWN, PICTURE_VIDEO, PICTURE_MEMORY };
 struct facts {
     double values[FACT_COUNT]; /* NAN where the source gives none, or several that differ */
     bool mode_in_doubt;        /* Linux's flags name a kind of video, but not video itself */
-    bool paced; /* the lane rate follows from the pixel clock, or that from the rate */
+    bool rate_from_clock, clock_from_rate; /* the source gives only the other */
     enum picture picture;
     struct writes writes;
 

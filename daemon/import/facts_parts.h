@@ -24,7 +24,7 @@ struct survey {
 };
 
 struct survey facts_blank_survey(void);
-/* Searches all of the text, unless the file has several panels. */
+/* Searches all of the text. Of several panels it tells only the link, by the table's functions. */
 struct survey facts_search(const struct table *table);
 
 /* Completes `prelude`, and sets `postlude` and `has_reset`. `off` may be NULL. */

@@ -138,13 +138,30 @@ static bool is_only_panel(const struct table *table)
     return true;
 }
 
+static double link_of_functions(const struct table *table)
+{
+    struct search search = {table, table->import->code, facts_blank_survey()};
+    for (const struct token *t = search.code->all.from; t < search.code->all.to;
+         t = token_skip(t)) {
+        bool is_part = t->kind == TOKEN_NAME && g_hash_table_contains(table->parts, t->text);
+        const struct token *brace = is_part ? machine_body(t) : NULL;
+        if (brace)
+            search_tokens(&search, token_inside(brace));
+    }
+    return isinf(search.survey.values[FACT_LINK]) ? NAN : search.survey.values[FACT_LINK];
+}
+
 struct survey facts_search(const struct table *table)
 {
     struct search search = {table, table->import->code, facts_blank_survey()};
     /* A device tree's reader gives all that its nodes say. */
-    if (!table->places[0].from && is_only_panel(table)) {
+    if (table->places[0].from)
+        return search.survey;
+    if (is_only_panel(table)) {
         search_tokens(&search, search.code->all);
         search_macros(&search, table->import->macros);
+    } else {
+        note(&search, FACT_LINK, link_of_functions(table));
     }
     /* With two sizes it has two modes, and a figure that stands once may be either's. */
     double *values = search.survey.values;

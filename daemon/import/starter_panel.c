@@ -92,12 +92,22 @@ static void add_reset_line(struct entry panel)
     put(line, "assumed", json_string("The panel has a reset line, active low."));
 }
 
+static void put_length(struct entry axis, const char *key, double value, int least)
+{
+    enum { MOST = 8192 };
+    put(axis, key, whole(value));
+    if (value < least || value > MOST)
+        starter_remains(axis.starter,
+                        "panel.json: %s.%s: the source has %.0f, and the bench takes %d to %d",
+                        axis.path, key, value, least, MOST);
+}
+
 static void add_axis(struct entry axis, const double *values, bool needs_polarity)
 {
-    put(axis, "active", whole(values[FACT_H_ACTIVE]));
-    put(axis, "sync", whole(values[FACT_H_SYNC]));
-    put(axis, "back", whole(values[FACT_H_BACK]));
-    put(axis, "front", whole(values[FACT_H_FRONT]));
+    put_length(axis, "active", values[FACT_H_ACTIVE], 8);
+    put_length(axis, "sync", values[FACT_H_SYNC], 1);
+    put_length(axis, "back", values[FACT_H_BACK], 1);
+    put_length(axis, "front", values[FACT_H_FRONT], 1);
     if (needs_polarity || values[FACT_H_POSITIVE] == 1)
         put_explained(axis, "polarity", word(values[FACT_H_POSITIVE], "negative positive"),
                       "The polarity of the sync is negative or positive.");
@@ -130,7 +140,9 @@ static void add_video(struct entry video)
     if (has_syncs && values[FACT_DE_POSITIVE] == 0)
         starter_remains(s,
                         "panel.json: the source has DE active low, and the bench drives it high");
-    put(video, "assumed", json_sprintf("The timing is that of %s.", s->origin));
+    put(video, "assumed",
+        json_sprintf("The timing is that of %s%s.", s->origin,
+                     s->facts.clock_from_rate ? ", with the clock that its lane rate gives" : ""));
 }
 
 static void add_dsi_keys(struct entry link)
@@ -192,9 +204,13 @@ static void add_pages(struct entry link)
     if (!known->select_length && !writes->pages_in_doubt)
         return;
     struct entry pages = add_entry(link, "link.pages");
-    put_explained(pages, "select", hex(known->standard, known->select_length),
-                  "The table gives values to 10, 11, 28 or 29, which take none as DCS commands. "
-                  "Select is the bytes with which each choice of a register page begins.");
+    json_auto_t *select = hex(known->standard, known->select_length);
+    g_autofree char *doubt = g_strdup_printf(
+        "%s%s. Select is the bytes with which each choice of a register page begins.",
+        select ? "The table may choose pages with "
+               : "The table gives values to 10, 11, 28 or 29, which take none as DCS commands",
+        select ? json_string_value(select) : "");
+    put_explained(pages, "select", writes->pages_in_doubt ? NULL : json_incref(select), doubt);
     put_explained(pages, "standard",
                   hex(known->standard + known->select_length, !writes->pages_in_doubt),
                   "Standard is the page that has the DCS commands, such as 00. If the controller "
@@ -225,7 +241,7 @@ static void add_link(struct entry link)
     add_pages(link);
     put(link, "assumed",
         json_sprintf("The link is that of %s%s.", link.starter->origin,
-                     facts->paced ? ", at the rate of its pixels" : ""));
+                     facts->rate_from_clock ? ", at the rate of its pixels" : ""));
 }
 
 /* In command mode a timing is not needed, but serves for waits in frames and for export. */

@@ -185,8 +185,8 @@ static void give_named(struct table *table, const struct tree_node *node, const 
 static void give_of_node(struct table *table, const struct tree_node *node)
 {
     give_named(table, node,
-               QCOM "panel-* " QCOM "h-* " QCOM "v-* " QCOM "bpp dsi,* *-delay-ms bus-format "
-                    "spi-max-frequency");
+               QCOM "panel-* " QCOM "h-* " QCOM "v-* " QCOM "bpp dsi,* *-delay-ms bus-format " QCOM
+                    "post-init-delay spi-max-frequency");
     for (const struct measure *m = measures; m < measures + G_N_ELEMENTS(measures); m++)
         if (tree_find(table, node, m->property))
             table_give(table, m->figure, tree_number(table, node, m->property, m->at) * m->scale);
@@ -325,5 +325,7 @@ void tree_give_reset(struct table *table, const struct tree_node *node)
     for (guint at = 0; sequence && at < cells->len; at += 2)
         add_reset(table, tree_cell(cells, at), tree_cell(cells, at + 1),
                   !name_matches(sequence->name, "qcom,*"));
+    if (on)
+        tree_send_power_wait(table, delay_of(table, panel, QCOM "init-delay-us") / 1000);
     table_settle_prelude(table);
 }

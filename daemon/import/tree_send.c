@@ -26,7 +26,7 @@ void tree_send_power_wait(struct table *table, double ms)
 {
     bool known = ms >= 0 && ms <= (double)HOUR / MILLISECOND;
     if (ms != 0)
-        table_power(table, (struct prelude_step){PRELUDE_WAIT, known ? (int64_t)ms * 1000 : -1});
+        table_power(table, (struct prelude_step){PRELUDE_WAIT, known ? llround(ms * 1000) : -1});
 }
 
 void tree_send_pin(struct table *table, bool is_reset, double level, double wait_ms)

@@ -191,5 +191,9 @@ struct writes writes_of(const char *steps)
         if (!vendor_page)
             note_standard(&writes, head);
     }
+    foreach_head(heads) {
+        writes.has_sleep_out |= writes.pages_in_doubt && is_command(head, DCS_SLEEP_OUT);
+        writes.has_display_on |= writes.pages_in_doubt && is_command(head, DCS_DISPLAY_ON);
+    }
     return writes;
 }

@@ -16,8 +16,9 @@ struct writes {
     struct pages pages;  /* `select_length` is 0 if no write is seen to select a page */
     bool pages_in_doubt; /* it seems to have pages, but the standard one is not certain */
 
+    bool has_sleep_out, has_display_on; /* on a page that may be the standard one */
+
     /* The rest are of the standard page. */
-    bool has_sleep_out, has_display_on;
     struct memory_format format;
     struct window columns, rows;
 };

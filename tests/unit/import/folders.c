@@ -72,13 +72,6 @@ Test(starter, takes_only_what_belongs_to_the_chosen_timing)
                 "set RESET low; wait 3ms; set RESET high; wait 25ms");
 }
 
-static void expect_remaining(const json_t *result, const char *part, bool wanted)
-{
-    char *text = json_dumps(json_object_get(result, "remaining"), 0);
-    cr_expect_eq(strstr(text, part) != NULL, wanted, "'%s' in %s", part, text);
-    free(text);
-}
-
 /* "11,FF 01" is two writes. */
 static void add_writes(struct table *table, const char *writes)
 {
@@ -189,7 +182,7 @@ Test(starter, linuxs_flags_give_the_mode)
 {
     expect_given("mode_flags=0x401", "*'mode':'sync-event','assumed'*");
     expect_given("mode_flags=0x405 lanes=2 format=0 " MODE,
-                 "*'rate':'360Mbit/s','mode':'sync-pulse'*");
+                 "*'rate':'360Mbit/s','mode':'sync-pulse'*at the rate of its pixels*");
     expect_given("mode_flags=0xA07",
                  "*'mode':'burst','eot':false,'continuous_clock':true,'lp_commands':true*");
     expect_given("mode_flags=0x400 hs_rate=0", "*'rate':'FILL-IN','mode':'command'*");
@@ -207,7 +200,8 @@ Test(starter, mediatek_numbers_its_modes_and_formats_in_its_own_way)
     expect_found((struct found){.text = "params->dsi.mode = CMD_MODE;", .family = "mediatek"},
                  "*'mode':'command'*", "video");
     expect_found((struct found){"mode=1 format=2 LANE_NUM=3 PLL_CLOCK=286", .family = "mediatek"},
-                 "*'clock':'71.5MHz'*'rate':'572Mbit/s'*at the rate of its pixels*", NULL);
+                 "*'clock':'71.5MHz'*that its lane rate gives*'rate':'572Mbit/s'*that of t.'*",
+                 NULL);
     expect_given("mode=3 format=2 lanes=3", "*'bits':18*'mode':'FILL-IN'*");
 }
 
@@ -282,10 +276,10 @@ Test(starter, finds_register_pages_in_the_writes)
         {"FF 30,FF 52,FF 01,E0 17,E0 5A,FF 30,FF 52,FF 00,11,29", "FF", "00"},
         {"11,FE 40,28 40,FE 00,29,FE 40", "FE", "00"},
         {"BD 01,BD 00,11,29", "BD", "00"},
-        {"FF 20,28 01,FF 10", "FF", "FILL-IN"},
-        {"FE 10,FE 07,11,29", "FE", "FILL-IN"},
-        {"FF 00,11,FF 10,29", "FF", "FILL-IN"},
-        {"FF 01,FF 00,28 40,11,29", "FF", "FILL-IN"},
+        {"FF 20,28 01,FF 10", "FILL-IN", "FILL-IN"},
+        {"FE 10,FE 07,11,29", "FILL-IN", "FILL-IN"},
+        {"FF 00,11,FF 10,29", "FILL-IN", "FILL-IN"},
+        {"FF 01,FF 00,28 40,11,29", "FILL-IN", "FILL-IN"},
         {"B1 01,10 61,B1 00,11,29", "FILL-IN", "FILL-IN"},
         {"BD 01,BD 02,11,29"},
         {"FF 80 09 01,FF 80 09,FF FF FF FF,11 00,29 00"},

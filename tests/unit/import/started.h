@@ -34,3 +34,10 @@ static inline void expect_panel(const json_t *result, const char *pattern)
     cr_expect(g_pattern_match_simple(pattern, text), "%s", text);
     free(text);
 }
+
+static inline void expect_remaining(const json_t *result, const char *part, bool wanted)
+{
+    char *text = json_dumps(json_object_get(result, "remaining"), 0);
+    cr_expect_eq(strstr(text, part) != NULL, wanted, "'%s' in %s", part, text);
+    free(text);
+}
