@@ -84,7 +84,7 @@ bool code_spend(struct code *code, size_t work)
 {
     code->work += work;
     if (code->work > CODE_MAX_WORK)
-        code_fail(code, 0, "more than the limit of %d units of work to read and follow",
+        code_fail(code, code->line, "more than the limit of %d units of work to read and follow",
                   CODE_MAX_WORK);
     return !code_failed(code);
 }

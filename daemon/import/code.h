@@ -40,6 +40,7 @@ struct code {
     GArray *doubts;        /* a token's `doubt` is an index into these */
     GArray *assumed;       /* doubts taken as undefined, because the user defined other names */
     size_t work;           /* so far, against CODE_MAX_WORK */
+    int line;              /* that was run last, and is blamed if a limit is passed; or 0 */
     struct err fault;      /* the first; it ends the whole import */
 };
 

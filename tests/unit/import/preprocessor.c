@@ -132,7 +132,7 @@ Test(limits, growth)
     expect_repeated("#define M0 1,\n", "#define M%d M%d M%d\n", 40, "regw(M40);",
                     "t:42: macros expand to more than the limit of 2000000 tokens");
     expect_repeated("void f0() {}\n", "void f%d() { f%d(); f%d(); }\n", 40,
-                    "void main() { f40(); }", "t: more than the limit of 32000000 units of work*");
+                    "void main() { f40(); }", "t*: more than the limit of 32000000 units of work*");
     expect_repeated("regw(0", ",0", PACKET_MAX_BYTES, ");", "t:1: *limit of 1023 bytes");
     expect_repeated("", "R11\n", PLAN_MAX_STEPS + 1, "", "t:100001: *limit of 100000 steps");
     expect_repeated("", "void f%d() { regw(1); }\n", 1001, "", "t:1001: *limit of 1000 tables");
