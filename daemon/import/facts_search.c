@@ -57,10 +57,12 @@ static void note_mark(struct search *search, struct span text, const struct toke
     if (!alias || (alias->vague && !search->in_timing))
         return;
     /* Drivers turn low-power commands on and off as they go. Any other change may matter. */
-    if (!token_is(mark, "|="))
+    if (!machine_precedence(mark))
         note(search, alias->fact, value_after(search, text, mark) * alias_scale(alias));
-    else if (value_after(search, text, mark) != 1 << 11)
+    else if (value_after(search, text, mark + 1) != (token_is(mark, "&") ? ~(1 << 11) : 1 << 11))
         note(search, alias->fact, INFINITY);
+    else if (alias->fact == FACT_MODE_FLAGS && token_is(mark, "|"))
+        note(search, FACT_LP_COMMANDS, 1);
 }
 
 static void search_tokens(struct search *search, struct span span)
@@ -71,8 +73,9 @@ static void search_tokens(struct search *search, struct span span)
             if (name_matches(t->text, signs[i].names))
                 note(search, signs[i].fact, signs[i].value);
         bool call = token_is(t, "(") && name_matches(t[-1].text, "jdevb_* ssd_lane");
-        if (t[-1].kind == TOKEN_NAME && (call || name_matches(t->text, "= |= :")) &&
-            t + 1 < span.to)
+        const struct token *mark = t + !!machine_precedence(t); /* "|=" is two tokens */
+        if (t[-1].kind == TOKEN_NAME && (call || token_is(mark, "=") || token_is(t, ":")) &&
+            mark + 1 < span.to)
             note_mark(search, span, t);
     }
 }

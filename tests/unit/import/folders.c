@@ -41,6 +41,14 @@ Test(starter, knows_linuxs_flag_for_no_eot_under_both_its_names)
     }
 }
 
+Test(starter, low_power_commands_may_be_turned_on_later)
+{
+    json_auto_t *result = started("mode_flags = MIPI_DSI_MODE_VIDEO;\n"
+                                  "mode_flags |= MIPI_DSI_MODE_LPM;\nregw(0x11);",
+                                  NULL);
+    expect_panel(result, "*'mode':'sync-event'*'lp_commands':true*");
+}
+
 Test(starter, a_drivers_last_reset_level_is_the_released_one)
 {
     json_auto_t *result =
