@@ -1,6 +1,7 @@
 /* Tries the readers, and chooses among the tables that one of them finds. */
 #include "import/import.h"
 
+#include "import/bare_array.h"
 #include "import/patch.h"
 #include "import/preprocessor.h"
 #include "import/read_circuitpython.h"
@@ -40,9 +41,7 @@ static void read_tables(struct import *import)
         if (!code_failed(import->code))
             readers[i](import);
     if (!import->tables->len)
-        code_fail(import->code, 0,
-                  "no init table found; import reads device trees, drivers in C and C++, tester "
-                  "scripts, CircuitPython, ESPHome, panel-mipi-dbi text, datasheet text and CSV");
+        bare_array_refuse(import->code);
 }
 
 /* Adds the name of the device tree node `level` steps out; past the last node, adds the line. */

@@ -12,7 +12,7 @@ import_sources = files(
   'datum.c', 'packed_sequence.c', 'python.c', 'python_call.c', 'python_expression.c',
   'python_operator.c', 'python_statement.c', 'python_token.c', 'read_circuitpython.c',
   'read_esphome.c', 'yaml_tree.c',
-  'read_datasheet.c', 'read_spreadsheet.c',
+  'bare_array.c', 'read_datasheet.c', 'read_spreadsheet.c',
   'facts.c', 'facts_power.c', 'facts_search.c', 'starter.c', 'starter_panel.c',
   'starter_sequences.c', 'writes.c')
 

@@ -7,7 +7,7 @@ void adafruit_initSPI(long hertz)
     import_give("link", IMPORT_SPI_4WIRE);
     arduino_give("spi-max-frequency", hertz);
     if (_rst >= 0)
-        arduino_reset(100, 100, 200);
+        import_pulse_reset(100, 100, 200);
 }
 
 void adafruit_displayInit(const u8 *list) { arduino_counted_list(list); }
@@ -28,6 +28,7 @@ void adafruit_endWrite(void) {}
 
 void adafruit_on(void (*entry)())
 {
+    arduino_is_driver = true;
     _colstart = _rowstart = 0;
     tabcolor = import_default(0);
     displayType = import_default(0x0D); /* the constructor's HX8357D */
@@ -41,6 +42,7 @@ void adafruit_on(void (*entry)())
 
 void adafruit_after(void)
 {
+    arduino_warn_of_sketch("Adafruit_ST7* Adafruit_ILI* Adafruit_HX8* Adafruit_GC9*");
     arduino_give("width", _width);
     arduino_give("height", _height);
     arduino_give("x-offset", _xstart);

@@ -14,7 +14,7 @@ enum { ALLWINNER_OTHER = 1, ALLWINNER_RESET, ALLWINNER_CLOCK, ALLWINNER_DATA, AL
        ALLWINNER_DC, ALLWINNER_BACKLIGHT };
 struct {
     long roles; /* three bits for each GPIO */
-    int was_low, pulsed, parallel;
+    int was_low, pulsed;
     int levels[8], seen, selected, bits, word;
 } allwinner_state;
 
@@ -38,13 +38,7 @@ void sunxi_lcd_cmd_write(u32 screen, int command)
 }
 void sunxi_lcd_para_write(u32 screen, int byte) { import_data(byte); }
 
-void sunxi_lcd_cpu_write_index(u32 screen, int command)
-{
-    if (!allwinner_state.parallel++)
-        import_warn("this table is for a parallel bus, which no bench drives");
-    import_give("link", import_unknown);
-    import_command(command);
-}
+void sunxi_lcd_cpu_write_index(u32 screen, int command) { import_parallel_command(command); }
 void sunxi_lcd_cpu_write_data(u32 screen, int byte) { import_data(byte); }
 void sunxi_lcd_cpu_write(u32 screen, int command, int byte)
 {
@@ -165,6 +159,13 @@ void allwinner_on(void (*open)(u32))
 {
     allwinner_state.roles = import_try(allwinner_find_roles, open);
     open(0);
+    /* An excerpt lacks the flow, whose last step this is. */
+    void (*light)(u32) = import_hook(".cfg_open_flow|*open_flow") ? NULL : import_hook("*bl_open");
+    int before = import_effects();
+    if (light)
+        light(0);
+    if (import_effects() > before)
+        import_warn("the open flow is not in this file, so its wait before this is missing", light);
 }
 
 void allwinner_off(void (*open)(u32))

@@ -75,21 +75,22 @@ void arduino_gfx_batchOperation(const u8 *list, long length)
     if (!arduino_need(import_length(list)) || !arduino_need(length))
         return;
     if (length != import_length(list))
-        return arduino_refuse("this length is not that of the array", length);
+        return import_refuse_table("this length is not that of the array", length);
     const u8 *last = list;
     for (const u8 *op = list; op < list + length; last = op, op += arduino_gfx_size(op)) {
         int size = arduino_gfx_size(op);
         if (!arduino_need(size))
             return;
         if (size < 0 && (op == list || !import_known(*op)))
-            return arduino_refuse("this is not the name of an operation, such as WRITE_C8_D8", *op);
+            return import_refuse_table("this is not the name of an operation, such as WRITE_C8_D8",
+                                       *op);
         if (size < 0)
-            return arduino_refuse("this operation has more bytes than it takes", last[1]);
+            return import_refuse_table("this operation has more bytes than it takes", last[1]);
         for (int i = 1; i < size; i++)
             if (i == import_length(op) ||
                 import_named(op[i], "BEGIN_WRITE END_WRITE DELAY WRITE_COMMAND_* WRITE_DATA_* "
                                     "WRITE_BYTES WRITE_C8_* WRITE_C16_*"))
-                return arduino_refuse("this operation has fewer bytes than it takes", op[1]);
+                return import_refuse_table("this operation has fewer bytes than it takes", op[1]);
         arduino_gfx_operate(op, size);
     }
 }
@@ -101,6 +102,8 @@ void arduino_gfx_setRotation(int rotation) { _rotation = rotation; }
 
 bool arduino_gfx_begin(void)
 {
+    if (!arduino_gfx_init)
+        return true; /* a sketch's call */
     void (*rotate)(int) = import_method(arduino_gfx_init, "setRotation");
     int rotation = import_macro("_rotation");
     arduino_gfx_init();
@@ -117,6 +120,7 @@ bool arduino_gfx_begin(void)
 
 void arduino_gfx_on(void (*init)(void))
 {
+    arduino_is_driver = true;
     void (*begin)(int) = import_method(arduino_gfx_init = init, "begin");
     import_known(begin) && begin ? begin(GFX_NOT_DEFINED) : arduino_gfx_begin();
 }
@@ -154,7 +158,7 @@ void arduino_gfx_Arduino_DSI_Display(int width, int height)
 /* Its rows are ESP-IDF's, of a type that the file does not declare. */
 void arduino_gfx_dsi(void *rows)
 {
-    arduino_reset(5, 10, 120);
+    import_pulse_reset(5, 10, 120);
     for (int i = 0; arduino_need(import_length(rows)) && i < import_length(rows); i++)
         import_dcs(rows[i][0], rows[i][1], rows[i][2]), mdelay(rows[i][3]);
     import_give("link", IMPORT_DSI), import_give("lanes", 2), import_give("bpp", 16);
@@ -166,11 +170,12 @@ void arduino_gfx_array(void *list)
 {
     if (import_has("batchOperation"))
         return;
+    arduino_is_driver = true;
     if (import_has("lcd_init_cmd_t"))
         return arduino_gfx_dsi(list);
     bool rgb = import_has("Arduino_RGB_Display *RGBPanel st770* gc950*");
     if (rgb)
-        arduino_reset(100, 120, 120);
+        import_pulse_reset(100, 120, 120);
     arduino_gfx_batchOperation(list, import_length(list));
     if (!rgb)
         return import_warn("this is only the array; its driver, in the .cpp, resets the panel and "
@@ -181,6 +186,7 @@ void arduino_gfx_array(void *list)
 
 void arduino_gfx_after(void)
 {
+    arduino_warn_of_sketch("Arduino_GFX Arduino_DataBus");
     if (!import_known(import_macro("*_TFTWIDTH")))
         return;
     import_give("link", IMPORT_SPI);
@@ -189,8 +195,9 @@ void arduino_gfx_after(void)
 }
 
 struct import_platform arduino_gfx_platform = {
-    "arduino_gfx", "arduino_tft* arduino_databus batchoperation write_command_8 write_c8_* _bus "
-    "*_init_operations", ":tftInit", arduino_gfx_on, arduino_gfx_off, .after = arduino_gfx_after};
+    "arduino_gfx", "arduino_gfx arduino_tft* arduino_databus batchoperation write_command_8 "
+    "write_c8_* _bus *_init_operations", ":tftInit", arduino_gfx_on, arduino_gfx_off,
+    .after = arduino_gfx_after};
 struct import_platform arduino_gfx_array_platform = {
     "arduino_gfx", "write_command_* write_c8_* write_c16_* *_init_operations",
     "[*_operations|[*init*", arduino_gfx_array};

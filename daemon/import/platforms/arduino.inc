@@ -24,34 +24,19 @@ int _rst = import_default(1);
 
 u8 pgm_read_byte(const u8 *address) { return import_known(address) ? *address : address; }
 
-/* A table that has not come to a write would be dropped, and its refusal with it. */
-void arduino_refuse(const char *cause, long value)
-{
-    import_refuse(cause, value);
-    import_command(0);
-}
-
 bool arduino_need(long value)
 {
     if (!import_known(value))
-        arduino_refuse("", value);
+        import_refuse_table("", value);
     return import_known(value);
 }
 
 void arduino_refuse_address(long address)
 {
-    arduino_refuse("this has a 16-bit address, and a step's command is one byte", address);
+    import_refuse_table("this has a 16-bit address, and a step's command is one byte", address);
 }
 
 void arduino_word(u16 word) { import_data(word >> 8), import_data(word & 0xFF); }
-
-void arduino_reset(int before_ms, int low_ms, int after_ms)
-{
-    if (before_ms)
-        set_reset(HIGH), mdelay(before_ms);
-    set_reset(LOW), mdelay(low_ms);
-    set_reset(HIGH), mdelay(after_ms);
-}
 
 /* What is not known is left for the writes to tell. */
 void arduino_give(const char *name, long value)
@@ -66,12 +51,26 @@ bool arduino_is_bare(void)
     return !import_has("void return for while commandList command_list displayInit commonInit");
 }
 
+/* Whether the table is what a library sends, and not what a sketch adds to that. */
+bool arduino_is_driver;
+
+bool arduino_warn_of_sketch(const char *display_names)
+{
+    if (arduino_is_driver || !import_has("setup") || !import_has(display_names))
+        return false;
+    import_warn("these are only the sketch's own writes: the library resets the panel and sends "
+                "its own table in begin() or init(), and more in calls such as setRotation()");
+    return true;
+}
+
 /* A wrong count shifts all rows after it. The first to end in mid-line is likely to have it. */
 const u8 *arduino_suspect;
 
 void arduino_check_row(const u8 *row, int size)
 {
-    if (arduino_suspect || import_length(row) <= size + 2 ||
+    bool is_one_line =
+        !import_known(row[-1]) && import_line(row[0]) == import_line(row[import_length(row) - 1]);
+    if (arduino_suspect || is_one_line || import_length(row) <= size + 2 ||
         import_line(row[-1]) == import_line(row[0]) ||
         import_line(row[size - 1]) != import_line(row[size]))
         return;
@@ -81,8 +80,8 @@ void arduino_check_row(const u8 *row, int size)
 
 void arduino_refuse_count(long count)
 {
-    arduino_refuse("the rows do not end where the list does, so a count is wrong, likely this one",
-                   arduino_suspect ? arduino_suspect[1] : count);
+    import_refuse_table("the rows do not end where the list does, so a count is wrong, likely this "
+                        "one", arduino_suspect ? arduino_suspect[1] : count);
 }
 
 /*
@@ -91,6 +90,7 @@ void arduino_refuse_count(long count)
  */
 int arduino_row(const u8 *row, int wait_ms)
 {
+    arduino_is_driver = true;
     if (import_length(row) < 2)
         return arduino_refuse_count(row[-1]), 0;
     if (!arduino_need(row[0]) || !arduino_need(row[1]))

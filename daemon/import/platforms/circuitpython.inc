@@ -4,13 +4,6 @@ enum { NO_BRIGHTNESS_COMMAND = 0x100 };
 /* An entry is a command, a count, the parameters, and milliseconds if the count has bit 7. */
 int circuitpython_size(const u8 *entry) { return 2 + (entry[1] & 0x7F) + (entry[1] >> 7); }
 
-/* The array is a table, even if it is refused before its first write. */
-void packed_refuse(const char *text, long value)
-{
-    import_type(MIPI_DSI_DCS_LONG_WRITE);
-    import_refuse(text, value);
-}
-
 /* For each byte, whether it is the first of its line. */
 bool *packed_line_starts(const u8 *bytes, int length, int (*size_of)(const u8 *))
 {
@@ -48,9 +41,10 @@ void packed_check(const u8 *bytes, int length, int (*size_of)(const u8 *))
             rest++;
         const u8 *count = bytes + min(first + 1, length - 1);
         if (end > length)
-            packed_refuse("by this count or one before it, a command runs past the end", *count);
+            import_refuse_table("by this count or one before it, a command runs past the end",
+                                *count);
         else if (balance >= 0 && rest < end && !(first == at && starts[end]))
-            packed_refuse("this count ends its command in the middle of a line", *count);
+            import_refuse_table("this count ends its command in the middle of a line", *count);
         else if (balance >= 0 && rest + 1 < end && rest + size_of(bytes + rest) == end)
             import_warn("this count takes in what looks like a command", *count);
         else if (first != at && starts[end])
@@ -62,7 +56,7 @@ void circuitpython_send(const u8 *bytes, int length)
 {
     for (int i = 0; i < length; i++)
         if (!import_known(bytes[i]))
-            return packed_refuse("", bytes[i]);
+            return import_refuse_table("", bytes[i]);
     packed_check(bytes, length, circuitpython_size);
     for (const u8 *entry = bytes; entry < bytes + length; entry += circuitpython_size(entry)) {
         import_write(entry[0], entry + 2, entry[1] & 0x7F);
@@ -72,20 +66,12 @@ void circuitpython_send(const u8 *bytes, int length)
     }
 }
 
-void circuitpython_reset(int low_ms, int high_ms)
-{
-    gpio_set_level("reset", 0);
-    mdelay(low_ms);
-    gpio_set_level("reset", 1);
-    mdelay(high_ms);
-}
-
 void ANY_fourwire_construct(void *self, void *spi, void *dc, void *cs, void *reset, int hertz)
 {
     import_give("link", import_known(dc) && !dc ? IMPORT_SPI_3WIRE : IMPORT_SPI_4WIRE);
     import_give("max_speed_hz", hertz);
     if (!import_known(reset) || reset)
-        circuitpython_reset(1, 1);
+        import_pulse_reset(0, 1, 1);
 }
 
 /* Old releases have a scroll command before the sequence, and auto_brightness after brightness. */
@@ -122,7 +108,7 @@ void dotclockframebuffer_ioexpander_send_init_sequence(void *bus, void *own,
 {
     import_give("link", IMPORT_SPI_3WIRE);
     if (import_known(bus->reset_mask) && bus->reset_mask)
-        circuitpython_reset(10, 100);
+        import_pulse_reset(0, 10, 100);
     circuitpython_send(panel->buf, panel->len);
 }
 

@@ -193,3 +193,36 @@ enum {
     MIPI_DCS_PIXEL_FMT_3BIT = 1, MIPI_DCS_PIXEL_FMT_8BIT, MIPI_DCS_PIXEL_FMT_12BIT,
     MIPI_DCS_PIXEL_FMT_16BIT = 5, MIPI_DCS_PIXEL_FMT_18BIT, MIPI_DCS_PIXEL_FMT_24BIT,
 };
+
+/* Begins a packet too, so that the refusal stands before the first write as well. */
+void import_refuse_table(const char *cause, long value)
+{
+    import_refuse(cause, value);
+    import_command(MIPI_DCS_NOP);
+}
+
+void import_expect_success(int result)
+{
+    if (import_known(result) && result)
+        import_refuse_table("with the configuration that is taken, the driver fails here", result);
+}
+
+/* For a pin whose role shows only in the text of the file's call. */
+const char *import_label(void) { return import_says("*reset* *rst*") ? "reset" : "supply"; }
+
+void import_pulse_reset(int before_ms, int low_ms, int after_ms)
+{
+    if (before_ms)
+        set_reset(1), mdelay(before_ms);
+    set_reset(0), mdelay(low_ms);
+    set_reset(1), mdelay(after_ms);
+}
+
+void import_parallel_command(int command)
+{
+    static int sent;
+    if (!sent++)
+        import_warn("this table is for a parallel bus, which no bench drives");
+    import_give("link", import_unknown);
+    import_command(command);
+}

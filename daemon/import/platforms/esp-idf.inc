@@ -131,15 +131,6 @@ esp_lcd_panel_dev_config_t *esp_config(void)
     return config;
 }
 
-/* It begins a packet, so that the refusal stands and no other entry is tried. NXP's use it too. */
-void import_expect_success(int result)
-{
-    if (!import_known(result) || result == ESP_OK)
-        return;
-    import_command(MIPI_DCS_NOP);
-    import_refuse("with the configuration that is taken, the driver fails here", result);
-}
-
 void esp_on(int (*create)(void *, void *, void *))
 {
     esp_lcd_panel_t *panel = NULL;

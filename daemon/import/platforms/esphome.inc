@@ -22,13 +22,13 @@ void esphome_on(const u8 *bytes)
     while (import_known(bytes[length]))
         length++;
     if (import_line(bytes[length]) || !length)
-        return packed_refuse("", bytes[length]);
+        return import_refuse_table("", bytes[length]);
     if (bytes[--length])
-        return packed_refuse("the array does not end with 0x00", bytes[length]);
+        return import_refuse_table("the array does not end with 0x00", bytes[length]);
     packed_check(bytes, length, esphome_size);
 
     import_give("link", IMPORT_SPI_4WIRE);
-    circuitpython_reset(20, 20);
+    import_pulse_reset(0, 20, 20);
     const u8 *entry = bytes;
     for (; entry < bytes + length && entry[0]; entry += esphome_size(entry)) {
         if (entry[1] != 0xFF)

@@ -13,7 +13,7 @@ void lovyangfx_command_list(const u8 *list)
         return;
     int at = 0, end = import_length(list) - 2;
     if (end < 0 || !arduino_need(list[end] & list[end + 1]) || (list[end] & list[end + 1]) != 0xFF)
-        return arduino_refuse("this list does not end in 0xFF, 0xFF", list[end + 1]);
+        return import_refuse_table("this list does not end in 0xFF, 0xFF", list[end + 1]);
     for (int size = 1; size && at < end; at += size) {
         if (arduino_need(list[at] & list[at + 1]) && (list[at] & list[at + 1]) == 0xFF)
             return import_warn("the rows after this end mark are not sent", list[at]);
@@ -60,7 +60,7 @@ const u8 *lovyangfx_getInitCommands(int number) { return lovyangfx_lists(number)
 
 bool lovyangfx_init(void)
 {
-    arduino_reset(0, 8, 64);
+    import_pulse_reset(0, 8, 64);
     return true;
 }
 
@@ -88,7 +88,8 @@ void lovyangfx_on(const u8 *(*lists)(int))
     }
     init ? init(true) : lovyangfx_Panel_LCD_init();
     if (!import_known(lovyangfx_lists_sent) || !lovyangfx_lists_sent)
-        arduino_refuse("the file does not show where init sends the lists of this class", lists);
+        import_refuse_table("the file does not show where init sends the lists of this class",
+                            lists);
     if (import_has("Panel_RGB"))
         import_give("link", IMPORT_SPI_3WIRE), import_give("video", ARDUINO_RGB_VIDEO);
     else if (import_known(_cfg.panel_height) && !import_known(_cfg.panel_width))
@@ -106,6 +107,7 @@ void lovyangfx_bare_list(const u8 *list)
 
 void lovyangfx_after(void)
 {
+    arduino_warn_of_sketch("LGFX*");
     arduino_give("width", _cfg.panel_width);
     arduino_give("height", _cfg.panel_height);
 }

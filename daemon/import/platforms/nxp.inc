@@ -11,7 +11,7 @@ typedef int status_t;
 struct {
     display_handle_t *handle;
     int resolution; /* the first that the driver names */
-    bool has_others;
+    bool has_others, is_lit;
 } nxp_state;
 
 int FSL_VIDEO_RESOLUTION(int width, int height)
@@ -32,15 +32,24 @@ void SDK_DelayAtLeastUs(long time) { udelay(time); }
 /* DSI. */
 int MIPI_DSI_GenericWrite(void *dsi, u8 *bytes, int count)
 {
-    return mipi_dsi_generic_write(dsi, bytes, count);
+    nxp_state.is_lit |= count == 1 && bytes[0] == 0x29;
+    mipi_dsi_generic_write(dsi, bytes, count);
+    return kStatus_Success;
 }
 
 int MIPI_DSI_DCS_Write(void *dsi, u8 *bytes, int count)
 {
-    return mipi_dsi_dcs_write_buffer(dsi, bytes, count);
+    nxp_state.is_lit |= count == 1 && bytes[0] == 0x29;
+    mipi_dsi_dcs_write_buffer(dsi, bytes, count);
+    return kStatus_Success;
 }
 
-int nxp_command(int command) { return import_dcs(command, NULL, 0); }
+int nxp_command(int command)
+{
+    nxp_state.is_lit |= command == 0x29;
+    return import_dcs(command, NULL, 0);
+}
+
 int MIPI_DSI_DCS_SoftReset(void) { return nxp_command(0x01); }
 int MIPI_DSI_DCS_EnterSleepMode(void *dsi, bool on) { return nxp_command(on ? 0x10 : 0x11); }
 int MIPI_DSI_DCS_EnterPartialMode(void *dsi, bool on) { return nxp_command(on ? 0x12 : 0x13); }
@@ -84,6 +93,10 @@ void nxp_dsi_on(int (*init)(void *, void *))
     import_give("width", FSL_VIDEO_EXTRACT_WIDTH(config->resolution));
     import_give("height", FSL_VIDEO_EXTRACT_HEIGHT(config->resolution));
     import_expect_success(init(nxp_state.handle = malloc(1), config));
+    /* Where init ends with display on, start only repeats it. */
+    int (*start)(void *) = import_hook(".start|*_start");
+    if (start && !nxp_state.is_lit)
+        import_expect_success(start(nxp_state.handle));
 }
 
 void nxp_dsi_off(void)

@@ -41,7 +41,16 @@ void DSI_IO_WriteCmd(unsigned count, u8 *bytes)
         import_dcs(bytes[count], bytes, count);
 }
 
+/* These concern only the host. */
+int HAL_DSI_Start(void) { return HAL_OK; }
+int HAL_DSI_Stop(void) { return HAL_OK; }
 void LCD_IO_Init(void) {}
+
+void osDelay(long time)
+{
+    mdelay(time);
+    import_warn("osDelay is taken to count milliseconds; in CMSIS-RTOS 2 it counts ticks");
+}
 
 void LCD_IO_WriteMultipleData(u8 *data, unsigned count)
 {

@@ -14,6 +14,8 @@ void tft_espi_spi_end(void) {}
 
 void tft_espi_after(void)
 {
+    if (arduino_warn_of_sketch("TFT_eSPI"))
+        return;
     import_warn("TFT_eSPI resets the panel before this (low 20 ms, then 150 ms), and then sends 36 "
                 "for the rotation, and 20 or 21 if User_Setup.h says so; that also decides the "
                 "size and the bus");

@@ -69,7 +69,7 @@ int dm_gpio_is_valid(void) { return true; }
 int dm_gpio_set_value(struct gpio_desc *line, int level)
 {
     if (!import_known(line->label) || !line->label)
-        gpiod_set_value(import_says("*reset* *rst*") ? "reset" : "supply", level);
+        gpiod_set_value(import_label(), level);
     else if (strcmp(line->label, "dc-gpios"))
         gpiod_set_value(line->label, level);
     else
@@ -147,10 +147,12 @@ void uboot_on(void *entry, const struct udevice_id *id)
     int result = uboot_probe() ?: uboot_call(".enable_backlight|*_enable_backlight", NULL);
     if (result)
         import_refuse("with what the file gives it, the driver fails here", result);
-    uboot_call(".set_backlight", import_unknown);
+    bool has_ops = import_hook(".enable_backlight");
+    uboot_call(has_ops ? ".set_backlight" : ".set_backlight|*_set_backlight", import_unknown);
     uboot_give_figures(uboot_state.plats);
 }
 
 struct import_platform uboot_platform = {
-    "u-boot", "udevice udevice_id", ".enable_backlight|*_enable_backlight|.probe", uboot_on, NULL,
+    "u-boot", "udevice udevice_id",
+    ".enable_backlight|*_enable_backlight|.probe|.set_backlight|*_set_backlight", uboot_on, NULL,
     true};

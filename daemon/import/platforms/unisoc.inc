@@ -46,7 +46,8 @@ int unisoc_force_write(int type, const u8 *bytes, int count)
 int unisoc_dcs_write(u8 *bytes, int count) { return unisoc_force_write(0x39, bytes, count); }
 int unisoc_gen_write(u8 *bytes, int count) { return unisoc_force_write(0x29, bytes, count); }
 void unisoc_spi_command(int byte) { import_give("link", IMPORT_SPI), import_command(byte); }
-void unisoc_spi_data(int byte) { import_data(byte); }
+void unisoc_data(int byte) { import_data(byte); }
+void unisoc_mcu_write(int cmd, int byte) { import_parallel_command(cmd), import_data(byte); }
 int unisoc_host_only(void) { return 0; }
 
 /* The platform fills these in. What is left unknown goes by its name. */
@@ -55,13 +56,15 @@ void unisoc_fill_operations(struct panel_spec *panel)
     struct ops_mipi *ops = malloc(1);
     ops->mipi_dcs_write = unisoc_dcs_write, ops->mipi_gen_write = unisoc_gen_write;
     ops->mipi_force_write = unisoc_force_write, ops->mipi_write = unisoc_send;
-    ops->spi_send_cmd = unisoc_spi_command, ops->spi_send_data = unisoc_spi_data;
+    ops->spi_send_cmd = unisoc_spi_command, ops->spi_send_data = unisoc_data;
+    ops->send_cmd = import_parallel_command, ops->send_data = unisoc_data;
+    ops->send_cmd_data = unisoc_mcu_write;
     ops->mipi_set_cmd_mode = ops->mipi_set_video_mode = ops->mipi_eotp_set = unisoc_host_only;
     ops->mipi_set_lp_mode = ops->mipi_set_data_lp_mode = unisoc_host_only;
     ops->mipi_set_hs_mode = ops->mipi_set_data_hs_mode = unisoc_host_only;
     panel->info.mipi = calloc(1, 1), panel->info.rgb = calloc(1, 1);
-    panel->info.rgb->bus_info.spi = calloc(1, 1);
-    panel->info.mipi->ops = panel->info.rgb->bus_info.spi->ops = ops;
+    panel->info.mcu = calloc(1, 1), panel->info.rgb->bus_info.spi = calloc(1, 1);
+    panel->info.mipi->ops = panel->info.mcu->ops = panel->info.rgb->bus_info.spi->ops = ops;
 }
 
 void unisoc_old_on(int (*init)(struct panel_spec *))
@@ -95,10 +98,11 @@ void unisoc_old_off(void)
         sleep(panel, true);
 }
 
-/* For the array without its driver. A tag has the kind of row in its top byte. */
+/* For an excerpt. A tag has the kind of row in its top byte. */
+enum { LCM_TAG_SEND = 1, LCM_TAG_SLEEP, LCM_TAG_SHIFT = 24, LCM_TAG_MASK = 0xFFFFFF };
 typedef struct { unsigned tag; u8 data[1024]; } LCM_Init_Code;
-unsigned LCM_SEND(int count) { return 1 << 24 | count; }
-unsigned LCM_SLEEP(int ms) { return 2 << 24 | ms; }
+unsigned LCM_SEND(int count) { return LCM_TAG_SEND << LCM_TAG_SHIFT | count; }
+unsigned LCM_SLEEP(int ms) { return LCM_TAG_SLEEP << LCM_TAG_SHIFT | ms; }
 
 void unisoc_rows_on(LCM_Init_Code *rows)
 {
@@ -106,10 +110,10 @@ void unisoc_rows_on(LCM_Init_Code *rows)
     import_warn("this is only the array: its driver decides between DCS and generic packets, and "
                 "may send more", rows->data[0]);
     for (int i = 0, count = import_written(rows); i < count; i++)
-        if (rows[i].tag >> 24 == 1)
-            unisoc_force_write(0, rows[i].data, rows[i].tag & 0xFFFFFF);
-        else if (rows[i].tag >> 24 == 2)
-            mdelay(rows[i].tag & 0xFFFFFF);
+        if (rows[i].tag >> LCM_TAG_SHIFT == LCM_TAG_SEND)
+            unisoc_force_write(0, rows[i].data, rows[i].tag & LCM_TAG_MASK);
+        else if (rows[i].tag >> LCM_TAG_SHIFT == LCM_TAG_SLEEP)
+            mdelay(rows[i].tag & LCM_TAG_MASK);
         else
             import_refuse("this row starts with neither LCM_SEND nor LCM_SLEEP", rows[i].tag);
 }
@@ -123,10 +127,7 @@ void mipi_dsi_set_work_mode(void) {}
 void mipi_dsi_state_reset(void) {}
 void mipi_dphy_hs_clk_en(void) {}
 void sprd_gpio_request(void) {}
-void sprd_gpio_set(void *chip, int pin, int level)
-{
-    gpio_set_value(import_says("*reset* *rst*") ? "reset" : "supply", level);
-}
+void sprd_gpio_set(void *chip, int pin, int level) { gpio_set_value(import_label(), level); }
 void sprd_gpio_direction_output(void *chip, int pin, int level) { sprd_gpio_set(chip, pin, level); }
 
 bool unisoc_is_type(int byte)

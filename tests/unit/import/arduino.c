@@ -61,6 +61,24 @@ Test(arduino, counts_that_are_wrong_and_add_up_get_a_warning)
                   "dcs B1 05; dcs 06; dcs 11; dcs 29 ! t:3: this row ends in the middle*");
 }
 
+Test(arduino, rows_that_share_one_line_are_no_sign_of_a_wrong_count)
+{
+    expect_import(LISTS("0x11, 0, 0xB1, 1, 5, 0x29, 0, 0xFF, 0xFF"),
+                  "dcs 11; dcs B1 05; dcs 29 ! t:?: LovyanGFX goes on *");
+}
+
+Test(arduino, a_sketchs_writes_are_not_the_librarys_table)
+{
+#define SKETCH " ! t:*: these are only the sketch's own writes*"
+    expect_import("Arduino_GFX *gfx = new Arduino_XY1(bus);\n"
+                  "void regs_init() { bus->writeC8D8(0xB1, 7); }\n"
+                  "void setup() { gfx->begin(); regs_init(); }",
+                  "dcs B1 07" SKETCH);
+    expect_import("TFT_eSPI tft; void setup() { tft.writecommand(0x21); }", "dcs 21" SKETCH);
+    expect_import("Adafruit_ST7789 tft; void setup() { tft.sendCommand(0x21); }", "dcs 21" SKETCH);
+    expect_import("Adafruit_Sensor s; void setup() { writecommand(0x21); }", "dcs 21");
+}
+
 Test(arduino, a_bare_initcmd_needs_evidence_for_its_waits)
 {
     const char *unnamed = "const uint8_t initcmd[] = {0xB1, 1, 7,\n0x11, 0x80,\n0x00};";

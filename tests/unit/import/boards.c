@@ -155,6 +155,23 @@ Test(stm32, a_folder_gets_the_timing_of_the_tables_orientation)
                          "'vertical':{'active':854,'sync':3,'back':12,'front':14}*");
 }
 
+Test(stm32, starting_the_host_succeeds_and_the_systems_wait_counts)
+{
+    expect_import("int LCD_Init(void) { if (HAL_DSI_Start(&h) != HAL_OK) return 1;\n"
+                  "HAL_DSI_ShortWrite(&h, 0, DSI_DCS_SHORT_PKT_WRITE_P0, 0x11, 0);\nosDelay(70); }",
+                  "dcs 11; wait 70ms ! t:3: osDelay is taken to count milliseconds*ticks");
+}
+
+Test(nxp, start_follows_an_init_that_leaves_the_display_off)
+{
+#define NXP(init)                                                                                  \
+    "status_t X_Init(display_handle_t *h) { return " init "; }"                                    \
+    "status_t X_Start(display_handle_t *h) { return MIPI_DSI_DCS_SetDisplayOn(h, true); }"
+    expect_import(NXP("MIPI_DSI_DCS_Write(h, (u8[]){0x29, 5}, 2)"), "dcs 29 05; dcs 29");
+    expect_import(NXP("MIPI_DSI_GenericWrite(h, (u8[]){0x29}, 1)"), "generic 29");
+    expect_import(NXP("MIPI_DSI_DCS_SetDisplayOn(h, true)"), "dcs 29");
+}
+
 Test(nxp, the_first_of_several_resolutions_is_taken_with_a_warning)
 {
     const char *text = "status_t X_Init(display_handle_t *h, const display_config_t *c) {\n"

@@ -37,6 +37,21 @@ Test(u_boot, spi_needs_a_line_that_marks_data)
     expect_import(U_BOOT(ONE, BYTES), "t:2: this SPI transfer is not known to be a command *");
 }
 
+Test(u_boot, an_excerpt_goes_on_to_set_backlight)
+{
+#define LIGHT(before)                                                                              \
+    "int p_set_backlight(struct udevice *dev, int percent) {" before                               \
+    "mipi_dsi_dcs_set_display_on(dsi); }"
+    expect_import("int p_enable_backlight(struct udevice *dev) {"
+                  "mipi_dsi_dcs_exit_sleep_mode(dsi); mdelay(70); }" LIGHT(""),
+                  "dcs 11; wait 70ms; dcs 29");
+    expect_import("void p_init(struct udevice *dev) { mipi_dsi_dcs_exit_sleep_mode(dsi); }" LIGHT(
+                      "p_init(dev);"),
+                  "dcs 11; dcs 29");
+    /* Where the ops are shown, they decide. */
+    expect_import(U_BOOT(ONE, "mipi_dsi_dcs_nop(dsi);") LIGHT(""), "dcs 00");
+}
+
 #define FLOW(power, init)                                                                          \
     "void up(u32 sel) {\n" power "} void lcd_panel_init(u32 sel) {\n" init "}\n"                   \
     "s32 lcd_open_flow(u32 sel) { LCD_OPEN_FUNC(sel, up, 30);"                                     \
@@ -59,6 +74,15 @@ Test(allwinner, reset_is_known_by_its_macro_or_its_pulse)
                 NULL);
     expect_file(pulsed, "power-on.seq",
                 "set RESET low; on VDD; set RESET low; wait 4ms; set RESET high; wait 30ms");
+}
+
+Test(allwinner, an_excerpt_goes_on_to_bl_open)
+{
+#define OPEN(body)                                                                                 \
+    "void lcd_panel_init(u32 sel) {" SLEEP_OUT "}\nvoid lcd_bl_open(u32 sel) {" body "}"
+    expect_import(OPEN("sunxi_lcd_dsi_dcs_write_0para(sel, 0x29);"),
+                  "dcs 11; dcs 29 ! t:2: the open flow is not in this file*");
+    expect_import(OPEN("sunxi_lcd_pwm_enable(sel);"), "dcs 11");
 }
 
 Test(allwinner, what_the_board_decides_is_asked_for)
@@ -120,6 +144,29 @@ Test(unisoc, an_old_rows_counts_must_fit_its_bytes)
     expect_import(ROWS("{LCM_SEND(5), {4, 0, 0xB1, 1, 2}}"), "t:2: the count of this row *");
     expect_import(ROWS("{LCM_SEND(5), {3, 0, 0xB1, 1, 2, 3}}"), "t:2: the count of this row *");
     expect_import(ROWS("{LCM_SEND(5), {3, 0, 0xB1, 1}}"), "t:2: the count of this row *");
+}
+
+Test(unisoc, a_loop_needs_no_macros_for_its_tags)
+{
+    expect_import(
+        ROWS(
+            "{LCM_SEND(2), {0xB1, 7}}") "int p_init(struct panel_spec *self) {"
+                                        "for (LCM_Init_Code *r = init_data; r < init_data + 2; r++)"
+                                        "if (r->tag >> LCM_TAG_SHIFT & LCM_TAG_SEND)"
+                                        "self->info.mipi->ops->mipi_gen_write(r->data, r->tag & "
+                                        "LCM_TAG_MASK);"
+                                        "else if (r->tag >> 24 & LCM_TAG_SLEEP) msleep(r->tag & "
+                                        "LCM_TAG_MASK); }",
+        "generic B1 07; wait 20ms");
+}
+
+Test(unisoc, a_parallel_panel_imports_unless_its_registers_are_words)
+{
+#define MCU(body) "int p_init(struct panel_spec *self) { void *o = self->info.mcu->ops;\n" body "}"
+    expect_import(MCU("o->send_cmd(0xB1); o->send_data(7); o->send_cmd_data(0x36, 8);"),
+                  "dcs B1 07; dcs 36 08 ! t:2: this table is for a parallel bus, which no bench "
+                  "drives");
+    expect_import(MCU("o->send_cmd_data(0x0011, 0x2604);"), "t:2: *does not fit in a byte*");
 }
 
 #define SPRD(rows)                                                                                 \
