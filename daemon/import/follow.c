@@ -1,8 +1,6 @@
 /* Decides what a call is, and what a name stands for that the file leaves open. */
 #include "import/follow.h"
 
-#include "import/patch.h"
-
 static const char why_read[] = "gives a value that only the running program knows";
 
 int follower_line(const struct follower *f, const struct token *token)
@@ -66,7 +64,8 @@ static struct value guess(struct host *host, const struct token *name, struct va
         return value_number(value.number, name);
     }
     if (is_row_flag(name->text))
-        return (struct value){VALUE_NUMBER, true, row_flag_number(name->text), .from = name};
+        return (struct value){VALUE_NUMBER, .as_written = true,
+                              .number = row_flag_number(name->text), .from = name};
     if (value.why == why_read || !(token_is(name - 1, "->") || token_is(name - 1, ".")))
         return value;
     if (name_matches(name->text,
@@ -191,8 +190,8 @@ static struct value take_call(struct host *host, const struct call *call)
         return result;
     if (definition && !definition->line)
         return machine_run(m, call->function, call->arguments, call->count);
-    if (strcmp(call->callee, PATCH_GAP) == 0 && f->listening)
-        table_fail(f->table, call->text.from->line, PATCH_REFUSAL);
+    if (code_gap(call->callee) && f->listening)
+        table_need_certain(f->table, call->text);
     const struct spelling *spelling =
         follow_usage(f, program_spelling(f->program, call->callee), call);
     /* A tester's program goes on to turn the panel off. */

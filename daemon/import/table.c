@@ -1,7 +1,5 @@
 #include "import/table.h"
 
-#include "import/patch.h"
-
 #include <inttypes.h>
 
 enum { COMMENT_MAX_BYTES = 1000, VENDOR_COMMANDS = 0xB0 };
@@ -107,8 +105,8 @@ void table_need_certain(struct table *table, struct span span)
     for (const struct token *t = span.from; t < span.to && !table_failed(table); t++)
         if (t->doubt && t->doubt != table->doubt)
             table_ask(table, t->doubt);
-        else if (token_is(t, PATCH_GAP))
-            table_fail(table, t->line, PATCH_REFUSAL);
+        else if (code_gap(t->text))
+            table_fail(table, t->line, "%s", code_gap(t->text));
 }
 
 /* Control characters and spaces become blanks: some editors end a line at U+0085 or U+2028. */
@@ -328,6 +326,13 @@ const char *data_type_purpose(int64_t data_type)
         [0x37] = "maximum return size",
     };
     return (uint64_t)data_type < G_N_ELEMENTS(purposes) ? purposes[data_type] : NULL;
+}
+
+void table_hex(struct table *table, int line, const char *word)
+{
+    if (hex_byte(word) < 0)
+        table_fail(table, line, "'%.40s' is not a byte in hex, such as B0, B0h or 0xB0", word);
+    table_byte(table, line, hex_byte(word));
 }
 
 void table_type(struct table *table, int line, int64_t data_type)

@@ -131,6 +131,7 @@ void table_end(struct table *table);
 
 /* These add to the packet that is begun. */
 void table_byte(struct table *table, int line, int64_t byte);
+void table_hex(struct table *table, int line, const char *word);
 void table_type(struct table *table, int line, int64_t data_type);
 void table_count(struct table *table, int line, struct constant count, bool with_command);
 
