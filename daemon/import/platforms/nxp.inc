@@ -11,6 +11,7 @@ typedef int status_t;
 struct {
     display_handle_t *handle;
     int resolution; /* the first that the driver names */
+    int last;       /* command */
     bool has_others, is_lit;
 } nxp_state;
 
@@ -29,24 +30,30 @@ int FSL_VIDEO_EXTRACT_HEIGHT(int resolution) { return resolution >> 16; }
 void VIDEO_DelayMs(long time) { mdelay(time); }
 void SDK_DelayAtLeastUs(long time) { udelay(time); }
 
-/* DSI. */
+/* DSI. A 29 with a parameter may be a maker's register, unless it comes right after sleep out. */
+void nxp_note(int command, int count)
+{
+    nxp_state.is_lit |= command == 0x29 && (count == 1 || nxp_state.last == 0x11);
+    nxp_state.last = command;
+}
+
 int MIPI_DSI_GenericWrite(void *dsi, u8 *bytes, int count)
 {
-    nxp_state.is_lit |= count == 1 && bytes[0] == 0x29;
+    nxp_note(bytes[0], count);
     mipi_dsi_generic_write(dsi, bytes, count);
     return kStatus_Success;
 }
 
 int MIPI_DSI_DCS_Write(void *dsi, u8 *bytes, int count)
 {
-    nxp_state.is_lit |= count == 1 && bytes[0] == 0x29;
+    nxp_note(bytes[0], count);
     mipi_dsi_dcs_write_buffer(dsi, bytes, count);
     return kStatus_Success;
 }
 
 int nxp_command(int command)
 {
-    nxp_state.is_lit |= command == 0x29;
+    nxp_note(command, 1);
     return import_dcs(command, NULL, 0);
 }
 
@@ -93,7 +100,7 @@ void nxp_dsi_on(int (*init)(void *, void *))
     import_give("width", FSL_VIDEO_EXTRACT_WIDTH(config->resolution));
     import_give("height", FSL_VIDEO_EXTRACT_HEIGHT(config->resolution));
     import_expect_success(init(nxp_state.handle = malloc(1), config));
-    /* Where init ends with display on, start only repeats it. */
+    /* Where init has sent display on, start only repeats it. */
     int (*start)(void *) = import_hook(".start|*_start");
     if (start && !nxp_state.is_lit)
         import_expect_success(start(nxp_state.handle));

@@ -169,6 +169,9 @@ Test(nxp, start_follows_an_init_that_leaves_the_display_off)
     "status_t X_Start(display_handle_t *h) { return MIPI_DSI_DCS_SetDisplayOn(h, true); }"
     expect_import(NXP("MIPI_DSI_DCS_Write(h, (u8[]){0x29, 5}, 2)"), "dcs 29 05; dcs 29");
     expect_import(NXP("MIPI_DSI_GenericWrite(h, (u8[]){0x29}, 1)"), "generic 29");
+    expect_import(NXP("MIPI_DSI_DCS_EnterSleepMode(h, false) ?: "
+                      "MIPI_DSI_DCS_Write(h, (u8[]){0x29, 0}, 2)"),
+                  "dcs 11; dcs 29 00");
     expect_import(NXP("MIPI_DSI_DCS_SetDisplayOn(h, true)"), "dcs 29");
 }
 
