@@ -31,9 +31,9 @@ struct program {
     bool ssd_send_has_mode;
     bool drives_bridge; /* so a plain SPI command sets up the SSD2828, not the panel */
     const char *family;
-    const char *idle_entry; /* an entry point that sends nothing; or NULL */
-    const char *library;    /* the family whose stand-ins hold, or NULL */
-    struct value after;     /* that library's; see struct import_platform */
+    struct table *idle;  /* of an entry point that sends nothing; or NULL */
+    const char *library; /* the family whose stand-ins hold, or NULL */
+    struct value after;  /* that library's; see struct import_platform */
 };
 
 /* The making of one table. */
@@ -49,6 +49,7 @@ struct follower {
     struct span left_out;    /* the first text that is */
     size_t effects, writes;  /* so far */
     bool hushed;             /* inside a function that is known not to be a step */
+    struct value on_write;   /* a platform's function, to run once before the next write */
     bool in_bridge;          /* data belongs to a register of the bridge */
 
     const struct token *power_line; /* the first since the last write, or NULL */
@@ -69,8 +70,18 @@ const struct spelling *program_spelling(struct program *program, const char *nam
  */
 GPtrArray *program_find(struct program *program, const char *alternatives);
 
-/* Whether one of these names stands in the file, or is a macro. */
+/* Whether one of these names stands in the text. */
+bool program_names(struct program *program, struct span text, const char *names);
+/* Whether one stands in the file, or is a macro. */
 bool program_has(struct program *program, const char *names);
+/* The function, or what the variable holds. */
+struct value program_value(struct program *program, struct symbol *symbol);
+/*
+ * The one cell that `pointer` leads to, by members and pointers, which fits: "names" for a member
+ * with a number, ".names" for one with a function, "=names" for a struct with such a number, or
+ * "{types" for a variable. NULL if there is none, or more than one.
+ */
+struct cell *program_search(struct program *program, struct value pointer, const char *wanted);
 
 /* Takes over the table, and becomes the machine's host until follower_finish. */
 void follower_start(struct follower *f, struct program *program, struct table *table);
@@ -99,9 +110,6 @@ const struct spelling *follow_usage(struct follower *f, const struct spelling *s
 void follow_held(struct follower *f);
 /* VALUE_NONE if the callee is not one of the functions that only platforms call. */
 struct value follow_builtin(struct follower *f, const struct call *call);
-/* Likewise for those that libraries need. `verb` follows "import_". */
-struct value follow_library(struct follower *f, const char *verb, struct value first,
-                            struct value second);
 /* The function of the file's library that takes the callee's place; or what is no function. */
 struct value follow_stand_in(struct follower *f, const struct call *call);
 const struct token *follow_line(struct host *host, struct span rest);

@@ -43,19 +43,33 @@ static struct value find_hook(struct follower *f, const char *alternatives)
         best = rank > best_rank ? symbol : best;
         best_rank = MAX(rank, best_rank);
     }
-    struct operand found =
-        best ? machine_operand(f->machine, best) : (struct operand){value_number(0, NULL)};
-    struct value value = found.place ? heap_load(f->machine->heap, found.place) : found.value;
-    return strchr(alternatives, '{') && found.place ? value_pointer(found.place, NULL) : value;
+    if (best && best->kind == SYMBOL_VARIABLE && strchr(alternatives, '{'))
+        return value_pointer(machine_operand(f->machine, best).place, NULL);
+    return best ? program_value(f->program, best) : value_number(0, NULL);
+}
+
+static struct value count_hooks(struct follower *f, const char *alternatives)
+{
+    g_autoptr(GPtrArray) choices = program_find(f->program, alternatives);
+    return value_number(choices->len, NULL);
+}
+
+static struct value search_descriptor(struct follower *f, const char *wanted)
+{
+    struct cell *found = program_search(f->program, f->descriptor, wanted);
+    return found ? value_pointer(found, NULL) : value_number(0, NULL);
 }
 
 /* Goes by the text, as the name of a macro is not among the tokens. */
 static bool line_says(struct follower *f, const char *patterns)
 {
     const char *text = f->machine->code->source->text;
-    int line = follower_line(f, NULL);
-    for (; line > 1 && *text && code_spend(f->machine->code, 1); line--)
-        text = strchrnul(text, '\n'), text += *text == '\n';
+    for (int line = follower_line(f, NULL); line > 1 && *text; line--) {
+        size_t length = strchrnul(text, '\n') - text;
+        if (!code_spend(f->machine->code, 1 + length / 64))
+            return false;
+        text += length + (text[length] == '\n');
+    }
     g_autofree char *code = g_strndup(text, strcspn(text, "/\n"));
     return name_matches(code, patterns);
 }
@@ -89,8 +103,14 @@ static struct value property(struct follower *f, const char *name, struct value 
 {
     g_autofree char *word =
         g_strcanon(g_strdup(name), G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS, '_');
+    const char *key = code_word(f->machine->code, word);
+    const struct macro *macro = macros_find(f->program->import->macros, key);
     int64_t number = 0;
-    if (follower_setting(f, code_word(f->machine->code, word), &number))
+    if (macro && macro->undefined && !macro->doubt)
+        return fallback.number > 0 ? value_number(0, NULL) : fallback;
+    /* The file itself may set an option of the kernel, but no property of the board. */
+    if (fallback.number > 0 ? macros_value(f->program->import->macros, key, &number)
+                            : follower_setting(f, key, &number))
         return value_number(number, NULL);
     if (f->listening >= LISTEN_STEPS && fallback.kind == VALUE_NUMBER)
         table_warn(f->table, follower_line(f, NULL),
@@ -112,15 +132,101 @@ static struct value try_out(struct follower *f, struct value function, struct va
     return result.kind == VALUE_NUMBER ? result : value_number(0, NULL);
 }
 
-struct value follow_builtin(struct follower *f, const struct call *call)
+static struct value function_value(struct machine *m, struct symbol *symbol)
 {
-    if (!g_str_has_prefix(call->callee, "import_") || call->text.from->line)
+    return symbol && symbol->kind == SYMBOL_FUNCTION ? machine_operand(m, symbol).value
+                                                     : value_number(0, NULL);
+}
+
+struct value follow_stand_in(struct follower *f, const struct call *call)
+{
+    struct machine *m = f->machine;
+    const struct token *first = call->text.from;
+    const char *library = f->program->library;
+    if (!library || !first->line)
         return (struct value){0};
-    const char *verb = call->callee + strlen("import_");
+    char name[128];
+    g_snprintf(name, sizeof name, "%s_%s_%s", library, first->text, call->callee);
+    if (!token_is(first + 1, "::") || !g_hash_table_contains(m->symbols, code_word(m->code, name)))
+        g_snprintf(name, sizeof name, "%s_%s", library, call->callee);
+    return function_value(m, g_hash_table_lookup(m->symbols, code_word(m->code, name)));
+}
+
+static struct value method(struct machine *m, const struct token *beside, const char *name)
+{
+    const char *class = machine_class(m, beside);
+    struct value found =
+        function_value(m, machine_member(m, class, name ? code_word(m->code, name) : NULL));
+    if (!name || (found.from && machine_class(m, found.from) == class))
+        return found;
+    for (const struct token *t = m->code->all.from; t < m->code->all.to && code_spend(m->code, 1);
+         t++)
+        if (token_is(t, name) && t[-1].kind == TOKEN_NAME && !token_is(t - 1, "return") &&
+            token_opens(t + 1, '(') && class && machine_class(m, t) == class)
+            return value_unknown(t, "is only declared");
+    return found;
+}
+
+/* No token of the file has the macro's doubt, so one is made. Readers look at its neighbours. */
+static struct value undecided(struct machine *m, const char *name, uint16_t doubt)
+{
+    const struct token tokens[] = {{""}, {name, .doubt = doubt}, {""}};
+    struct token *kept = memcpy(heap_take(m->heap, sizeof tokens), tokens, sizeof tokens);
+    return value_unknown(kept + 1, why_undecided);
+}
+
+/* Unknown if no macro fits, or several that differ. */
+static struct value macro_value(struct follower *f, const char *names)
+{
+    struct macros *macros = f->program->import->macros;
+    struct value value = value_unknown(NULL, why_unset);
+    g_autoptr(GList) all = macros_names(macros);
+    for (const GList *name = all; name && code_spend(f->machine->code, 1); name = name->next) {
+        int64_t number = 0;
+        if (!name_matches(name->data, names))
+            continue;
+        uint16_t doubt = macros_find(macros, name->data)->doubt;
+        if (doubt)
+            return undecided(f->machine, name->data, doubt);
+        if (!macros_value(macros, name->data, &number) ||
+            (value.kind == VALUE_NUMBER && value.number != number))
+            return value_unknown(NULL, why_unset);
+        value = value_number(number, NULL);
+    }
+    return value;
+}
+
+static struct value length_from(struct value pointer)
+{
+    const struct cell *array =
+        pointer.kind == VALUE_POINTER && pointer.cell->index >= 0 ? pointer.cell->parent : NULL;
+    if (array && type_is(array->type, TYPE_ARRAY) && array->type->length >= 0)
+        return value_number(array->type->length - pointer.cell->index - pointer.number, NULL);
+    struct value cause = array ? array->value : pointer;
+    return value_unknown(cause.from, cause.why ? cause.why : "is no array");
+}
+
+/* With several objects of a class, it is not known which is the panel's. */
+static void construct(struct follower *f, const char *class)
+{
+    struct code *code = f->machine->code;
+    const struct token *only = NULL;
+    for (const struct token *t = code->all.from; t < code->all.to && code_spend(code, 1); t++) {
+        if (!token_is(t - 1, "new") || !token_is(t, class) || !token_opens(t + 1, '('))
+            continue;
+        if (only || t->doubt)
+            return;
+        only = t;
+    }
+    if (only)
+        machine_evaluate(f->machine, (struct span){only, token_skip(only + 1)});
+}
+
+/* VALUE_NONE if the verb is none that gives a value. */
+static struct value answer(struct follower *f, const char *verb, struct value first,
+                           struct value second)
+{
     struct heap *heap = f->machine->heap;
-    struct value first = call->count > 0 ? call->arguments[0].value : value_number(0, NULL);
-    struct value second = call->count > 1 ? call->arguments[1].value : value_number(0, NULL);
-    int line = follower_line(f, second.from);
     if (!strcmp(verb, "allocate"))
         return value_pointer(heap_element(heap, heap_cell(heap, NULL, first), 0), NULL);
     if (!strcmp(verb, "byte"))
@@ -143,7 +249,41 @@ struct value follow_builtin(struct follower *f, const struct call *call)
         return count_written(first);
     if (!strcmp(verb, "try"))
         return first.kind == VALUE_FUNCTION ? try_out(f, first, second) : value_number(0, NULL);
+    if (!strcmp(verb, "hooks"))
+        return count_hooks(f, text_of(first));
+    if (!strcmp(verb, "described"))
+        return search_descriptor(f, text_of(first));
+    if (!strcmp(verb, "has"))
+        return value_number(program_has(f->program, text_of(first)), NULL);
+    if (!strcmp(verb, "macro"))
+        return macro_value(f, text_of(first));
+    if (!strcmp(verb, "named"))
+        return value_number(first.from && name_matches(first.from->text, text_of(second)), NULL);
+    if (!strcmp(verb, "length"))
+        return length_from(first);
+    if (!strcmp(verb, "method") && first.kind == VALUE_FUNCTION)
+        return method(f->machine, first.from, value_text(second));
+    return (struct value){0};
+}
 
+static void complain(struct follower *f, bool refuses, const char *text, struct value value)
+{
+    if (f->listening < LISTEN_STEPS)
+        return;
+    if (refuses && value.kind == VALUE_UNKNOWN)
+        follower_refuse(f, value);
+    else
+        (refuses ? table_fail : table_warn)(f->table, follower_line(f, value.from), "%s", text);
+}
+
+struct value follow_builtin(struct follower *f, const struct call *call)
+{
+    if (!g_str_has_prefix(call->callee, "import_") || call->text.from->line)
+        return (struct value){0};
+    const char *verb = call->callee + strlen("import_");
+    struct heap *heap = f->machine->heap;
+    struct value first = call->count > 0 ? call->arguments[0].value : value_number(0, NULL);
+    struct value second = call->count > 1 ? call->arguments[1].value : value_number(0, NULL);
     if (!strcmp(verb, "listen"))
         f->listening = (enum listening)first.number;
     else if (!strcmp(verb, "settle"))
@@ -156,14 +296,15 @@ struct value follow_builtin(struct follower *f, const struct call *call)
         give(f, text_of(first), second);
     else if (!strcmp(verb, "give_members") && first.kind == VALUE_POINTER)
         give_members(f, heap_target(heap, first, value_number(0, NULL)));
-    else if (!strcmp(verb, "warn") && f->listening >= LISTEN_STEPS)
-        table_warn(f->table, line, "%s", text_of(first));
-    else if (!strcmp(verb, "refuse") && f->listening >= LISTEN_STEPS &&
-             second.kind == VALUE_UNKNOWN)
-        follower_refuse(f, second);
-    else if (!strcmp(verb, "refuse") && f->listening >= LISTEN_STEPS)
-        table_fail(f->table, line, "%s", text_of(first));
-    else if (!name_matches(verb, "give_members warn refuse"))
-        return follow_library(f, verb, first, second);
+    else if (!strcmp(verb, "enable"))
+        table_end(f->table), table_give(f->table, "enable-at", (double)f->table->text->len);
+    else if (!strcmp(verb, "on_write"))
+        f->on_write = first;
+    else if (!strcmp(verb, "construct"))
+        construct(f, text_of(first));
+    else if (name_matches(verb, "warn refuse"))
+        complain(f, !strcmp(verb, "refuse"), text_of(first), second);
+    else if (strcmp(verb, "give_members") != 0)
+        return answer(f, verb, first, second);
     return value_number(0, NULL);
 }

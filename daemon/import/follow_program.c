@@ -73,6 +73,8 @@ void program_clear(struct program *p)
     g_array_unref(p->hooks);
     g_hash_table_unref(p->called);
     g_hash_table_unref(p->mentioned);
+    if (p->idle)
+        table_free(p->idle);
 }
 
 static bool fits(struct program *p, const struct symbol *symbol, const char *wanted)
@@ -107,4 +109,67 @@ GPtrArray *program_find(struct program *p, const char *alternatives)
             if (fits(p, symbols->pdata[i], *each))
                 g_ptr_array_add(found, symbols->pdata[i]);
     return found;
+}
+
+bool program_names(struct program *p, struct span text, const char *names)
+{
+    for (const struct token *t = text.from; t < text.to; t++)
+        if (t->kind == TOKEN_NAME && code_spend(p->import->code, 1) && name_matches(t->text, names))
+            return true;
+    return false;
+}
+
+bool program_has(struct program *p, const char *names)
+{
+    g_autoptr(GList) macros = macros_names(p->import->macros);
+    for (const GList *name = macros; name && code_spend(p->import->code, 1); name = name->next)
+        if (name_matches(name->data, names))
+            return true;
+    return program_names(p, p->import->code->all, names);
+}
+
+struct value program_value(struct program *p, struct symbol *symbol)
+{
+    struct operand operand = machine_operand(p->import->machine, symbol);
+    return operand.place ? heap_load(p->import->machine->heap, operand.place) : operand.value;
+}
+
+static bool cell_fits(struct program *p, const struct cell *cell, const char *wanted)
+{
+    if (!cell->name)
+        return false;
+    if (wanted[0] == '{') {
+        const struct symbol *symbol = g_hash_table_lookup(p->import->machine->symbols, cell->name);
+        return symbol && symbol->cell == cell && fits(p, symbol, wanted);
+    }
+    bool function = cell->value.kind == VALUE_FUNCTION;
+    return cell->value.kind && !cell->members && function == (wanted[0] == '.') &&
+           name_matches(cell->name, wanted + (function || wanted[0] == '='));
+}
+
+/* Of an array, only the element that is pointed to counts. */
+static void search(struct program *p, struct cell *cell, const char *wanted, GHashTable *found,
+                   int depth)
+{
+    struct heap *heap = p->import->machine->heap;
+    if (!depth || !code_spend(p->import->code, 4))
+        return;
+    if (cell_fits(p, cell, wanted))
+        g_hash_table_add(found, wanted[0] == '=' ? cell->parent : cell);
+    for (struct cell *part = cell->members; part; part = part->next)
+        search(p, part, wanted, found, depth - 1);
+    struct value value = heap_load(heap, cell);
+    if (value.kind == VALUE_POINTER)
+        search(p, heap_target(heap, value, value_number(0, NULL)), wanted, found, depth - 1);
+}
+
+struct cell *program_search(struct program *p, struct value pointer, const char *wanted)
+{
+    enum { DEPTH = 6 };
+    g_autoptr(GHashTable) found = g_hash_table_new(NULL, NULL);
+    if (pointer.kind == VALUE_POINTER)
+        search(p, heap_target(p->import->machine->heap, pointer, value_number(0, NULL)), wanted,
+               found, DEPTH);
+    g_autoptr(GList) cells = g_hash_table_get_keys(found);
+    return cells && !cells->next ? cells->data : NULL;
 }

@@ -254,6 +254,9 @@ static void need_reached(const struct sending *s)
 static void send_packet(struct sending *s)
 {
     struct follower *f = s->f;
+    if (f->on_write.kind)
+        machine_run(f->machine, f->on_write, NULL, 0);
+    f->on_write = (struct value){0};
     enum action action = s->spelling->action;
     bool awaited =
         s->table->draft.line && s->table->draft.length == 0; /* a count or type came first */

@@ -2,7 +2,6 @@
 #include "import/import.h"
 
 #include "import/bare_array.h"
-#include "import/patch.h"
 #include "import/preprocessor.h"
 #include "import/read_circuitpython.h"
 #include "import/read_datasheet.h"
@@ -121,12 +120,15 @@ static bool is_one_panel(const GPtrArray *tables)
     return true;
 }
 
+/* ROLE_ANY gives all but the pieces. */
 static GPtrArray *with_role(const GPtrArray *tables, enum role role)
 {
     GPtrArray *found = g_ptr_array_new();
-    for (guint i = 0; i < tables->len; i++)
-        if (((struct table *)tables->pdata[i])->role == role)
-            g_ptr_array_add(found, tables->pdata[i]);
+    for (guint i = 0; i < tables->len; i++) {
+        struct table *table = tables->pdata[i];
+        if (role == ROLE_ANY ? !table->is_piece : table->role == role)
+            g_ptr_array_add(found, table);
+    }
     return found;
 }
 
@@ -157,15 +159,6 @@ static GPtrArray *named(const GPtrArray *tables, const char *wanted)
             g_ptr_array_add(found, tables->pdata[i]);
         best = MAX(best, rank);
     }
-    return found;
-}
-
-static GPtrArray *whole_tables(const GPtrArray *tables)
-{
-    GPtrArray *found = g_ptr_array_new();
-    for (guint i = 0; i < tables->len; i++)
-        if (!((struct table *)tables->pdata[i])->is_piece)
-            g_ptr_array_add(found, tables->pdata[i]);
     return found;
 }
 
@@ -207,7 +200,7 @@ static struct table *choose(struct import *import)
     g_autoptr(GPtrArray) fitting =
         wanted ? named(import->tables, wanted) : with_role(import->tables, ROLE_UNSAID);
     g_autoptr(GPtrArray) power_on = with_role(wanted ? fitting : import->tables, ROLE_ON);
-    g_autoptr(GPtrArray) whole = whole_tables(import->tables);
+    g_autoptr(GPtrArray) whole = with_role(import->tables, ROLE_ANY);
     const GPtrArray *choices = power_on->len ? power_on : fitting;
     if (is_unambiguous(choices) && (!import->options->panel_name || is_one_panel(choices))) {
         struct table *table = choices->pdata[0];
@@ -260,26 +253,21 @@ static json_t *warnings_of(const struct table *table)
 static json_t *describe(const struct import *import, const struct table *table)
 {
     json_t *names = json_array();
-    g_autoptr(GPtrArray) whole = whole_tables(import->tables);
+    g_autoptr(GPtrArray) whole = with_role(import->tables, ROLE_ANY);
     for (guint i = 0; i < whole->len; i++)
         json_array_append_new(names, json_string(((struct table *)whole->pdata[i])->name));
     return json_pack("{ss ss so ss so}", "family", import->family, "table", table->name, "tables",
                      names, "steps", table->text->str, "warnings", warnings_of(table));
 }
 
-static void free_table(void *table)
-{
-    table_free(table);
-}
-
 /* A table that is the whole file, and so starts in line 1, cannot be whole in a part of one. */
 static void mind_patch(struct table *table)
 {
     struct span all = table->import->code->all;
-    while (all.from < all.to && !token_is(all.from, PATCH_GAP))
+    while (all.from < all.to && !token_is(all.from, GAP_PATCH))
         all.from++;
     if (all.from < all.to && table->line == 1)
-        table_fail(table, all.from->line, PATCH_REFUSAL);
+        table_fail(table, all.from->line, "%s", code_gap(GAP_PATCH));
     else if (all.from < all.to)
         table_warn(table, all.from->line,
                    "the patch changes a file that it does not show whole, so what that file sends "
@@ -297,6 +285,11 @@ static json_t *result_of(struct import *import, struct err *err)
     }
     if (table)
         mind_patch(table);
+    if (table && table->role == ROLE_OFF && options->panel_name)
+        table_fail(table, table->line,
+                   "%.60s turns the panel off; a folder starts from the power-on table, and gets "
+                   "this one with it",
+                   table->name);
     /* A panel that takes no commands can still start a folder. */
     if (table && !table->step_count && !options->table &&
         !(options->panel_name && table->given->len))
@@ -328,7 +321,7 @@ json_t *import_source(const struct source *source, const struct import_options *
         OWNED(code) code = code_new(source);
         OWNED(machine) machine = machine_new(code);
         OWNED(macros) macros = macros_new(machine);
-        g_autoptr(GPtrArray) tables = g_ptr_array_new_with_free_func(free_table);
+        g_autoptr(GPtrArray) tables = g_ptr_array_new_with_free_func((GDestroyNotify)table_free);
         struct import import = {code, macros, machine, options, .tables = tables};
         g_array_append_vals(code->assumed, assumed->data, assumed->len);
         code->work = work;

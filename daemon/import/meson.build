@@ -5,8 +5,9 @@ import_sources = files(
   'machine.c', 'machine_class.c', 'machine_declaration.c', 'machine_expression.c',
   'machine_extent.c', 'machine_initializer.c', 'machine_number.c', 'machine_operand.c',
   'machine_statement.c', 'machine_trial.c', 'machine_type.c',
-  'follow.c', 'follow_builtin.c', 'follow_demo.c', 'follow_library.c', 'follow_program.c',
-  'follow_script.c', 'follow_step.c', 'read_program.c', 'read_rows.c', 'spellings.c',
+  'follow.c', 'follow_builtin.c', 'follow_demo.c', 'follow_program.c',
+  'follow_script.c', 'follow_step.c', 'spellings.c',
+  'read_platforms.c', 'read_program.c', 'read_rows.c', 'table_pieces.c',
   'read_device_tree.c', 'tree.c', 'tree_amlogic.c', 'tree_figures.c', 'tree_packets.c',
   'tree_board.c', 'tree_send.c',
   'datum.c', 'packed_sequence.c', 'python.c', 'python_call.c', 'python_expression.c',
@@ -18,7 +19,8 @@ import_sources = files(
 
 # In the order in which they are tried.
 platform_files = []
-foreach name : ['common', 'esp-idf', 'nxp', 'stm32', 'u-boot', 'unisoc', 'linux', 'mediatek',
+foreach name : ['common', 'esp-idf', 'nxp', 'stm32', 'u-boot', 'unisoc', 'linux', 'linux-dsi',
+                'linux-spi', 'linux-modes', 'linux-panel', 'mediatek',
                 'allwinner', 'amlogic', 'arduino', 'lovyangfx', 'arduino-gfx', 'tft-espi',
                 'adafruit', 'fbtft', 'esphome', 'circuitpython', 'tester']
   platform_files += 'platforms' / name + '.inc'

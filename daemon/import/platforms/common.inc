@@ -1,8 +1,9 @@
 /*
- * What all platforms share. A platform's file stands in for its headers, and for the code that calls
- * a driver. It is C for the evaluator, and is never compiled. The files are read before the user's,
- * whose own definitions take their place. A name that starts with ANY_ stands for each that ends like it.
- * Prefer an enum or a function to a macro: a macro would also change a file that defines the name.
+ * What all platforms share. A platform's file stands in for its headers, and for the code that
+ * calls a driver. It is C for the evaluator, and is never compiled. The files are read before the
+ * user's, whose own definitions take their place. A name that starts with ANY_ stands for each that
+ * ends like it. Prefer an enum or a function to a macro: a macro would also change a file that
+ * defines the name.
  *
  * Steps are made by the names in spellings.c, of which these are for platforms:
  *
@@ -12,7 +13,7 @@
  *     import_command(byte), import_data(byte), import_bytes(data, count)
  *     import_other()                      a transfer that no step can hold; it gets a warning
  *
- * And follow_builtin.c has these:
+ * And follow_builtin.c has these, where `names` are patterns:
  *
  *     import_allocate(fill)         memory that holds `fill`: 0, or import_unknown
  *     import_byte(pointer, offset)  one of the bytes there, whatever their type
@@ -22,20 +23,22 @@
  *     import_line(value)            the line where it was written; or 0
  *     import_forget(pointer)        what it points to becomes unknown
  *     import_hook(alternatives)     the file's function or array, as program_find has it; or NULL
+ *     import_hooks(alternatives)    how many there are to choose from
+ *     import_described(wanted)      a pointer to what program_search finds in the panel's
+ *                                   descriptor; or NULL
  *     import_says(patterns)         whether the line of the file's call fits, macros unexpanded
  *     import_written(array)         how many elements its braces list; 0 if that is not known
  *     import_try(function, a)       what it returns, or 0 if that is unknown; it leaves no trace
  *     import_listen(what)           what counts from here on
  *     import_settle()               the waits so far belong to the power sequence
+ *     import_enable()               what follows is sent while video runs
+ *     import_on_write(function)     runs it once, right before the next write
  *     import_effects()              how many steps, power lines and warnings there were
  *     import_give(name, value)      a figure of the panel, under a name that facts.c knows
  *     import_give_members(pointer)  each member that is set, under its own name
  *     import_warn(text, value)      at the line where `value` was written, if it is given
  *     import_refuse(text, value)    likewise; for an unknown value, it says why that is unknown
  *     import_rest                   the array of a function's arguments from "..." on
- *
- * And follow_library.c these, where `names` are patterns:
- *
  *     import_has(names)             whether the file has such a name or macro
  *     import_macro(names)           the value of such a macro, the file's or the user's; or unknown
  *     import_named(value, names)    whether the value was written as such a name
@@ -47,14 +50,17 @@
 enum { LISTEN_NOTHING, LISTEN_TIMING, LISTEN_STEPS, LISTEN_ALL };
 enum { IMPORT_DSI, IMPORT_SPI_3WIRE, IMPORT_SPI_4WIRE, IMPORT_SPI, IMPORT_NO_LINK };
 
+/* What gives a table. By descriptor, a panel's init function is the entry, if it has one. */
+enum { IMPORT_BY_ENTRY, IMPORT_BY_COMPATIBLE, IMPORT_BY_DESCRIPTOR };
+
 /* Where power-on begins. The first of these that leads to a write is taken. */
 struct import_platform {
     const char *family;
     const char *sign;    /* names of which the file must have one; or NULL */
-    const char *entries; /* as program_find takes them; each that is found gives a table */
+    const char *entries; /* as program_find takes them */
     /* They get the entry, and the panel's line in the list of compatibles. `off` may be NULL. */
     void (*on)(), (*off)();
-    bool by_compatible; /* each compatible gives a table, and not each entry */
+    int tables; /* IMPORT_BY_... */
     /*
      * Makes it a library, whose sign alone gives a file its family. It runs after each power-on
      * table, a script too. In such a file FAMILY_CLASS_f or else FAMILY_f stands in for f.
@@ -62,20 +68,24 @@ struct import_platform {
     void (*after)(void);
 };
 
-/* Runs a hook that may be absent, and that must send nothing. */
+/* Runs a hook that may be absent. */
+int import_call(int (*hook)(void *), void *argument) { return hook ? hook(argument) : 0; }
+
+/* Likewise, for one that must send nothing. */
 void import_quietly(int listening, void (*hook)(void *), void *argument)
 {
     import_listen(listening);
-    if (hook)
-        hook(argument);
+    import_call(hook, argument);
     import_listen(LISTEN_ALL);
 }
 
 /* C and its library. */
 enum { NULL, nullptr = 0, false = 0, true, FALSE = 0, TRUE };
-typedef unsigned char u8, __u8, uint8_t, U8, UINT8, uint8, uchar, UCHAR, BYTE, UBYTE, byte, kal_uint8;
+typedef unsigned char u8, __u8, uint8_t, U8, UINT8, uint8, uchar, UCHAR, BYTE, UBYTE, byte,
+    kal_uint8;
 typedef unsigned short u16, __u16, __le16, uint16_t, U16, UINT16, uint16, WORD, UWORD, kal_uint16;
-typedef unsigned u32, __u32, __le32, uint32_t, U32, UINT32, uint32, DWORD, kal_uint32, uint_fast8_t, uint_fast16_t;
+typedef unsigned u32, __u32, __le32, uint32_t, U32, UINT32, uint32, DWORD, kal_uint32,
+    uint_fast8_t, uint_fast16_t;
 typedef signed char s8, __s8, int8_t;
 typedef short s16, __s16, int16_t;
 typedef int s32, __s32, int32_t;
@@ -104,7 +114,6 @@ long GENMASK(int high, int low) { return (2L << high) - (1L << low); }
 long FIELD_PREP(long mask, long value) { return value * (mask & -mask) & mask; }
 long FIELD_GET(long mask, long value) { return (value & mask) / (mask & -mask); }
 long DIV_ROUND_UP(long a, long b) { return (a + b - 1) / b; }
-long DIV_ROUND_CLOSEST(long a, long b) { return (a < 0) == (b < 0) ? (a + b / 2) / b : (a - b / 2) / b; }
 long min(long a, long b) { return a < b ? a : b; }
 long max(long a, long b) { return a > b ? a : b; }
 long MIN(long a, long b) { return min(a, b); }
@@ -112,11 +121,20 @@ long MAX(long a, long b) { return max(a, b); }
 long clamp(long value, long low, long high) { return min(max(value, low), high); }
 long rounddown(long a, long b) { return a - a % b; }
 long roundup(long a, long b) { return DIV_ROUND_UP(a, b) * b; }
-int __builtin_ffsll(long bits) { return !bits ? 0 : bits & 1 ? 1 : 1 + __builtin_ffsll(bits >> 1); }
 int ffs(long bits) { return __builtin_ffsll(bits); }
 long abs(long a) { return a < 0 ? -a : a; }
 long likely(long a) { return a; }
 long unlikely(long a) { return a; }
+
+long DIV_ROUND_CLOSEST(long a, long b)
+{
+    return (a < 0) == (b < 0) ? (a + b / 2) / b : (a - b / 2) / b;
+}
+
+int __builtin_ffsll(long bits)
+{
+    return !bits ? 0 : bits & 1 ? 1 : 1 + __builtin_ffsll(bits >> 1);
+}
 
 void *malloc(size_t size) { return import_allocate(import_unknown); }
 void *calloc(size_t count, size_t size) { return import_allocate(0); }
@@ -130,7 +148,7 @@ void *memcpy(void *to, const void *from, size_t size)
         for (size_t i = 0; i < size; i++)
             to[i] = import_byte(from, i);
     else if (import_known(each) && import_known(size) && !(size % each) &&
-        (!import_known(sizeof *to) || sizeof *to == each))
+             (!import_known(sizeof *to) || sizeof *to == each))
         for (size_t i = 0; i < size / each; i++)
             to[i] = from[i];
     else

@@ -117,15 +117,9 @@ void mediatek_get_params(void)
                     params->dpi.lvds_tx_en ? DRM_MODE_CONNECTOR_LVDS : DRM_MODE_CONNECTOR_DPI);
 }
 
-void mediatek_call(void (*hook)(void))
-{
-    if (hook)
-        hook();
-}
-
 bool mediatek_is_silent(void (*hook)(void))
 {
-    mediatek_call(hook);
+    import_call(hook);
     return !mediatek_has_sent;
 }
 
@@ -135,15 +129,15 @@ void mediatek_on(void (*init)(void))
     void (*resume)(void) = import_hook(".resume|lcm_resume");
     mediatek_get_params();
     bool resumes = import_try(mediatek_is_silent, init) && !import_try(mediatek_is_silent, resume);
-    mediatek_call(import_hook(resumes ? ".resume_power|lcm_resume_power"
-                                      : ".init_power|lcm_init_power"));
-    mediatek_call(resumes ? resume : init);
+    import_call(import_hook(resumes ? ".resume_power|lcm_resume_power"
+                                    : ".init_power|lcm_init_power"));
+    import_call(resumes ? resume : init);
 }
 
 void mediatek_off(void)
 {
-    mediatek_call(import_hook(".suspend|lcm_suspend"));
-    mediatek_call(import_hook(".suspend_power|lcm_suspend_power"));
+    import_call(import_hook(".suspend|lcm_suspend"));
+    import_call(import_hook(".suspend_power|lcm_suspend_power"));
 }
 
 struct import_platform mediatek_platform = {

@@ -93,6 +93,12 @@ Test(entries, a_folder_gets_the_chosen_panels_own_figures)
                 "t: 2 tables fit*");
 }
 
+Test(entries, no_folder_starts_from_power_off)
+{
+    expect_with((struct import_options){"acme,a/off", .panel_name = "new"}, DRIVER("", ""),
+                "t:*: acme,a/off turns the panel off*");
+}
+
 Test(entries, what_probe_sends_comes_first)
 {
     expect_table("acme,a", DRIVER(DCS("0x01") "msleep(5);", ""),
@@ -149,6 +155,8 @@ Test(entries, an_init_function_that_power_on_does_not_call_is_named)
                   "dcs 01 ! t:2: power-on does not call x_init_gamma*");
     expect_import("void lcd_init() { regw(1); }\nvoid setup() { regw(2); lcd_init(); }",
                   "dcs 01 ! t:2: setup calls lcd_init and sends more*");
+    expect_import("void lcd_init() { regw(1); }\nvoid begin(int turn) { regw(turn); lcd_init(); }",
+                  "dcs 01 ! t:2: begin calls lcd_init and may send more*");
 }
 
 Test(entries, a_variable_that_other_code_sets_is_not_taken_in_silence)
@@ -170,6 +178,25 @@ Test(arrays, one_that_power_on_sends_is_a_piece)
     expect_table("init_a", text, "dcs 01 ! t:1: init_a is only a piece of lcm_init");
     expect_table("init_old", text, "dcs 02 ! t:2: lcm_init does not send this array");
     expect_table("x", text, "t: it has no table 'x'; choose with --table from: init_old, lcm_init");
+}
+
+Test(arrays, their_sender_is_the_table_whatever_its_name)
+{
+    const char *text =
+        ROWS("init_a", "{1,0,{}}") ROWS("wake", "{3,0,{}}") "void first(void) {" PUSH(
+            "init_a") "} void start(void) { first();" PUSH("wake") "}";
+    expect_import(text, "dcs 01; dcs 03");
+    expect_table("x", text, "t: it has no table 'x'; choose with --table from: start");
+}
+
+Test(arrays, one_gets_the_reset_of_an_entry_that_sends_nothing)
+{
+    json_auto_t *result =
+        started(ROWS("init_a", "{1,0,{}}") "void lcm_init(void) { SET_RESET_PIN(0); MDELAY(9);"
+                                           "SET_RESET_PIN(1); MDELAY(70); }",
+                NULL);
+    g_autofree char *steps = steps_in(file_in(result, "power-on.seq"));
+    cr_expect(g_str_has_suffix(steps, "wait 9ms; set RESET high; wait 70ms"), "%s", steps);
 }
 
 Test(arrays, their_counts_are_checked_though_the_driver_would_send_them)
@@ -210,36 +237,4 @@ Test(headers, give_their_names_and_stand_at_their_include)
     expect_with(options, "#include \"a.h\"\nregw(KEY, ONE);", "dcs B9 01");
     expect_with(options, "\n#include \"a.h\"\nregw(bad[0]);", "t:2: 'X' has no constant value*");
     expect_with(options, "#if 0\n#include \"a.h\"\n#endif\nregw(KEY);", "t:4: 'KEY' has no*");
-}
-
-#define NEW_FILE(name, count) "--- /dev/null\n+++ b/" name "\n@@ -0,0 +1," count " @@\n"
-
-Test(patches, only_the_source_that_they_add_is_read)
-{
-    expect_import(
-        "Subject: it's regw(9); /* \n\n--- a/Makefile\n+++ b/Makefile\n@@ -1 +1,2 @@\n "
-        "x\n+regw(8);\n" NEW_FILE("p.c", "3") "+void x_on(void) {\n+regw(1);\n+}\n-- \n2.39\n",
-        "dcs 01");
-    expect_import(NEW_FILE("p.c", "2") "+regw(1);\n+regw(Y);\n", "t:5: 'Y' has no constant value*");
-}
-
-Test(patches, a_table_of_which_they_show_a_part_is_refused)
-{
-    const char *refusal = "t:*: *the patch *";
-    expect_import(
-        "--- a/p.c\n+++ b/p.c\n@@ -9,3 +9,3 @@ x_on\n regw(1);\n-regw(2);\n+regw(3);\n regw(4);\n",
-        refusal);
-    expect_import(
-        "--- a/p.c\n+++ b/p.c\n@@ -1,2 +1,3 @@\n void x_on(void) {\n+regw(1);\n regw(2);\n"
-        "@@ -40,2 +41,2 @@\n-regw(3);\n+regw(4);\n }\n",
-        refusal);
-    expect_import("--- a/p.c\n+++ b/p.c\n@@ -7,3 +7,3 @@\n struct LCM_setting_table init[] = "
-                  "{\n-{1,0,{}},\n+{2,0,{}},\n {3,0,{}},\n"
-                  "@@ -40,1 +40,2 @@\n+{4,0,{}},\n };\n",
-                  refusal);
-    expect_import(
-        "--- a/p.c\n+++ b/p.c\n@@ -7,3 +7,3 @@\n {1,0,{}},\n-{2,0,{}},\n+{3,0,{}},\n {4,0,{}},\n",
-        refusal);
-    expect_import("--- a/p.c\n+++ b/p.c\n@@ -7,1 +7,4 @@\n }\n+void y_on(void) {\n+regw(5);\n+}\n",
-                  "dcs 05 ! t:*: the patch changes a file that it does not show whole*");
 }

@@ -94,3 +94,15 @@ Test(starter, takes_qualcomms_waits_around_the_table)
         expect_file(result, "display-on.seq", cases[i][1]);
     }
 }
+
+Test(starter, marks_where_the_drivers_enable_begins)
+{
+    json_auto_t *result = started_driver(
+        "", "",
+        "int x_enable(struct drm_panel *p) { msleep(30); mipi_dsi_dcs_set_display_on(dsi); }");
+    expect_text(result, "init.seq",
+                "dcs 11\nwait 120ms\n# The driver's enable*\nwait 30ms\ndcs 29\n");
+    expect_remaining(result, "init.seq:3: the driver's enable begins here", true);
+    json_auto_t *empty = started_driver("", "", "int x_enable(struct drm_panel *p) { return 0; }");
+    expect_remaining(empty, "enable begins", false);
+}
