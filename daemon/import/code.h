@@ -13,6 +13,7 @@
 enum {
     CODE_MAX_TOKENS = 2000000,
     CODE_MAX_NESTING = 64, /* of brackets, of #ifs, of macros and of structs */
+    CODE_MAX_NAME = 1000,
     CODE_MAX_DOUBTS = 50000,
     CODE_MAX_EXPANSION = 2000000, /* tokens that macros produce */
     CODE_MAX_WORK = 32000000,     /* a unit is about one token read, or CODE_BYTES_PER_WORK taken */

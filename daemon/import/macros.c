@@ -176,19 +176,28 @@ static void quote(struct macros *macros, GArray *result, guint index)
     g_array_set_size(result, index + 1);
 }
 
+/* As in C, an argument is expanded first, unless it stands beside # or ##. */
+static void append_argument(struct macros *macros, struct stream *stream, const struct use *call,
+                            const struct token *part, GArray *result)
+{
+    bool as_written =
+        part[1].text[0] == '#' || (part > call->macro->body && part[-1].text[0] == '#');
+    guint start = call->starts[part->reach - 1];
+    push(stream, &end_token, 1);
+    push(stream, (struct token *)call->tokens->data + start, call->starts[part->reach] - start);
+    for (guint first = result->len;;) {
+        struct token token = as_written ? pull(stream) : macros_next(macros, stream);
+        if (token.kind == TOKEN_END)
+            return;
+        token.doubt = token.doubt ? token.doubt : call->site.doubt;
+        token.spaced = result->len == first ? part->spaced : token.spaced;
+        token.starts_line = false;
+        g_array_append_val(result, token);
+    }
+}
+
 static void append_part(const struct use *call, struct token part, GArray *result)
 {
-    if (part.reach) {
-        guint start = call->starts[part.reach - 1];
-        for (guint i = start; i < call->starts[part.reach]; i++) {
-            struct token token = g_array_index(call->tokens, struct token, i);
-            token.doubt = token.doubt ? token.doubt : call->site.doubt;
-            token.spaced = i == start ? part.spaced : token.spaced;
-            token.starts_line = false;
-            g_array_append_val(result, token);
-        }
-        return;
-    }
     part.line = call->site.line;
     part.doubt = call->site.doubt;
     /* As in C, a macro's own name in its body stays as it is. */
@@ -202,7 +211,9 @@ static void substitute(struct macros *macros, struct stream *stream, const struc
     const struct token *body = call->macro->body;
     for (int i = 0; i < call->macro->length; i++) {
         guint start = result->len;
-        if (!token_is(&body[i], "##") && !token_is(&body[i], "#"))
+        if (body[i].reach)
+            append_argument(macros, stream, call, &body[i], result);
+        else if (!token_is(&body[i], "##") && !token_is(&body[i], "#"))
             append_part(call, body[i], result);
         if (i > 0 && token_is(&body[i - 1], "#") && result->len > start)
             quote(macros, result, start);

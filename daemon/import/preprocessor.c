@@ -16,13 +16,16 @@ struct branch {
     uint16_t doubt;       /* of this branch; else that of the enclosing one */
     struct doubt earlier; /* what left a branch before this one undecided */
     int balance;          /* of braces, where this branch began */
+    guint start;          /* its first token's index */
+    uint16_t cut;         /* the doubt of a branch for whose braces the later ones are dropped */
+    bool has_code;        /* some branch holds more than the head of a block */
 };
 
 struct preprocessor {
     struct code *code;
     struct macros *macros;
     struct machine *machine; /* for #if */
-    const GPtrArray *headers;
+    GPtrArray *headers;
     GHashTable *included;
     struct lexer lexer;
     struct lexer includers[CODE_MAX_NESTING];
@@ -30,6 +33,8 @@ struct preprocessor {
     struct branch branches[CODE_MAX_NESTING + 1]; /* the first is the file itself */
     struct branch *branch;
     int balance;
+    int namespaces; /* so many of the open braces hold no code */
+    bool after_brace;
     size_t token_count;
     bool in_platforms;
 };
@@ -83,9 +88,12 @@ static struct token valueless(struct preprocessor *r, struct token name)
     return name;
 }
 
-static struct token definedness(struct preprocessor *r, const struct token *name)
+static struct token definedness(struct preprocessor *r, const struct token *name, bool by_value)
 {
     struct token token = valueless(r, *name);
+    int64_t value = 1;
+    if (by_value && macros_value(r->macros, name->text, &value) && !value)
+        return (struct token){.text = "0", .kind = TOKEN_NUMBER};
     if (token.kind == TOKEN_NAME && !token.doubt && macros_find(r->macros, name->text))
         return (struct token){.text = "1", .kind = TOKEN_NUMBER};
     return token;
@@ -95,15 +103,17 @@ static GArray *resolve_defined(struct preprocessor *r, struct span line, const c
 {
     GArray *tokens = token_list_new();
     struct token not = {.text = "!", .kind = TOKEN_MARK};
-    if (name_matches(directive, "ifndef"))
+    if (name_matches(directive, "*ifndef"))
         g_array_append_val(tokens, not );
-    bool asking = name_matches(directive, "ifdef ifndef");
+    bool asking = name_matches(directive, "*def");
+    bool by_value = false;
     for (const struct token *t = line.from; t <= line.to; t++) {
         if (t->kind == TOKEN_NAME && name_matches(t->text, "defined is_enabled")) {
             asking = true;
+            by_value = !token_is(t, "defined");
             continue;
         }
-        struct token token = asking && t->kind == TOKEN_NAME ? definedness(r, t) : *t;
+        struct token token = asking && t->kind == TOKEN_NAME ? definedness(r, t, by_value) : *t;
         asking &= t->kind != TOKEN_NAME;
         g_array_append_val(tokens, token);
     }
@@ -152,25 +162,53 @@ static bool holds(struct preprocessor *r, const struct token *directive, struct 
     return true;
 }
 
+static void add_gap(struct preprocessor *r, guint index, const char *name, int line, uint16_t doubt)
+{
+    const char *const words[] = {name, "(", ")", ";"};
+    for (guint i = 0; i < G_N_ELEMENTS(words); i++) {
+        struct token token = {code_word(r->code, words[i]), line, .doubt = doubt,
+                              .kind = i ? TOKEN_MARK : TOKEN_NAME, .starts_line = !i};
+        g_array_insert_val(r->code->tokens, index + i, token);
+    }
+}
+
+static uint16_t add_doubt(struct preprocessor *r, struct doubt doubt, int line)
+{
+    if (r->code->doubts->len > CODE_MAX_DOUBTS)
+        code_fail(r->code, line, "more than the limit of %d undecided #ifs", CODE_MAX_DOUBTS);
+    g_array_append_val(r->code->doubts, doubt);
+    return r->code->doubts->len - 1;
+}
+
 static void enter_branch(struct preprocessor *r, const struct token *directive, struct span line)
 {
     struct branch *branch = r->branch;
     /* Two branches that each open a brace cannot both be kept. */
-    branch->done |= branch->live && branch->balance != r->balance;
-    branch->balance = r->balance;
+    if (!branch->done && branch->live && branch->balance != r->balance) {
+        branch->done = true;
+        branch->cut = add_doubt(r, branch->earlier, directive->line);
+    } else if (!branch->done) {
+        branch->balance = r->balance;
+        branch->start = r->code->tokens->len;
+    }
     branch->doubt = branch[-1].doubt;
     struct doubt doubt = {0};
     branch->live = !branch->done && holds(r, directive, line, &doubt);
     branch->done |= branch->live && !doubt.name;
     if (!branch->earlier.name)
         branch->earlier = doubt;
-    if (!branch->live || !branch->earlier.name)
-        return;
-    if (r->code->doubts->len > CODE_MAX_DOUBTS)
-        code_fail(r->code, directive->line, "more than the limit of %d undecided #ifs",
-                  CODE_MAX_DOUBTS);
-    branch->doubt = r->code->doubts->len;
-    g_array_append_val(r->code->doubts, branch->earlier);
+    if (branch->live && branch->earlier.name)
+        branch->doubt = add_doubt(r, branch->earlier, directive->line);
+}
+
+/* The gap goes into the block that the kept branch opens or closes. */
+static void end_conditional(struct preprocessor *r, int line)
+{
+    const struct branch *branch = r->branch--;
+    r->branch->has_code |= branch->has_code;
+    if (branch->cut && branch->has_code)
+        add_gap(r, r->balance < branch->balance ? branch->start : r->code->tokens->len, GAP_BRANCH,
+                line, branch->cut);
 }
 
 static void follow_conditional(struct preprocessor *r, const struct token *directive,
@@ -187,7 +225,7 @@ static void follow_conditional(struct preprocessor *r, const struct token *direc
     } else if (r->branch == r->branches) {
         code_fail(r->code, directive->line, "#%s has no #if", directive->text);
     } else if (name_matches(directive->text, "endif")) {
-        r->branch--;
+        end_conditional(r, directive->line);
     } else {
         enter_branch(r, directive, line);
     }
@@ -204,17 +242,36 @@ static GArray *read_line(struct preprocessor *r)
     return tokens;
 }
 
-/* Each header is read once, guarded or not. */
-static void include(struct preprocessor *r, const struct token *name)
+static const struct token *last_token(const struct preprocessor *r)
 {
-    for (guint i = 0; r->headers && i < r->headers->len && name->kind == TOKEN_STRING; i++) {
+    return &g_array_index(r->code->tokens, struct token, r->code->tokens->len - 1);
+}
+
+/* False if it is not there, or is read already and not wanted `again`. */
+static bool enter_header(struct preprocessor *r, const char *name, bool again)
+{
+    for (guint i = 0; i < r->headers->len && r->depth < CODE_MAX_NESTING; i++) {
         const struct source *header = r->headers->pdata[i];
-        if (strcmp(header->name, name->text + 1) != 0 || r->depth == CODE_MAX_NESTING ||
-            !g_hash_table_add(r->included, (void *)header))
+        if (!code_spend(r->code, 1) || strcmp(header->name, name) != 0)
             continue;
+        if (!g_hash_table_add(r->included, (void *)header) && !again)
+            return false;
         r->includers[r->depth++] = r->lexer;
         r->lexer = lexer_start(header->text, r->code->texts);
+        return code_spend(r->code, again ? strlen(header->text) : 0);
     }
+    return false;
+}
+
+/* Among definitions, a header is read once and may be absent. Among steps or rows, each counts. */
+static void include(struct preprocessor *r, const struct token *name)
+{
+    const struct token *last = last_token(r);
+    bool amid = r->balance > r->namespaces || token_is(last, ",") ||
+                (token_is(last - 1, ")") && last[-2].kind == TOKEN_NUMBER && !r->depth);
+    bool entered = name->kind == TOKEN_STRING && enter_header(r, name->text + 1, amid);
+    if (amid && !entered && !name_matches(name->text, "*.dts *.dtsi"))
+        add_gap(r, r->code->tokens->len, GAP_INCLUDE, name->line, r->branch->doubt);
 }
 
 static void follow(struct preprocessor *r, const struct token *directive)
@@ -231,18 +288,31 @@ static void follow(struct preprocessor *r, const struct token *directive)
         include(r, line.from);
 }
 
+static void count_braces(struct preprocessor *r, const struct token *token)
+{
+    const struct token *last = last_token(r);
+    r->balance += token_is(token, "{") - token_is(token, "}");
+    r->namespaces = MIN(r->namespaces, MAX(r->balance, 0));
+    if (token_is(token, "{") && (token_is(last - 1, "extern") || token_is(last, "namespace") ||
+                                 token_is(last - 1, "namespace")))
+        r->namespaces = r->balance;
+}
+
 static struct token next_live(void *reader)
 {
     struct preprocessor *r = reader;
     for (;;) {
         struct token token = lex(r);
+        if (token.kind != TOKEN_DIRECTIVE)
+            r->branch->has_code |= r->after_brace || token_is(&token, ";");
+        r->after_brace = token_is(&token, "{");
         if (token.kind == TOKEN_DIRECTIVE) {
             follow(r, &token);
         } else if (token.kind == TOKEN_END && r->depth && !code_failed(r->code)) {
             lexer_finish(&r->lexer);
             r->lexer = r->includers[--r->depth];
         } else if (token.kind == TOKEN_END || r->branch->live) {
-            r->balance += token_is(&token, "{") - token_is(&token, "}");
+            count_braces(r, &token);
             token.doubt = r->branch->doubt;
             return token;
         }
@@ -259,6 +329,13 @@ static struct macro *predefine(struct preprocessor *r, const char *definition)
     return macros_define(r->macros, span_of_list(tokens), 0);
 }
 
+/* "name=3" may set a variable or a member, whose name has to stay among the tokens. */
+static bool is_variable(const char *define)
+{
+    return g_regex_match_simple("^(?!\\d)(?=\\w*[a-z])\\w+(=-?\\d[[:xdigit:]xXuUlL]*)?$", define,
+                                G_REGEX_RAW, 0);
+}
+
 static void define_for_user(struct preprocessor *r, const char *define)
 {
     g_autofree char *valid = g_utf8_make_valid(define, -1);
@@ -272,8 +349,7 @@ static void define_for_user(struct preprocessor *r, const char *define)
         return;
     }
     macro->fixed = true;
-    /* Such a name may be a variable's or a member's, which the evaluator gives the value. */
-    macro->kept |= g_ascii_isdigit(value[*value == '-']) && strcspn(valid, G_CSET_a_2_z) < length;
+    macro->kept |= is_variable(valid);
     macro->undefined = !*value;
 }
 
@@ -284,26 +360,44 @@ static void read_tokens(struct preprocessor *r, const char *text)
     struct token token;
     r->lexer = lexer_start(text, r->code->texts);
     if (!r->in_platforms)
-        include(r, &(struct token){"\"" SOURCE_COMPANION, .kind = TOKEN_STRING});
+        enter_header(r, SOURCE_COMPANION, false);
     do {
         token = macros_next(r->macros, &stream);
+        if (token.kind == TOKEN_NAME && strlen(token.text) > CODE_MAX_NAME)
+            code_fail(r->code, token.line, "a name is longer than the limit of %d", CODE_MAX_NAME);
         g_array_append_val(r->code->tokens, token);
     } while (token.kind != TOKEN_END);
     for (lexer_finish(&r->lexer); r->depth; r->depth--)
         lexer_finish(&r->includers[r->depth - 1]);
 }
 
+/* The variables of --define come first, so that any declaration of such a name hides them. */
+static void read_platforms(struct preprocessor *r, const char *const *defines)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (; defines && *defines; defines++)
+        if (is_variable(*defines))
+            g_string_append_printf(text, "int %s%s;", *defines, strchr(*defines, '=') ? "" : "=1");
+    read_tokens(r, g_string_append(g_string_append_c(text, '\n'), platforms_text)->str);
+}
+
 void preprocess(struct code *code, struct macros *macros, const struct import_options *options)
 {
     OWNED(machine) machine = machine_new(code);
     g_autoptr(GHashTable) included = g_hash_table_new(NULL, NULL);
-    struct preprocessor r = {
-        code, macros, machine, options->headers, included, .in_platforms = true};
+    g_autoptr(GPtrArray) patch_headers = source_list_new();
+    g_autofree char *added = patch_added_text(code, patch_headers);
+    g_autoptr(GPtrArray) headers = g_ptr_array_new();
+    g_ptr_array_extend(headers, patch_headers, NULL, NULL);
+    if (options->headers)
+        g_ptr_array_extend(headers, (GPtrArray *)options->headers, NULL, NULL);
+    struct preprocessor r = {code, macros, machine, headers, included, .in_platforms = true};
     r.branch = r.branches;
     r.branch->live = true;
     struct token end = {.text = "", .kind = TOKEN_END};
-    g_array_append_val(code->tokens, end);
-    read_tokens(&r, platforms_text);
+    for (int i = 0; i < LOOK_AHEAD; i++)
+        g_array_append_val(code->tokens, end);
+    read_platforms(&r, options->defines);
     guint first = code->tokens->len;
     r.in_platforms = false;
     r.token_count = 0;
@@ -313,7 +407,6 @@ void preprocess(struct code *code, struct macros *macros, const struct import_op
         const char *name = code_word(code, g_array_index(code->assumed, struct doubt, i).name);
         undefine(&r, &(struct token){name, .kind = TOKEN_NAME}, 0);
     }
-    g_autofree char *added = patch_added_text(code->source->text);
     read_tokens(&r, added ? added : code->source->text);
     if (r.branch != r.branches)
         code_fail(code, r.branch->line, "this #if has no #endif");
@@ -321,7 +414,7 @@ void preprocess(struct code *code, struct macros *macros, const struct import_op
     for (int i = 0; i < LOOK_AHEAD; i++)
         g_array_append_val(code->tokens, end);
     const struct token *tokens = (const struct token *)code->tokens->data;
-    code->platforms = (struct span){tokens + 1, tokens + first - 1};
+    code->platforms = (struct span){tokens + LOOK_AHEAD, tokens + first - 1};
     code->all = (struct span){tokens + first, tokens + code->tokens->len - 1 - LOOK_AHEAD};
     code_pair_brackets(code, code->platforms);
     code_pair_brackets(code, code->all);

@@ -37,13 +37,9 @@ static bool is_mostly_bytes(struct span line)
 
 static void add_bytes(struct table *table, struct span words)
 {
-    for (const struct token *t = words.from; t < words.to && !table_failed(table); t++) {
-        if (hex_byte(t->text) >= 0)
-            table_byte(table, t->line, hex_byte(t->text));
-        else if (!is_filler(t))
-            table_fail(table, t->line, "'%.40s' is not a byte in hex, such as B0, B0h or 0xB0",
-                       t->text);
-    }
+    for (const struct token *t = words.from; t < words.to && !table_failed(table); t++)
+        if (!is_filler(t))
+            table_hex(table, t->line, t->text);
 }
 
 /* "Wait 120ms", "delay 200", "Delay(10ms)" or "delay200". */

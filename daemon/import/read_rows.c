@@ -14,6 +14,7 @@ struct file {
     struct import *import;
     const char *flags[256]; /* by the command that each would be taken for */
     int64_t driver_wait_ms; /* what ESP_WAIT_BIT stands for, or -1 */
+    bool allwinner;         /* the flags stand in the count, so no command is taken for one */
 };
 
 struct rows {
@@ -84,8 +85,11 @@ static void read_flag(struct rows *r, int line, const char *flag, struct span re
                    " on the phone",
                    amount, amount & 0xFF);
     const struct token *data = braces_in(span_take_item(&rest));
-    if (amount == 0 && data && constant_prefix(r->file->import->machine, token_inside(data)).number)
-        table_fail(r->table, line, "the wait is 0 and has data; its time belongs in the count");
+    if (data && constant_prefix(r->file->import->machine, token_inside(data)).number > amount)
+        table_fail(r->table, line,
+                   "this wait has its time in the data; MediaTek's drivers need it in the count, "
+                   "and Allwinner's need %.60s there",
+                   flag);
     table_wait(r->table, line, amount, row_flag_number(flag) == ROW_MICROSECONDS ? 1 : 1000);
 }
 
@@ -202,7 +206,9 @@ static void read_table(const struct file *file, struct table *table, struct span
         t = stray ? read_stray(&r, (struct span){t, body.to}) : token_skip(t);
     }
     table_submit(table, body.to->line);
-    import->family = shape == SHAPE_ESP_IDF ? "esp-idf" : "mediatek";
+    import->family = shape == SHAPE_ESP_IDF ? "esp-idf"
+                     : file->allwinner      ? "allwinner"
+                                            : "mediatek";
 }
 
 /* The name in "TYPE NAME[] = {", given the brace; or NULL. */
@@ -267,12 +273,11 @@ static void read_bare_rows(const struct file *file)
 static void find_flags(struct file *file)
 {
     struct macros *macros = file->import->macros;
-    /* Where the flags stand in the count, no command is taken for one. */
     struct span all = file->import->code->all;
     for (const struct token *t = all.from; t + 2 < all.to; t++)
-        if (token_is(t + 1, ",") && t->text == t[2].text && is_row_flag(t->text))
-            return;
-    g_autoptr(GList) names = macros_names(macros);
+        file->allwinner |= token_is(t + 1, ",") && (t->text == t[2].text || token_is(t + 4, "{")) &&
+                           is_row_flag(t[2].text);
+    g_autoptr(GList) names = file->allwinner ? NULL : macros_names(macros);
     for (const GList *item = names; item; item = item->next) {
         const char *name = item->data;
         int64_t value = 0;

@@ -147,12 +147,8 @@ static void add_bytes(struct table *table, int line, const char *cell)
 {
     g_autofree char *text = plain(cell);
     char *rest = text;
-    for (const char *word; !table_failed(table) && (word = strtok_r(rest, " ,;\t\n", &rest));) {
-        if (hex_byte(word) >= 0)
-            table_byte(table, line, hex_byte(word));
-        else
-            table_fail(table, line, "'%.40s' is not a byte in hex, such as B0, B0h or 0xB0", word);
-    }
+    for (const char *word; !table_failed(table) && (word = strtok_r(rest, " ,;\t\n", &rest));)
+        table_hex(table, line, word);
 }
 
 static void add_wait(struct sheet *s, int line, const char *cell)

@@ -88,7 +88,7 @@ static enum token_kind take_hash(struct lexer *lexer)
     g_string_append_len(lexer->word, word, (gssize)length);
     const char *name = lexer->word->str;
     bool tight = word == after;
-    bool conditional = name_matches(name, "if ifdef ifndef elif else endif");
+    bool conditional = name_matches(name, "if ifdef ifndef elif elifdef elifndef else endif");
     bool other = name_matches(name, "define undef include pragma error warning");
     bool cells = tight && name_matches(name, "*-cells");
     bool directive = lexer->starts_line && ((conditional && (tight || lexer->has_endif)) ||

@@ -1,4 +1,4 @@
-#include "imported.h"
+#include "started.h"
 
 Test(preprocessor, arithmetic_is_that_of_c)
 {
@@ -76,6 +76,97 @@ Test(preprocessor, a_doubt_beside_the_table_is_not_asked)
         "dcs 05");
 }
 
+Test(preprocessor, an_argument_is_expanded_unless_it_is_pasted)
+{
+    expect_import("#define HEX_(x) 0x##x\n#define HEX(x) HEX_(x)\n#define B1 C0\n"
+                  "regw(HEX(B1), HEX_(B1));",
+                  "dcs C0 B1");
+    expect_import("#define CAT_(a, b) a##b\n#define CAT(a, b) CAT_(a, b)\n#define PANEL big\n"
+                  "void send_big() { regw(0xB0); }\nvoid main() { regw(1); CAT(send_, PANEL)(); }",
+                  "dcs 01; dcs B0");
+}
+
+Test(preprocessor, elifdef_and_is_enabled)
+{
+    expect_import("#define A 0\n#if A\nregw(1);\n#elifndef A\nregw(2);\n#elifdef A\nregw(3);\n"
+                  "#else\nregw(4);\n#endif",
+                  "dcs 03");
+    const char *text = "regw(1);\n#if IS_ENABLED(A)\nregw(2);\n#elif defined(A)\nregw(3);\n#endif";
+    expect_defining("A", text, "dcs 01; dcs 02");
+    expect_defining("A=0", text, "dcs 01; dcs 03");
+    expect_defining("A=", text, "dcs 01");
+}
+
+Test(preprocessor, branches_that_share_a_brace_are_asked_about)
+{
+    const char *opening =
+        "void main() { regw(1);\n#ifdef A\nif (1) {\n#else\nif (1) { regw(2);\n#endif\n} }";
+    expect_import(opening, "t:2: the table depends on A*");
+    expect_defining("A=", opening, "dcs 01; dcs 02");
+    expect_defining("A", opening, "dcs 01");
+    expect_import("void main() { regw(1);\n#ifdef A\n}\n#else\nregw(2); }\n#endif",
+                  "t:2: the table depends on A*");
+    expect_import("#ifdef A\nstruct LCM_setting_table init[] = {{1,0,{}},\n#else\n"
+                  "struct LCM_setting_table init[] = {{2,0,{}},\n#endif\n{3,0,{}}};",
+                  "t:1: the table depends on A*");
+    expect_import("void probe() {\n#ifdef A\nif (a) { b();\n#else\nif (c) { d();\n#endif\n} }\n"
+                  "void lcd_init() { regw(1); }",
+                  "dcs 01");
+}
+
+Test(preprocessor, a_define_in_lower_case_reaches_each_reader)
+{
+    expect_defining("madctl=0x48", "struct LCM_setting_table init[] = {{0x36,1,{madctl}}};",
+                    "dcs 36 48");
+    expect_defining("madctl=0x48",
+                    "/ { panel { panel-init-sequence = /bits/ 8 <0x15 0 2 0x36 madctl>; }; };",
+                    "dcs 36 48");
+    expect_defining("t=1.5", "regw(1); Delay(t);", "dcs 01; wait 1500us");
+    expect_defining("bgr", "void lcd_init(int bgr) { regw(0x36, bgr + p->bgr); }", "dcs 36 02");
+}
+
+Test(includes, count_each_time_among_steps)
+{
+    g_autoptr(GPtrArray) headers = source_list_new();
+    g_ptr_array_add(headers, source_new("key.h", "regw(0xB0);"));
+    g_ptr_array_add(headers, source_new("self.h", "#include \"self.h\"\n"));
+    struct import_options options = {.headers = headers};
+    expect_with(options, "void main() {\n#include \"key.h\"\nregw(1);\n#include \"key.h\"\n}",
+                "dcs B0; dcs 01; dcs B0");
+    expect_with(options, "#include \"key.h\"\nregw(1);\n#include \"key.h\"\n",
+                "dcs B0; dcs 01; dcs B0");
+    expect_with(options, "void main() { regw(1);\n#include \"self.h\"\n}", "t:2: a part of this *");
+}
+
+Test(includes, may_be_absent_only_outside_the_table)
+{
+    const char *refusal = "t:2: a part of this table is in a file that is not there*";
+    expect_import("void main() { regw(1);\n#include \"g.h\"\nregw(2); }", refusal);
+    expect_import("regw(1);\n#include <g.h>\nregw(2);", refusal);
+    expect_import("struct LCM_setting_table init[] = {{1,0,{}},\n#include \"g.h\"\n};", refusal);
+    expect_import("u8 g[] = { 0xE0,\n#include \"g.h\"\n};\n"
+                  "void x_on() { mipi_dsi_dcs_write_buffer(dsi, g, sizeof g); }",
+                  "t:2: *");
+    expect_import("extern \"C\" {\n#include \"a.h\"\n}\nnamespace n {\n#include \"b.h\"\n}\n"
+                  "void other() {\n#include \"c.h\"\n}\nvoid lcd_init() { regw(1); }",
+                  "dcs 01");
+    expect_import("&soc {\n#include \"a.dtsi\"\npanel { panel-init-sequence = [05 00 01 11]; }; };",
+                  "dcs 11");
+}
+
+Test(tokens, a_flag_that_is_added_later_is_not_missed)
+{
+    json_auto_t *video = started("mode_flags = MIPI_DSI_MODE_LPM;\n"
+                                 "mode_flags |= MIPI_DSI_MODE_VIDEO;\nregw(0x11);",
+                                 NULL);
+    expect_panel(video, "*'mode':'FILL-IN'*");
+    json_auto_t *same =
+        started("mode_flags = MIPI_DSI_MODE_VIDEO;\nmode_flags |= MIPI_DSI_MODE_LPM;\n"
+                "mode_flags &= ~MIPI_DSI_MODE_LPM;\nregw(0x11);",
+                NULL);
+    expect_panel(same, "*'mode':'sync-event'*");
+}
+
 Test(comments, are_kept_above_their_steps)
 {
     struct err err;
@@ -137,5 +228,7 @@ Test(limits, growth)
     expect_repeated("", "R11\n", PLAN_MAX_STEPS + 1, "", "t:100001: *limit of 100000 steps");
     expect_repeated("", "void f%d() { regw(1); }\n", 1001, "", "t:1001: *limit of 1000 tables");
     expect_repeated("regw(1);", "f%d();", 150, "", "dcs 01 ! * ! t:1: and 50 more warnings*");
+    expect_repeated("regw(1); ", "x", 1001, "();", "t:1: a name is longer than the limit of 1000");
+    expect_repeated("#define M(x) x\n", "M(", 100000, "", "t:2: *");
     expect_import("regw(1); Delay(3600001);", "t:1: *limit of one hour");
 }

@@ -31,6 +31,16 @@ Test(mediatek, vendor_commands_are_dcs_unless_asked)
     expect_with((struct import_options){.generic_from = 0xB0}, text, "dcs AF 01; generic B0 02");
 }
 
+Test(mediatek, a_time_in_the_data_needs_allwinners_flag_in_the_count)
+{
+    const char *refusal = "t:2: this wait has its time in the data; *need REGFLAG_DELAY there";
+    expect_import(MEDIATEK("{0x11,0,{}},{REGFLAG_DELAY,0,{120}}"), refusal);
+    expect_import(MEDIATEK("{0x11,0,{}},{REGFLAG_DELAY,1,{120}}"), refusal);
+    expect_import(MEDIATEK("{0xE0,1,{0}},{REGFLAG_DELAY,REGFLAG_DELAY,{120}}"),
+                  "dcs E0 00; wait 120ms");
+    expect_import(MEDIATEK("{0xE0,1,{0}},{0,REGFLAG_DELAY,{120}}"), "dcs E0 00; wait 120ms");
+}
+
 Test(mediatek, counts_are_checked)
 {
     expect_import(MEDIATEK("{0x35,1,0x00},{0x36,01,{0X0a,},},{0x2A,0x02,{1,\n// 3,\n2}},"

@@ -116,7 +116,7 @@ Test(allwinner, rows_have_the_wait_in_their_data)
                   "struct LCM_setting_table init[] = { {0xFF, 1, {2}},"
                   "{REGFLAG_DELAY, REGFLAG_DELAY, {120}}, {0x29, 0, {}},"
                   "{REGFLAG_END_OF_TABLE, REGFLAG_END_OF_TABLE, {}} };",
-                  "dcs FF 02; wait 120ms; dcs 29 ! t:3: imported as DCS*");
+                  "dcs FF 02; wait 120ms; dcs 29");
 }
 
 Test(allwinner, a_nodes_back_porch_includes_the_sync)
