@@ -16,7 +16,7 @@ struct heap *heap_new(struct code *code)
 {
     struct heap *heap = g_new(struct heap, 1);
     *heap = (struct heap){code, g_ptr_array_new_with_free_func(g_free), g_ptr_array_new(),
-                          g_array_new(false, false, sizeof(struct change)), 1};
+                          g_array_new(false, false, sizeof(struct change)), .epoch = 1};
     return heap;
 }
 
@@ -30,9 +30,18 @@ void heap_free(struct heap *heap)
     g_free(heap);
 }
 
+static bool count_bytes(struct heap *heap, size_t size)
+{
+    heap->taken += size;
+    if (heap->taken > (size_t)HEAP_MAX_MIB << 20)
+        code_fail(heap->code, heap->code->line,
+                  "more than the limit of %d MiB of variables to follow", HEAP_MAX_MIB);
+    return code_spend(heap->code, size / 256);
+}
+
 void *heap_take(struct heap *heap, size_t size)
 {
-    code_spend(heap->code, size / CODE_BYTES_PER_WORK + 4);
+    count_bytes(heap, size + 3 * sizeof(void *));
     void *block = g_malloc0(size);
     g_ptr_array_add(heap->blocks, block);
     return block;
@@ -134,7 +143,8 @@ struct cell *heap_typed_element(struct heap *heap, struct cell *cell, int64_t in
     if (inside && !cell->elements)
         g_ptr_array_add(heap->lists, cell->elements = g_ptr_array_new());
     if (inside && index >= cell->elements->len) {
-        inside = code_spend(heap->code, 2 * (index - cell->elements->len) + 4);
+        inside = count_bytes(heap, 2 * sizeof(void *) * (index + 1 - cell->elements->len) +
+                                       (cell->elements->len ? 0 : 192));
         g_ptr_array_set_size(cell->elements, inside ? (int)index + 1 : (int)cell->elements->len);
     }
     if (inside && cell->elements->pdata[index])
@@ -198,7 +208,7 @@ static void log_change(struct heap *heap, struct cell *cell)
 {
     struct change change = {cell, cell ? cell->value : (struct value){0}};
     g_array_append_val(heap->changes, change);
-    code_spend(heap->code, 2 * sizeof change / CODE_BYTES_PER_WORK);
+    count_bytes(heap, sizeof change);
 }
 
 static void change_cell(struct heap *heap, struct cell *cell, struct value value, bool logged)

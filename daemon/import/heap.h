@@ -9,6 +9,7 @@
 
 /* Stands for a size that is not known. It cancels in a quotient, and is too long for a packet. */
 enum { OPEN_SIZE = 4099 };
+enum { HEAP_MAX_MIB = 256 };
 
 /* A NULL type stands for void, and for that of a member of a struct which is not declared. */
 struct type {
@@ -39,13 +40,13 @@ struct value {
         VALUE_OBJECT,
     } kind;
     bool as_written;   /* it is not cut to fit a type */
+    bool rough;        /* a size that is made with OPEN_SIZE */
+    bool lost;         /* unknown, but it may point to a variable or a function that is known */
     int64_t number;    /* for a pointer, how many elements past `cell` it points */
     struct cell *cell; /* for an unknown value, the one that it was first read from */
     const struct type *type;
     const struct token *from; /* where it was written, or what makes it unknown; may be NULL */
     const char *why;          /* the rest of a message that starts with `from`; 011 has one too */
-    bool rough;               /* a size that is made with OPEN_SIZE */
-    bool lost; /* unknown, but it may point to a variable or a function that is known */
 };
 
 struct cell {
@@ -104,7 +105,7 @@ static inline bool type_is(const struct type *type, unsigned kind)
 /* The string that it points to; or NULL. */
 const char *value_text(struct value value);
 
-/* All that it takes counts against the code's limit of work. */
+/* It fails the code once it has taken HEAP_MAX_MIB. */
 struct heap *heap_new(struct code *code);
 void heap_free(struct heap *heap);
 /* Zeroed, and freed with the memory. */

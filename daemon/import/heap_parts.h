@@ -7,6 +7,7 @@ struct heap {
     struct code *code;
     GPtrArray *blocks, *lists;
     GArray *changes;
+    size_t taken;         /* bytes */
     unsigned epoch;       /* only a cell's first change since the last mark is logged */
     GPtrArray *forgotten; /* during heap_forget: the cells that it has reached */
 };

@@ -42,6 +42,7 @@ void machine_halt(struct machine *m, const struct token *token, const char *why)
 
 bool machine_spend(struct machine *m, const struct token *token, size_t work)
 {
+    m->code->line = token->line ? token->line : m->code->line;
     if (!code_spend(m->code, work) || m->code->work > m->work_limit)
         machine_halt(m, token, "is still running at the limit of work; does a loop never end?");
     return m->course != COURSE_HALT;
@@ -235,7 +236,7 @@ struct value machine_run(struct machine *m, struct value function, const struct 
         machine_halt(m, name, "is not closed; is the file cut short?");
     if (function.why)
         machine_halt(m, name, function.why);
-    if (m->course || !machine_enter(m, name, 16 + name[1].reach))
+    if (m->course || !machine_enter(m, name, 4 + name[1].reach / 8))
         return value_unknown(name, why_unset);
     struct frame outer = m->frame;
     m->frame = (struct frame){name,        m->locals->len,       m->jumps->len,

@@ -15,7 +15,7 @@ bool machine_declares(struct machine *m, const struct token *first)
         return false;
     if (is_untyped_array(first))
         return true;
-    while (token_is(t, "::") && t[1].kind == TOKEN_NAME)
+    while (token_is(t, "::") && t[1].kind == TOKEN_NAME && t - first < 16)
         t += 2;
     if (t->kind != TOKEN_NAME && !IS(t, "*", "&", "{", "("))
         return false;

@@ -79,8 +79,8 @@ const struct token *machine_statement_end(struct machine *m, struct span rest)
             end = machine_statement_end(m, (struct span){end + 1, rest.to});
     } else if (token_is(t, "do")) {
         end = machine_statement_end(m, (struct span){t + 1, rest.to});
-        end = end < rest.to && is_head(end) && token_is(end, "while") ? token_skip(end + 1) : NULL;
-        end += end && token_is(end, ";");
+        bool closed = end < rest.to && is_head(end) && token_is(end, "while");
+        end = closed ? token_skip(end + 1) + token_is(token_skip(end + 1), ";") : NULL;
     }
     m->depth--;
     return end ? MIN(end, rest.to) : simple_end(m, rest);

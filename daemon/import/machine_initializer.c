@@ -184,7 +184,7 @@ static struct value fill_from(struct machine *m, struct cell *cell, struct span 
 
 static struct value fill_item(struct machine *m, struct cell *cell, struct span *list)
 {
-    if (!machine_enter(m, list->from, 2))
+    if (!machine_enter(m, list->from, 1))
         return m->fault;
     struct value spoiler = fill_from(m, cell, list);
     if (spoiler.kind)

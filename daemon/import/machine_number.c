@@ -233,7 +233,7 @@ struct value machine_calculate(struct machine *m, const struct token *sign, stru
     struct value result = value_number(0, a.from);
     if (a.kind != VALUE_NUMBER || b.kind != VALUE_NUMBER) {
         result = with_pointers(m, sign, a, b);
-        if (result.kind != VALUE_UNKNOWN || type_is(a.type, TYPE_POINTER))
+        if (result.kind != VALUE_UNKNOWN || !promoted(a.type) || !promoted(b.type))
             return result;
     } else if (a.why || b.why) {
         result = value_because(a.why ? a : b, NULL);

@@ -115,7 +115,6 @@ static struct value call(struct machine *m, struct operand callee, struct span t
     for (struct span list = token_inside(bracket); !span_is_empty(list) && !m->course;) {
         struct operand argument = machine_evaluate(m, span_take_item(&list));
         g_array_append_val(arguments, argument);
-        code_spend(m->code, sizeof argument / CODE_BYTES_PER_WORK * (arguments->len > 64) * 2);
     }
     struct call call = {name, function, text, (struct operand *)arguments->data,
                         (int)arguments->len};
@@ -160,7 +159,7 @@ static struct value stepped(struct machine *m, const struct token *sign, struct 
 static struct operand postfix(struct machine *m, struct operand operand, const struct token *first,
                               struct span *rest)
 {
-    while (!span_is_empty(*rest) && !m->frame.broken && machine_spend(m, first, 1)) {
+    while (!span_is_empty(*rest) && !m->frame.broken && !m->course) {
         const struct token *t = rest->from;
         if (token_opens(t, '(')) {
             struct span text = {first, token_skip(t)};

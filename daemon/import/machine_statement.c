@@ -202,7 +202,7 @@ static const struct token *resume(struct machine *m, struct span block, const st
 static void run_from(struct machine *m, struct span block, const struct token *t)
 {
     guint locals = m->locals->len;
-    while (t && t < block.to && !m->course && machine_spend(m, t, 1)) {
+    while (t && t < block.to && !m->course) {
         struct span rest = {t, block.to};
         const struct token *colon = label_end(m, rest);
         t = m->host ? m->host->line(m->host, rest) : NULL;
@@ -403,7 +403,7 @@ static void run_undecided(struct machine *m, struct span statement, const struct
 static void run(struct machine *m, struct span statement)
 {
     const struct token *t = statement.from;
-    if (span_is_empty(statement) || m->course || !machine_enter(m, t, 2))
+    if (span_is_empty(statement) || m->course || !machine_enter(m, t, 1))
         return;
     /* The statements inside this one answer for themselves. */
     const struct token *end = is_head(t)         ? token_skip(t + 1)

@@ -168,10 +168,10 @@ struct specifiers machine_specifiers(struct machine *m, struct span *rest)
     bool is_void = false;
     int bytes = 4;
     const struct token *sign = NULL;
-    if (!machine_enter(m, rest->from, 1))
+    if (!machine_enter(m, rest->from, 0))
         return s;
     while (!span_is_empty(*rest) && rest->from->kind == TOKEN_NAME &&
-           machine_spend(m, rest->from, 4)) {
+           machine_spend(m, rest->from, 1)) {
         const struct token *t = rest->from++;
         bool typed = is_void || s.type;
         bool known = typed && s.type != &open_type;
