@@ -21,6 +21,7 @@ struct type {
     bool is_signed, is_bool, is_real, is_union;
     const struct type *of;
     struct member *members;
+    const struct token *name; /* of one that is not declared; may be NULL */
     const struct token *body; /* NULL unless the members and their order are certain */
 };
 
@@ -42,6 +43,7 @@ struct value {
     bool as_written;   /* it is not cut to fit a type */
     bool rough;        /* a size that is made with OPEN_SIZE */
     bool lost;         /* unknown, but it may point to a variable or a function that is known */
+    bool sent;         /* a write gave this 0, and may as well have given its length */
     int64_t number;    /* for a pointer, how many elements past `cell` it points */
     struct cell *cell; /* for an unknown value, the one that it was first read from */
     const struct type *type;

@@ -101,16 +101,19 @@ struct cell *heap_target(struct heap *heap, struct value pointer, struct value i
     return offset ? heap_typed_element(heap, cell->parent, cell->index + offset, cell->type) : cell;
 }
 
-static struct value byte_of(struct heap *heap, struct cell *cell, int64_t offset)
+/* `type` is the cell's own, if it has one. */
+static struct value byte_of(struct heap *heap, struct cell *cell, const struct type *type,
+                            int64_t offset)
 {
-    const struct type *type = cell->type;
+    if (cell->type && size_of(cell->type) != size_of(type))
+        return value_unknown(NULL, why_outside);
     if (type_is(type, TYPE_ARRAY))
-        return byte_of(heap, heap_element(heap, cell, offset / size_of(type->of)),
+        return byte_of(heap, heap_element(heap, cell, offset / size_of(type->of)), type->of,
                        offset % size_of(type->of));
     const struct member *member = type && type->unit && !type->is_union ? type->members : NULL;
     for (; member && code_spend(heap->code, 1); member = member->next) {
         if (offset < member->type->size || member->type->size < 0)
-            return byte_of(heap, heap_nth_member(heap, cell, member), offset);
+            return byte_of(heap, heap_nth_member(heap, cell, member), member->type, offset);
         offset -= member->type->size;
     }
     struct value value = heap_load(heap, cell);
@@ -131,9 +134,11 @@ struct value heap_byte(struct heap *heap, struct value pointer, int64_t offset)
     }
     if (offset < 0)
         return value_unknown(NULL, why_outside);
+    const struct type *seen = pointer.type ? pointer.type->of : NULL;
+    type = !type && type_is(seen, TYPE_INTEGER) ? seen : type;
     pointer.type = NULL;
     struct cell *cell = heap_target(heap, pointer, value_number(offset / size_of(type), NULL));
-    return byte_of(heap, cell, cell->type == type ? offset % size_of(type) : 0);
+    return byte_of(heap, cell, type, offset % size_of(type));
 }
 
 static struct value convert_pointer(struct heap *heap, struct value value,

@@ -14,6 +14,12 @@ static bool is_designator(const struct token *t)
     return token_opens(t, '[') || (token_is(t, ".") && t[1].kind == TOKEN_NAME);
 }
 
+/* "{0}". */
+static bool is_all_zero(const struct token *first, struct span rest)
+{
+    return rest.from == first && token_is(first, "0") && first + 1 == rest.to;
+}
+
 /* The part that the next item is for. */
 struct cursor {
     int64_t index;
@@ -41,6 +47,25 @@ static struct cell *designated(struct machine *m, struct cell *cell, struct span
         return heap_nth_member(m->heap, cell, cursor->member);
     list->from = MIN(t + 2, list->to);
     return heap_member(m->heap, cell, t[1].text);
+}
+
+/* For an item that has only its place: the members that it may be for are not known by name. */
+static void doubt_members(struct machine *m, struct cell *cell, const struct token *item)
+{
+    const struct type *type = cell->type;
+    if (cell->value.kind == VALUE_UNKNOWN)
+        return;
+    /* A platform's struct stands in for one in a header, which may call them otherwise. */
+    for (const struct member *member = type && type->body ? type->members : NULL; member;
+         member = member->next) {
+        struct cell *part = heap_nth_member(m->heap, cell, member);
+        part->value = part->value.kind ? part->value : value_number(0, item);
+    }
+    cell->value =
+        type && type->name && type->name->line
+            ? value_unknown(type->name,
+                            "is a struct that the file does not declare; add it from its header")
+            : value_unknown(item, "is part of a struct that the file does not declare");
 }
 
 /* How the items for a struct or an array begin. Without braces, they end when it is full. */
@@ -87,15 +112,14 @@ static struct value fill(struct machine *m, struct cell *cell, struct span *list
         } else if (full) {
             return value_unknown(t, "is one item more than its array or struct has room for");
         } else if (by_member) {
+            if (t->line && !type->body->line && !type->is_union && !is_all_zero(first, *list))
+                doubt_members(m, cell, t);
             spoiler = fill_item(m, heap_nth_member(m->heap, cell, cursor.member), list);
-        } else if (!type_is(type, TYPE_ARRAY) && t == first && token_is(t, "0") &&
-                   t + 1 == list->to) {
+        } else if (!type_is(type, TYPE_ARRAY) && is_all_zero(first, *list)) {
             break;
         } else {
-            /* Without a declaration, the items can be told only by their places. */
             if (!type_is(type, TYPE_ARRAY))
-                cell->value =
-                    value_unknown(t, "is part of a struct that the file does not declare");
+                doubt_members(m, cell, t);
             spoiler = fill_item(m, heap_element(m->heap, cell, cursor.index), list);
         }
         cursor.index += !spoiler.kind;

@@ -165,11 +165,15 @@ static struct value move_pointer(struct machine *m, const struct token *sign, st
         pointer.number = offset;
         return pointer;
     }
-    by = by.why ? by : value_unknown(NULL, why_outside);
-    return value_pointer(heap_target(m->heap, pointer, by), pointer.from);
+    /* An array that is not declared has the elements that were stored in it. */
+    bool exact = pointer.kind == VALUE_UNKNOWN && token_is(sign, "+") && !by_bytes;
+    by = by.why || exact ? by : value_unknown(NULL, why_outside);
+    struct value moved = value_pointer(heap_target(m->heap, pointer, by), pointer.from);
+    moved.type = pointer.type;
+    return moved;
 }
 
-/* Where in its array it points, in bytes if its own type tells. */
+/* Where in its array it points. */
 static struct value position(struct value pointer, const struct token *sign)
 {
     const struct type *seen = pointer.type ? pointer.type->of : NULL;
@@ -222,15 +226,34 @@ static bool allows_rough(const struct token *sign, struct value a, struct value 
            (token_is(sign, "==") && !sign->line);
 }
 
-/* Without a host, as in an #if or a device tree, signed numbers have 64 bits. */
+/* Of two numbers that are certain. */
+static struct value with_numbers(const struct token *sign, struct value a, struct value b,
+                                 const struct type *type)
+{
+    int precedence = machine_precedence(sign);
+    bool is_signed = !type || type->is_signed;
+    int64_t x = is_signed || type->bits == 64 ? a.number : (uint32_t)a.number;
+    int64_t y = is_signed || type->bits == 64 ? b.number : (uint32_t)b.number;
+    struct value result = value_number(0, a.from);
+    if (precedence == EQUALITY || precedence == ORDER) {
+        /* Hosts differ in what a write returns, and each test for success must hold. */
+        x = a.sent ? MAX(y, precedence == ORDER) : x;
+        y = b.sent ? MAX(x, precedence == ORDER) : y;
+        bool less = is_signed ? x < y : (uint64_t)x < (uint64_t)y;
+        result.number = compare(sign->text, less ? -1 : x != y);
+    } else if (!calculate(sign->text, x, y, is_signed, &result.number)) {
+        return value_unknown(sign->line ? sign : a.from, "has no defined result");
+    }
+    result.rough = (a.rough || b.rough) && IS(sign, "+", "-", "*");
+    return result;
+}
+
 struct value machine_calculate(struct machine *m, const struct token *sign, struct value a,
                                struct value b)
 {
     int precedence = machine_precedence(sign);
-    bool compares = precedence == EQUALITY || precedence == ORDER;
     const struct type *type = machine_common_type(a.type, precedence == SHIFT ? a.type : b.type);
-    bool is_signed = !type || type->is_signed;
-    struct value result = value_number(0, a.from);
+    struct value result;
     if (a.kind != VALUE_NUMBER || b.kind != VALUE_NUMBER) {
         result = with_pointers(m, sign, a, b);
         if (result.kind != VALUE_UNKNOWN || !promoted(a.type) || !promoted(b.type))
@@ -240,18 +263,10 @@ struct value machine_calculate(struct machine *m, const struct token *sign, stru
     } else if ((a.rough || b.rough) && !allows_rough(sign, a, b)) {
         result = value_unknown(a.rough ? a.from : b.from, "has a size that is not known");
     } else {
-        int64_t x = is_signed || type->bits == 64 ? a.number : (uint32_t)a.number;
-        int64_t y = is_signed || type->bits == 64 ? b.number : (uint32_t)b.number;
-        if (compares)
-            result.number =
-                compare(sign->text, x == y                                            ? 0
-                                    : (is_signed ? x < y : (uint64_t)x < (uint64_t)y) ? -1
-                                                                                      : 1);
-        else if (!calculate(sign->text, x, y, is_signed, &result.number))
-            result = value_unknown(sign->line ? sign : a.from, "has no defined result");
-        result.rough = (a.rough || b.rough) && IS(sign, "+", "-", "*");
+        result = with_numbers(sign, a, b, type);
     }
-    if (compares)
+    if (precedence == EQUALITY || precedence == ORDER)
         type = machine_integer(4, true);
-    return is_signed && !m->host ? result : heap_convert(m->heap, result, type);
+    /* Without a host, as in an #if or a device tree, signed numbers have 64 bits. */
+    return m->host || (type && !type->is_signed) ? heap_convert(m->heap, result, type) : result;
 }

@@ -144,10 +144,15 @@ static struct operand target(struct machine *m, struct operand pointer, struct v
 
 static struct operand member(struct machine *m, struct operand of, const struct token *mark)
 {
-    struct cell *cell = of.place ? of.place : of.value.cell;
     if (token_is(mark, "->") || (!of.place && of.value.kind != VALUE_OBJECT))
-        cell = heap_target(m->heap, machine_fetch(m, of), value_number(0, NULL));
-    return (struct operand){.place = heap_member(m->heap, cell, mark[1].text), .name = mark + 1};
+        of = target(m, (struct operand){machine_fetch(m, of)}, value_number(0, NULL));
+    struct cell *part = heap_member(m->heap, of.place ? of.place : of.value.cell, mark[1].text);
+    /* In memory without a type, a member takes the one that the pointer's struct gives it. */
+    const struct member *declared = part->type || part->value.kind || part->members
+                                        ? NULL
+                                        : heap_find_member(m->heap, of.value.type, mark[1].text);
+    part->type = declared && declared->name ? declared->type : part->type;
+    return (struct operand){.place = part, .name = mark + 1};
 }
 
 static struct value stepped(struct machine *m, const struct token *sign, struct value value)
@@ -340,6 +345,11 @@ struct operand machine_unary(struct machine *m, struct span *rest)
         operand = prefixed(m, t, machine_unary(m, rest));
     } else if (take(rest, "sizeof")) {
         operand = plain(size_of(m, t, rest));
+    } else if (token_is(t, "new") && t + 1 < rest->to && t[1].kind == TOKEN_NAME) {
+        /* Its constructor is not run, so nothing in the object is known. */
+        rest->from = rest->to;
+        struct cell *memory = heap_cell(m->heap, NULL, value_unknown(NULL, why_unset));
+        operand = plain(value_pointer(heap_element(m->heap, memory, 0), t));
     } else if (token_opens(t, '(') && is_cast(m, t)) {
         operand = cast(m, rest);
     } else if (t->kind == TOKEN_NAME && take_cpp_cast(m, rest, &type)) {

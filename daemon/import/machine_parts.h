@@ -20,7 +20,12 @@ static inline bool token_is_among(const struct token *token, const char *const *
 }
 
 #define IS(token, ...) token_is_among(token, (const char *const[]){__VA_ARGS__, NULL})
-#define SIGN(text) (&(const struct token){text, .kind = TOKEN_MARK})
+/* An operator that stands in no text. Values may point to it. */
+#define SIGN(text)                                                                                 \
+    ({                                                                                             \
+        static const struct token made = {text, .kind = TOKEN_MARK};                               \
+        &made;                                                                                     \
+    })
 
 /* Takes this token off the front of `rest`, if it stands there. */
 static inline bool take(struct span *rest, const char *text)

@@ -103,7 +103,7 @@ static bool gives_up(struct span branch, bool after_failure)
 enum truth machine_presume(struct value value, struct span test, struct span yes, struct span no)
 {
     bool called = value.from && token_opens(value.from + 1, '(');
-    bool unset = value.from >= test.from && value.from < test.to;
+    bool unset = value.from && value.from >= test.from && value.from < test.to;
     enum truth success = truth_of_success(test, error_names);
     if (called && success == TRUTH_UNKNOWN)
         success = truth_of_success(test, "r status res result");

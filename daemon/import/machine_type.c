@@ -140,7 +140,7 @@ static const struct type *read_tagged(struct machine *m, struct span *rest)
         return known;
     struct type *type = known;
     if (!type_is(known, TYPE_STRUCT) || known->members)
-        type = heap_type(m->heap, (struct type){TYPE_STRUCT, OPEN_SIZE});
+        type = heap_type(m->heap, (struct type){TYPE_STRUCT, OPEN_SIZE, .name = tag});
     define_tag(m, tag, type, local);
     type->is_union = token_is(keyword, "union");
     if (brace)
@@ -174,7 +174,7 @@ struct specifiers machine_specifiers(struct machine *m, struct span *rest)
            machine_spend(m, rest->from, 1)) {
         const struct token *t = rest->from++;
         bool typed = is_void || s.type;
-        bool known = typed && s.type != &open_type;
+        bool known = typed && !(s.type && s.type->kind == TYPE_OPEN && s.type->name);
         if (IS(t, "struct", "union", "class", "enum")) {
             rest->from--;
             s.type = read_tagged(m, rest);
@@ -203,7 +203,7 @@ struct specifiers machine_specifiers(struct machine *m, struct span *rest)
             s.type = machine_find(m, t)->type;
             is_void = !s.type;
         } else if (!typed) {
-            s.type = &open_type;
+            s.type = heap_type(m->heap, (struct type){TYPE_OPEN, OPEN_SIZE, .name = t});
         } else if (span_is_empty(*rest) || (t[1].kind != TOKEN_NAME && !token_is(t + 1, "*"))) {
             rest->from--;
             break;

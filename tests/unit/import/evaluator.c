@@ -73,6 +73,31 @@ Test(evaluator, an_item_without_braces_is_run_once_and_keeps_its_place)
                "t:3: *no constant value*");
 }
 
+Test(evaluator, a_member_that_no_declaration_places_is_not_zero)
+{
+    expect_import(PROGRAM("const struct glass_row rows[] = {{1, 2}};", "regw(1, rows[0].value);"),
+                  "t:1: 'glass_row' is a struct that the file does not declare*");
+    expect_run("struct timing_entry t = {1, 2}; regw(t.typ, t.max);", "dcs 02 00");
+    expect_run("struct timing_entry t = {1, 2}, u = t; regw(1, u.usual);",
+               "t:3: '1' is part of a struct that the file does not declare");
+}
+
+Test(evaluator, memory_without_a_type_takes_that_of_its_pointer)
+{
+    expect_import(PROGRAM("struct own { u8 level; void *links[2]; };",
+                          "struct own *p = other; p->level = 0x80; p->level *= 3;"
+                          "regw(ARRAY_SIZE(p->links), p->level);"),
+                  "dcs 02 80");
+    expect_run("words[0] = 1; words[1] = 0x21; words[2] = 0x43; u16 *p = words;"
+               "mipi_dsi_generic_write(d, p + 1, 3);",
+               "generic 21 00 43");
+}
+
+Test(evaluator, a_method_of_a_new_object_goes_by_its_name)
+{
+    expect_import(PROGRAM("Bus *bus = new Spi(1, 2);", "if (bus) bus->WriteComm(0x11);"), "dcs 11");
+}
+
 Test(evaluator, a_store_into_a_union_spoils_its_other_members)
 {
     expect_run("union { u32 w; u8 b[4]; } u = {1}; u.b[0] = 2; regw(1, u.b[0]);", "dcs 01 02");
