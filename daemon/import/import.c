@@ -301,7 +301,8 @@ static json_t *result_of(struct import *import, struct err *err)
         import->asked = table ? table->asked : import->asked;
         return NULL;
     }
-    if (table->vendor_line && options->generic_from < 0 && strcmp(import->family, "mediatek") == 0)
+    if (table->vendor_line && options->generic_from < 0 &&
+        g_strcmp0(import->family, "mediatek") == 0)
         table_warn(table, table->vendor_line,
                    "imported as DCS, but MediaTek's host sends commands from B0 up as generic "
                    "packets; add --generic-from B0 to do the same");
