@@ -149,13 +149,15 @@ static struct value convert_pointer(struct heap *heap, struct value value,
     if (value.number)
         value = value_pointer(heap_target(heap, value, value_number(0, NULL)), value.from);
     struct cell *cell = value.cell;
-    for (struct cell *outer = cell; outer && type_is(target, TYPE_STRUCT); outer = outer->parent)
-        if (outer->type == target)
-            return value_pointer(outer, value.from);
+    struct cell *outer = cell;
+    while (outer->type != target && outer->parent)
+        outer = outer->parent;
+    if (outer->type == target && type_is(target, TYPE_STRUCT))
+        return value_pointer(outer, value.from);
     while (type_is(target, TYPE_INTEGER) && type_is(value.cell->type, TYPE_ARRAY))
         value.cell = heap_element(heap, value.cell, 0);
     /* Allocated memory takes the type that it is first used as. */
-    if (!cell->type && !cell->members && cell->index >= 0 && !cell->parent->parent)
+    if (!cell->type && !cell->members && cell->index >= 0 && cell->depth == 1)
         cell->type = target;
     return value;
 }

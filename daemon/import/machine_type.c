@@ -136,17 +136,18 @@ static const struct type *read_tagged(struct machine *m, struct span *rest)
     }
     if (token_is(keyword, "enum"))
         return known ? known : machine_integer(4, true);
-    if (type_is(known, TYPE_STRUCT) && (!brace || known->body == brace))
+    known = type_is(known, TYPE_STRUCT) ? known : NULL;
+    if (known && (!brace || known->body == brace))
         return known;
     struct type *type = known;
-    if (!type_is(known, TYPE_STRUCT) || known->members)
+    if (!known || known->members)
         type = heap_type(m->heap, (struct type){TYPE_STRUCT, OPEN_SIZE, .name = tag});
     define_tag(m, tag, type, local);
     type->is_union = token_is(keyword, "union");
     if (brace)
         read_members(m, type, brace);
     /* An #if chooses between two definitions. */
-    if (known && known != type && tag->doubt)
+    if (known && known != type && keyword->doubt)
         type->body = NULL;
     return type;
 }
