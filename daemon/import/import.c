@@ -318,7 +318,7 @@ json_t *import_source(const struct source *source, const struct import_options *
 {
     g_autoptr(GArray) assumed = g_array_new(false, false, sizeof(struct doubt));
     g_autoptr(GStringChunk) names = g_string_chunk_new(256);
-    for (size_t work = 0;;) {
+    for (size_t work = options->work_spent;;) {
         OWNED(code) code = code_new(source);
         OWNED(machine) machine = machine_new(code);
         OWNED(macros) macros = macros_new(machine);

@@ -9,4 +9,6 @@ struct import_options {
     const char *const *defines; /* NAME or NAME=VALUE, NULL-terminated; may be NULL */
     const char *panel_name;     /* if not NULL, also start a panel folder of this name */
     const GPtrArray *headers;   /* sources, each named as its #include names it; may be NULL */
+    size_t
+        work_spent; /* counts against the limit from the start, so that a fuzzer reaches it soon */
 };

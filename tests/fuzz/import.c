@@ -1,5 +1,6 @@
 /* Whatever the bytes, an import is refused with a message or gives nothing but steps. */
 #include "import/import.h"
+#include "import/code.h"
 
 #include <stdint.h>
 #include <string.h>
@@ -26,6 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .generic_from = size % 8 == 2 ? 0xB0 : -1,
         .defines = size % 8 == 3 ? defines : NULL,
         .panel_name = size % 2 == 0 ? "panel" : NULL,
+        .work_spent = CODE_MAX_WORK - 1000000,
     };
     json_auto_t *result = import_source(source, &options, &err);
     if (result)
