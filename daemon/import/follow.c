@@ -2,6 +2,7 @@
 #include "import/follow.h"
 
 static const char why_read[] = "gives a value that only the running program knows";
+static const char why_changed[] = "may change what it is given";
 
 int follower_line(const struct follower *f, const struct token *token)
 {
@@ -10,21 +11,27 @@ int follower_line(const struct follower *f, const struct token *token)
                                                 : f->table->line;
 }
 
+char *follower_advice(const struct follower *f, struct value value)
+{
+    const struct token *from = value.from;
+    if (value.why != why_unset || !from || from->kind != TOKEN_NAME || token_is(from + 1, "("))
+        return g_strdup("");
+    return g_strdup_printf(
+        "; --define %.60s=VALUE gives it one%s", from->text,
+        f->program->library || g_ascii_isupper(from->text[0])
+            ? ". If a header defines it, put that beside the file, or join the two with cat"
+            : "");
+}
+
 void follower_refuse(struct follower *f, struct value value)
 {
-    const struct token *from = value.from ? value.from : f->site.from;
+    const struct token *from = value.from = value.from ? value.from : f->site.from;
+    g_autofree char *advice = follower_advice(f, value);
     if (value.why == why_undecided)
         table_ask(f->table, from->doubt);
-    else if (value.why == why_unset && from && from->kind == TOKEN_NAME && !token_is(from + 1, "("))
-        table_fail(f->table, follower_line(f, from),
-                   "'%.60s' %s; --define %.60s=VALUE gives it one%s", from->text, why_unset,
-                   from->text,
-                   f->program->library ? ". If a header defines it, put that beside the file, or "
-                                         "join the two with cat"
-                                       : "");
     else
-        table_fail(f->table, follower_line(f, from), "'%.60s' %s", from ? from->text : "",
-                   value.why ? value.why : "is no number");
+        table_fail(f->table, follower_line(f, from), "'%.60s' %s%s", from ? from->text : "",
+                   value.why ? value.why : "is no number", advice);
 }
 
 void follower_leave_out(struct follower *f, struct span text, const char *reason)
@@ -49,6 +56,39 @@ bool follower_setting(struct follower *f, const char *name, int64_t *number)
     return macro && macro->fixed && macros_value(import->macros, name, number);
 }
 
+/* Whether the member is the driver's own note that the panel is on, and no setting. */
+static bool is_state(struct follower *f, const struct token *name)
+{
+    if (!name_matches(name->text,
+                      "prepared enabled is_prepared is_enabled initialized isinitialized"))
+        return false;
+    if (name_matches(name->text, "*prepared") || name_matches(name[-2].text, "panel base"))
+        return true;
+    struct code *code = f->machine->code;
+    bool nested = token_is(name - 3, ".") || token_is(name - 3, "->");
+    for (const struct token *t = code->all.from; t < code->all.to && !nested && code_spend(code, 1);
+         t++)
+        if (t->text == name->text && token_is(t - 1, name[-1].text) && token_is(t + 1, "=") &&
+            name_matches(t[2].text, "true 1 1u"))
+            return true;
+    return false;
+}
+
+/* By the member's type where a struct of the file declares it, or else by its name. */
+static bool is_descriptor(struct follower *f, const struct token *name)
+{
+    if (f->descriptor.kind != VALUE_POINTER)
+        return false;
+    const struct type *real = f->descriptor.cell->type;
+    g_autoptr(GList) tags = real && real->body ? g_hash_table_get_values(f->machine->tags) : NULL;
+    for (const GList *tag = tags; tag && code_spend(f->machine->code, 1); tag = tag->next) {
+        const struct member *member = heap_find_member(f->machine->heap, tag->data, name->text);
+        if (member && type_is(member->type, TYPE_POINTER) && member->type->of == real)
+            return true;
+    }
+    return name_matches(name->text, "desc *_desc info *_info data variant cfg conf config");
+}
+
 static struct value guess(struct host *host, const struct token *name, struct value value)
 {
     struct follower *f = (struct follower *)host;
@@ -68,12 +108,9 @@ static struct value guess(struct host *host, const struct token *name, struct va
                               .number = row_flag_number(name->text), .from = name};
     if (value.why == why_read || !(token_is(name - 1, "->") || token_is(name - 1, ".")))
         return value;
-    if (name_matches(name->text,
-                     "prepared enabled is_prepared is_enabled initialized isinitialized"))
+    if (is_state(f, name))
         return value_number(f->table->role == ROLE_OFF, name);
-    bool describes =
-        name_matches(name->text, "desc *_desc info *_info data variant cfg conf config");
-    return describes && f->descriptor.kind == VALUE_POINTER ? f->descriptor : value;
+    return is_descriptor(f, name) ? f->descriptor : value;
 }
 
 static struct value run_own(struct follower *f, const struct call *call,
@@ -102,25 +139,17 @@ static struct value run_own(struct follower *f, const struct call *call,
     return result;
 }
 
-/* A step's name means the same where the file defines it, unless it takes a device there. */
-static bool goes_by_name(const struct spelling *spelling, const struct token *definition)
+static const struct token *name_of(const struct follower *f, const struct call *call)
 {
-    struct span parameters = token_inside(definition + 1);
-    struct span first = span_take_item(&parameters);
-    bool takes_device = false;
-    for (const struct token *t = first.from; t < first.to; t++)
-        takes_device |= token_is(t, "*");
-    return spelling->action == ACTION_DRAW ||
-           (is_step(spelling) && (!takes_device || strchr("_laA", spelling->arguments[0])));
+    return call->text.from->line || !f->site.from ? call->text.from : f->site.from;
 }
 
 /* A callee that is not seen may write to whatever it is given. */
 static struct value unseen(struct follower *f, const struct call *call, int first, const char *why)
 {
     const struct import *import = f->program->import;
-    const struct token *name =
-        call->text.from->line || !f->site.from ? call->text.from : f->site.from;
-    struct value cause = value_unknown(name, why == why_read ? why : "may change what it is given");
+    const struct token *name = name_of(f, call);
+    struct value cause = value_unknown(name, why == why_read ? why : why_changed);
     for (int i = first; i < call->count; i++) {
         struct value given = call->arguments[i].value;
         const struct cell *array = given.kind == VALUE_POINTER ? given.cell->parent : NULL;
@@ -135,25 +164,80 @@ static struct value unseen(struct follower *f, const struct call *call, int firs
     return value_unknown(name, why);
 }
 
+static bool is_given_link(const struct call *call)
+{
+    for (int i = 0; i < call->count; i++)
+        if (call->arguments[i].name &&
+            name_matches(call->arguments[i].name->text, "dsi dsi0 dsi1 *_dsi dsi_ctx"))
+            return true;
+    return false;
+}
+
+/* Its name says that it sends nothing. It may still fill a buffer, and the name may mislead. */
+static void pass_over(struct follower *f, const struct call *call)
+{
+    struct heap *heap = f->machine->heap;
+    for (int i = 0; i < call->count; i++) {
+        struct value given = call->arguments[i].value;
+        if (given.kind == VALUE_POINTER && heap_load(heap, given.cell).kind == VALUE_NUMBER)
+            heap_forget(heap, given, value_unknown(name_of(f, call), why_changed));
+    }
+    if (is_given_link(call) && f->listening == LISTEN_ALL)
+        follower_leave_out(f, call->text, "it may send something, for it is given the DSI device");
+}
+
+/* In probe and before the first write, most unknown calls are the host's own affairs. */
+static bool may_send(const struct follower *f, const struct spelling *spelling,
+                     const struct call *call)
+{
+    if (f->listening != LISTEN_ALL)
+        return name_matches(call->callee, "*write* *send* *_cmd* *command* *init_seq*") ||
+               (is_given_link(call) && !name_matches(call->callee, "mipi_dsi_* devm_* of_*"));
+    return !f->hushed || f->table->started || *spelling->names || is_given_link(call);
+}
+
+/* The struct that the member is in; or else the same one each time, of which nothing is known. */
+static struct value container_of(struct follower *f, const struct call *call)
+{
+    struct value member = call->arguments[0].value;
+    struct cell *outer = member.kind == VALUE_POINTER && !member.number && member.cell->name
+                             ? member.cell->parent
+                             : NULL;
+    if (outer && !(outer->parent && outer->name))
+        return value_pointer(outer, NULL);
+    const char *context = code_word(f->machine->code, "import_context");
+    return program_value(f->program, machine_symbol(f->machine, context, call->text.from));
+}
+
 static struct value by_name(struct follower *f, const struct spelling *spelling,
                             const struct call *call)
 {
     struct machine *m = f->machine;
-    switch (spelling->action) {
+    enum action action = spelling->action;
+    bool unused = token_is(call->text.to, ";") && name_matches(call->text.from[-1].text, "; { }");
+    if (action == ACTION_CONTAINER && (call->count != 1 || unused))
+        action = ACTION_UNKNOWN;
+    switch (action) {
     case ACTION_CONTAINER:
-        /* It leads to the same struct each time, of which nothing is known. */
-        return heap_load(
-            m->heap,
-            machine_symbol(m, code_word(m->code, "import_context"), call->text.from)->cell);
-    case ACTION_IGNORE:
+        return container_of(f, call);
+    case ACTION_MESSAGE:
         return value_unknown(call->text.from, why_unset);
+    case ACTION_IGNORE:
+        pass_over(f, call);
+        return value_unknown(call->text.from, why_unset);
+    case ACTION_POWER:
+    case ACTION_RESET:
+        pass_over(f, call);
+        return follow_step(f, spelling, call);
     case ACTION_UNKNOWN:
-        if (f->listening == LISTEN_ALL && (!f->hushed || f->table->started || *spelling->names))
+        if (may_send(f, spelling, call))
             follower_leave_out(f, call->text, "this call is unknown");
         m->foreign_stores += f->hushed;
         return unseen(f, call, 0, why_unset);
     case ACTION_READ:
-        if (f->listening == LISTEN_ALL)
+        if (is_given_link(call))
+            follower_leave_out(f, call->text, "it is no plain write");
+        else if (f->listening == LISTEN_ALL)
             table_comment(f->table, span_text(call->text).text);
         return unseen(f, call, call->count > 1, why_read);
     case ACTION_QUERY:
@@ -197,7 +281,7 @@ static struct value take_call(struct host *host, const struct call *call)
     /* A tester's program goes on to turn the panel off. */
     bool ends = f->table->role == ROLE_ON && name_matches(call->callee, "*poweroff* *power_off*") &&
                 (!m->frame.function || token_is(m->frame.function, "main"));
-    if (!definition || ends || goes_by_name(spelling, definition)) {
+    if (!definition || ends || spelling->action >= ACTION_DRAW) {
         struct value stand_in = follow_stand_in(f, call);
         return stand_in.kind == VALUE_FUNCTION
                    ? machine_run(m, stand_in, call->arguments, call->count)
@@ -248,26 +332,14 @@ struct value follower_enter(struct follower *f, struct value function, struct va
                                : machine_run(f->machine, function, arguments, call.count);
 }
 
-static char *writes_in(const struct table *table)
-{
-    GString *writes = g_string_new(NULL);
-    for (const char *line = table->text->str, *end = NULL; *line; line = end + 1) {
-        end = strchr(line, '\n');
-        if (*line != '#' && *line != 'w')
-            g_string_append_len(writes, line, end - line);
-    }
-    return g_string_free(writes, false);
-}
-
 static void compare_links(struct table *table, struct table *other)
 {
-    g_autofree char *first = writes_in(table);
-    g_autofree char *second = writes_in(other);
-    if (strcmp(first, second) != 0 || other->fault.kind)
+    if (!table_same_steps(table, other, false) || other->fault.kind)
         table_fail(table, other->line,
                    "this writes to a second DSI link, and the two links do not get the same "
                    "writes; a table is for one");
-    table_comment(table, "The driver sends each of these writes on both of two DSI links.");
+    table_comment(table, "The driver sends each of these writes on both of two DSI links. The "
+                         "waits of both are kept.");
     table_give(table, "links", 2);
 }
 
@@ -287,7 +359,7 @@ struct table *follower_finish(struct follower *f)
     for (guint i = 0; f->table->role == ROLE_OFF && i < f->held->len; i++)
         table_power(f->table, g_array_index(f->held, struct prelude_step, i));
     if (f->table->role != ROLE_OFF)
-        follow_held(f);
+        follow_held(f, "after the last write");
     OWNED(table) other = f->other_link;
     if (other)
         compare_links(f->table, other);

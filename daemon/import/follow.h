@@ -56,6 +56,7 @@ struct follower {
     GArray *held;                   /* the power lines and waits from there on */
     const struct cell *link;        /* the DSI device that was written to first */
     struct table *other_link;       /* what went to any other, or NULL */
+    const struct token *last_byte;  /* where it was written; or NULL */
     int data_line;                  /* of the last byte that came from an array */
 };
 
@@ -94,6 +95,8 @@ struct value follower_enter(struct follower *f, struct value function, struct va
 
 /* The token's line; for a platform's token, that of the call which led to it. */
 int follower_line(const struct follower *f, const struct token *token);
+/* How the user can give this unknown value, after a semicolon; or "". The caller frees it. */
+char *follower_advice(const struct follower *f, struct value value);
 /* Refuses the table, since it needs this unknown value. */
 void follower_refuse(struct follower *f, struct value value);
 /* Warns that this text is left out of the table. */
@@ -106,8 +109,8 @@ struct value follow_step(struct follower *f, const struct spelling *spelling,
 /* The spelling of this very call, where makers use its name in several ways. */
 const struct spelling *follow_usage(struct follower *f, const struct spelling *spelling,
                                     const struct call *call);
-/* Adds the waits that were held back after a power line. */
-void follow_held(struct follower *f);
+/* Warns of a power line that is held back, which stands `where`, and adds the waits after it. */
+void follow_held(struct follower *f, const char *where);
 /* VALUE_NONE if the callee is not one of the functions that only platforms call. */
 struct value follow_builtin(struct follower *f, const struct call *call);
 /* The function of the file's library that takes the callee's place; or what is no function. */

@@ -52,11 +52,10 @@ static void add_byte(struct sending *s, struct value value)
     const struct draft *draft = &s->table->draft;
     int64_t byte = number_of(s, value);
     /* "x >> 8" and then "x": the callee takes the low byte. */
-    bool typed = value.from && value.from->kind == TOKEN_NUMBER && !value.from->depth &&
-                 value.from >= s->call->text.from && value.from < s->call->text.to;
-    if (draft->length > 1 && byte >> 8 == draft->bytes[draft->length - 1] && !typed &&
-        !value.as_written)
+    if (draft->length > 1 && byte >> 8 == draft->bytes[draft->length - 1] && !value.as_written &&
+        value.from && s->f->last_byte && value.from->text == s->f->last_byte->text)
         byte &= 0xFF;
+    s->f->last_byte = value.from;
     note_origin(s, value.from);
     table_byte(s->table, follower_line(s->f, value.from), byte);
 }
@@ -210,7 +209,13 @@ static bool feeds_bridge(const struct sending *s, bool awaited)
     return true;
 }
 
-/* Two devices are two links if they lie side by side, in one array or one struct. */
+static bool is_named_link(const struct cell *cell)
+{
+    return cell->name &&
+           name_matches(cell->name, "*0 *1 *2 *left* *right* *master* *slave* *_sec*");
+}
+
+/* Two devices are two links if they lie in one array or one struct, or if their names say so. */
 static bool is_other_link(struct follower *f, struct value device)
 {
     const char *member = code_word(f->machine->code, "dsi");
@@ -218,19 +223,28 @@ static bool is_other_link(struct follower *f, struct value device)
          part = part->next)
         if (part->name == member)
             device = heap_load(f->machine->heap, part);
+    /* A global that nothing here sets. */
+    if (device.kind == VALUE_NUMBER && device.from && device.from->kind == TOKEN_NAME)
+        device.cell = machine_symbol(f->machine, device.from->text, device.from)->cell;
     f->link = f->link ? f->link : device.cell;
-    return device.cell && device.cell != f->link && device.cell->parent &&
-           device.cell->parent == f->link->parent;
+    if (!device.cell || device.cell == f->link || device.cell->parent != f->link->parent)
+        return false;
+    return device.cell->parent || is_named_link(device.cell) || is_named_link(f->link);
 }
 
-void follow_held(struct follower *f)
+void follow_held(struct follower *f, const char *where)
 {
+    if (!f->power_line)
+        return;
+    table_warn(f->table, f->power_line->line, "left out, as it is a power or reset line %s: %s",
+               where, g_array_index(f->held, struct prelude_step, 0).text);
     for (guint i = 0; i < f->held->len; i++) {
         struct prelude_step step = g_array_index(f->held, struct prelude_step, i);
         if (step.kind == PRELUDE_WAIT)
             table_wait(f->table, f->power_line->line, step.value, 1);
     }
     g_array_set_size(f->held, 0);
+    f->power_line = NULL;
 }
 
 static void need_reached(const struct sending *s)
@@ -238,12 +252,13 @@ static void need_reached(const struct sending *s)
     struct follower *f = s->f;
     struct value cause = machine_condition(f->machine);
     struct value guard = machine_guard(f->machine);
+    g_autofree char *advice = follower_advice(f, cause);
     if (cause.why == why_undecided)
         table_ask(s->table, cause.from->doubt);
     else if (cause.kind)
-        table_fail(s->table, s->line,
-                   "whether this is sent depends on '%.60s' in line %d, which %s",
-                   cause.from ? cause.from->text : "?", follower_line(f, cause.from), cause.why);
+        table_fail(
+            s->table, s->line, "whether this is sent depends on '%.60s' in line %d, which %s%s",
+            cause.from ? cause.from->text : "?", follower_line(f, cause.from), cause.why, advice);
     else if (guard.kind)
         table_warn(s->table, follower_line(f, guard.from),
                    "the steps that follow may not be taken, as '%.60s' decides whether the "
@@ -266,13 +281,7 @@ static void send_packet(struct sending *s)
         follower_leave_out(f, f->site, "it stands in an endless loop");
         return;
     }
-    if (f->power_line) {
-        table_warn(s->table, f->power_line->line,
-                   "left out, as it is a power or reset line between writes: %.60s",
-                   f->power_line->text);
-        follow_held(f);
-        f->power_line = NULL;
-    }
+    follow_held(f, "between writes");
     if (s->spelling->arguments[0] == 'l' && s->call->count &&
         is_other_link(f, s->call->arguments[0].value))
         s->table = f->other_link =
@@ -287,7 +296,14 @@ static void send_packet(struct sending *s)
         table_begin(table, s->line, PACKET_ANY);
     if (orphan)
         table_fail(table, s->line, "this data has no command before it");
-    need_reached(s);
+    /* The first link's table is the same whether the board has a second or not. */
+    if (table == f->table)
+        need_reached(s);
+    for (int i = 0; i < s->call->count && !strcmp(s->spelling->arguments, "b*"); i++)
+        if (s->call->arguments[i].value.kind == VALUE_POINTER)
+            table_fail(table, s->line,
+                       "the file does not show what %.60s does with a pointer; add its definition",
+                       s->call->callee);
 
     if (s->spelling->kind != PACKET_ANY)
         table->draft.kind = s->spelling->kind;
@@ -295,7 +311,7 @@ static void send_packet(struct sending *s)
         table_byte(table, s->line, hex_byte(s->spelling->command));
     for (const char *letter = s->spelling->arguments; *letter; letter++)
         take_packet_argument(s, *letter);
-    if (s->array && !table_failed(table))
+    if (s->array && s->count && !table_failed(table))
         add_array(s, strchr(s->spelling->arguments, 'n'));
     expect_no_more(s);
     if (name_matches(s->call->callee, "command") && table->draft.length == 2 &&
@@ -421,13 +437,16 @@ struct value follow_step(struct follower *f, const struct spelling *spelling,
     code_spend(f->machine->code, 8);
     if (f->table->step_count > PLAN_MAX_STEPS)
         machine_halt(f->machine, NULL, "");
+    struct value success = value_number(0, NULL);
+    success.sent = spelling->action == ACTION_WRITE && spelling->arguments[0] == 'l' &&
+                   strchr(spelling->arguments, 'A');
     if (table_failed(f->table) || !f->listening)
-        return value_number(0, NULL);
+        return success;
     if (spelling->action == ACTION_WAIT)
         wait(&s);
     else if (!is_step(spelling))
         switch_line(&s);
     else if (f->listening >= LISTEN_STEPS)
         send_packet(&s);
-    return value_number(0, NULL);
+    return success;
 }

@@ -75,26 +75,10 @@ static void make_names_unique(const GPtrArray *tables)
     }
 }
 
-static const char *next_step(const char *text)
-{
-    while (*text == '#')
-        text = strchr(text, '\n') + 1;
-    return text;
-}
-
 static bool same_steps(const struct table *a, const struct table *b)
 {
-    if (table_failed(a) || table_failed(b) || a->warnings->len != b->warnings->len)
-        return false;
-    const char *one = next_step(a->text->str);
-    const char *other = next_step(b->text->str);
-    for (size_t length = 0; *one;
-         one = next_step(one + length), other = next_step(other + length)) {
-        length = strcspn(one, "\n") + 1;
-        if (strncmp(one, other, length) != 0)
-            return false;
-    }
-    return !*other;
+    return !table_failed(a) && !table_failed(b) && a->warnings->len == b->warnings->len &&
+           table_same_steps(a, b, true);
 }
 
 static bool is_unambiguous(const GPtrArray *tables)

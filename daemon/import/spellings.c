@@ -96,15 +96,15 @@ static const struct spelling spellings[] = {
     /* All that follows this row passes without a warning, so it must take no name that may send. */
     {"*write* *send* *_cmd* cmd* *command* *gamma* *code* *spi_* *i2c_* *xfer* *_reg *_regs "
      "*preset* *soft_reset* *softreset* *software_reset* *sw_reset* *swreset* *sw_rst* *swrst* "
-     "*soft_rst* *powerset* *power_setting* load_init* loadinit* load_seq* load_table* load_lut* "
-     "load_setting* drm_panel_prepare drm_panel_enable",
+     "*soft_rst* *powerset* *power_setting* *power_save* *set_power_mode* *_registers "
+     "*modify* *update_bits* *init_seq* load_init* loadinit* load_seq* load_table* load_lut* "
+     "load_setting* load_panel* load_lcd* drm_panel_prepare drm_panel_enable",
      ACTION_UNKNOWN},
 
-    /* Messages. */
     {"dev_err* dev_warn* dev_info* dev_dbg* dev_vdbg dev_notice* dev_crit dev_printk pr_* printk "
      "printf dprintf debug log_* esp_log* lcm_log* lcm_print* lcm_debug* lcd_debug lcd_fb_wrn "
      "lcd_fb_inf assert warn_on* build_bug_on*",
-     ACTION_IGNORE},
+     ACTION_MESSAGE},
     /* The host's own affairs. */
     {"ssd_lane ssd_mode ssd_start ssd_stop jdevb_* load* drm_* backlight_* is_err* ptr_err mutex_* "
      "dev_name dev_set_name dev_get_* dev_of_node dev_fwnode dev_pm_* pm_runtime_* ktime_* "
@@ -177,16 +177,42 @@ const struct spelling *spelling_find(const char *name)
     return found ? found : &unknown;
 }
 
+bool spelling_is_common(const char *name)
+{
+    return name_matches(name, "write_*") ||
+           (find_stem(name) && !name_matches(name, "spi_* *delay*"));
+}
+
+static bool is_call(const struct token *t)
+{
+    return t->kind == TOKEN_NAME && token_is(t + 1, "(") && !token_is(t, "if") &&
+           !token_is(t, "while");
+}
+
+bool spelling_passes_wait_on(const char *name, struct span body)
+{
+    const struct token *inner = body.to - body.from == 1 ? body.from : NULL;
+    for (const struct token *t = body.from; t + 1 < body.to; t++) {
+        if (name_matches(t->text, "if for while goto") || (inner && is_call(t)))
+            return false;
+        inner = is_call(t) ? t : inner;
+    }
+    /* A maker's own loop may be off by any factor, so it only outranks a name without a unit. */
+    return inner && (name_matches(inner->text, "hal_delay mdelay udelay msleep usleep") ||
+                     (name_matches(name, "delay *_delay") &&
+                      name_matches(inner->text, "delayms delayus delay_ms delay_us")));
+}
+
 bool spelling_outranks_macro(const char *name, struct span body)
 {
+    const struct spelling *spelling = spelling_find(name);
+    if (spelling->action == ACTION_WAIT)
+        return !name_matches(body.from->text, "*delay* *sleep") ||
+               !spelling_passes_wait_on(name, body);
     bool calls = false;
     for (const struct token *t = body.from; t + 1 < body.to; t++)
-        calls |=
-            t->kind == TOKEN_NAME && token_is(t + 1, "(") && !name_matches(t->text, "if while");
-    /* These names are too common to hide a macro that may wrap other steps. */
-    bool common =
-        name_matches(name, "write_*") || (find_stem(name) && !name_matches(name, "spi_* *delay*"));
-    return is_step(spelling_find(name)) && !(calls && common);
+        calls |= is_call(t);
+    return is_step(spelling) && !(calls && spelling_is_common(name));
 }
 
 bool is_row_flag(const char *name)

@@ -9,6 +9,7 @@ enum { SPELLING_COST = 150 };
 
 enum action {
     ACTION_UNKNOWN,
+    ACTION_MESSAGE,
     ACTION_IGNORE,
     ACTION_CONTAINER, /* leads from a panel to its driver's struct */
     ACTION_READ,      /* a tester reads a register */
@@ -61,6 +62,10 @@ static inline bool is_step(const struct spelling *spelling)
     return spelling->action >= ACTION_WAIT;
 }
 
+/* Whether the name is too common to hide a definition that wraps other steps. */
+bool spelling_is_common(const char *name);
+/* Whether the body of a wait by this name only calls another, whose unit is more certain. */
+bool spelling_passes_wait_on(const char *name, struct span body);
 /* Whether a macro of this name is a step by its name, and so must not be expanded. */
 bool spelling_outranks_macro(const char *name, struct span body);
 

@@ -42,6 +42,26 @@ void table_alias(struct table *table, const char *name)
     g_ptr_array_add(table->aliases, g_strndup(name, 256));
 }
 
+static const char *next_step(const char *text, bool with_waits)
+{
+    while (*text == '#' || (*text == 'w' && !with_waits))
+        text = strchr(text, '\n') + 1;
+    return text;
+}
+
+bool table_same_steps(const struct table *a, const struct table *b, bool with_waits)
+{
+    for (const char *one = a->text->str, *other = b->text->str;;) {
+        one = next_step(one, with_waits);
+        other = next_step(other, with_waits);
+        size_t length = strcspn(one, "\n") + 1;
+        if (!*one || strncmp(one, other, length) != 0)
+            return !*one && !*other;
+        one += length;
+        other += length;
+    }
+}
+
 enum role role_of_name(const char *name)
 {
     if (name_matches(name, "*sleep_out* *backlight* *set_window* *compare_id* bl_* *_reset"))

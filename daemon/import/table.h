@@ -100,6 +100,9 @@ void table_submit(struct table *table, int last_line);
 /* Copies the name. */
 void table_alias(struct table *table, const char *name);
 
+/* Whether the two have the same writes, and if asked the same waits. */
+bool table_same_steps(const struct table *a, const struct table *b, bool with_waits);
+
 /* The role that the name of an array or a function suggests. */
 enum role role_of_name(const char *name);
 

@@ -107,3 +107,108 @@ Test(linux_driver, one_of_several_panels_is_chosen)
                   "t: 2 tables fit; choose with --table from: a_init_sequence, b_init_sequence");
     expect_table("b_init_sequence", text, "dcs B0; dcs 11; wait 120ms; dcs 29");
 }
+
+Test(linux_driver, a_write_gives_zero_or_its_length)
+{
+    static const char *const failures[] = {"ret",      "ret < 0",  "ret <= 0",
+                                           "ret != 2", "ret != 0", "ret < sizeof b"};
+    for (size_t i = 0; i < G_N_ELEMENTS(failures); i++) {
+        g_autofree char *text = g_strdup_printf(
+            "int put(u8 *b) { return mipi_dsi_dcs_write_buffer(dsi, b, 2); }\n" ON(
+                "u8 b[] = {0xB0, 1}; ssize_t ret = put(b); if (%s) return -EIO;" DCS("0x11")),
+            failures[i]);
+        expect_import(text, "dcs B0 01; dcs 11");
+    }
+    expect_import(ON("for (int n = 3; n--; msleep(5))\n"
+                     "if (mipi_dsi_generic_write(dsi, \"\\xB0\", 1) > 0) break;"),
+                  "generic B0");
+}
+
+Test(linux_driver, a_call_that_is_passed_over_may_fill_a_buffer)
+{
+#define FILLED_BY(call) ON("u8 b[2] = {0xE0};" call "; mipi_dsi_dcs_write_buffer(dsi, b, 2);")
+    expect_import(FILLED_BY("load_calibration(b)"), "t:3: 'load_calibration' may change*");
+    expect_import(FILLED_BY("drm_pack(b + 1, 7)"), "t:3: 'drm_pack' may change*");
+    expect_import(FILLED_BY("to_be8(7, b + 1)"), "t:3: 'to_be8' may change*");
+    expect_import(FILLED_BY("get_power_level(&b[1])"), "t:3: 'get_power_level' may change*");
+    expect_import(FILLED_BY("dev_dbg(dev, \"%2ph\", b)"), "dcs E0 00");
+}
+
+Test(linux_driver, only_the_driver_s_own_state_counts_as_off)
+{
+    expect_import(ON("if (!ctx->enabled) " DCS("0x29") "ctx->enabled = true;"), "dcs 29");
+    expect_import(ON("if (panel->enabled) return 0;" DCS("0x29")), "dcs 29");
+    expect_import(ON("if (te->enabled) " DCS("0x35")), "t:3: *'enabled'*--define enabled=VALUE*");
+    expect_import(ON("if (board.cabc.enabled) " DCS("0x55") "ctx->enabled = true;"),
+                  "t:3: *depends on 'enabled'*");
+}
+
+Test(linux_driver, a_call_that_may_send_is_named_wherever_it_stands)
+{
+#define DRIVER(in_probe, in_power)                                                                 \
+    "void x_power_on(struct x *ctx) {" in_power "}\n"                                              \
+    "int x_prepare(struct drm_panel *p) { x_power_on(to_x(p));" DCS(                               \
+        "0x11") "}\n"                                                                              \
+                "int x_probe(struct mipi_dsi_device *dsi) {" in_probe "}\n"                        \
+                "struct mipi_dsi_driver x_driver = {.probe = x_probe};"
+    expect_import(DRIVER("clk_get(&dsi->dev); mipi_dsi_detach(dsi);", "clk_enable(ctx->clk);"),
+                  "dcs 11");
+    expect_import(DRIVER("x_send_all();", ""), "dcs 11 ! t:3: *x_send_all()");
+    expect_import(DRIVER("x_unlock(dsi);", ""), "dcs 11 ! t:3: *x_unlock(dsi)");
+    expect_import(DRIVER("", "x_unlock(ctx->dsi);"), "dcs 11 ! t:1: *x_unlock(ctx->dsi)");
+    expect_import(
+        ON(DCS("1") "\nload_all(dsi);\nto_page(dsi, 1);\nto_sleep(ctx);\nx_read_id(dsi);"),
+        "dcs 01 ! t:4: *load_all* ! t:5: *to_page* ! t:6: *to_sleep* ! t:7: *x_read_id*");
+    expect_import(ON(DCS("1") "\nregulator_enable(ctx->avdd); msleep(2);"),
+                  "dcs 01; wait 2ms ! t:4: *after the last write: regulator_enable*");
+}
+
+Test(linux_driver, two_links_get_one_table)
+{
+#define ONE "void one(void *dsi) {" DCS("0xF2, 6") DCS("0x11") "}\n"
+    expect_import(ONE ON("one(dsi0); one(dsi1);"), "dcs F2 06; dcs 11");
+    expect_import("static struct mipi_dsi_device *left, *right;\n" ONE ON("one(left); one(right);"),
+                  "dcs F2 06; dcs 11");
+    expect_import(ONE ON("one(ctx->dsi); if (ctx->second) one(ctx->second);"), "dcs F2 06; dcs 11");
+    expect_import(ONE ON("one(dsi0); mipi_dsi_dcs_nop(dsi1);"), "t:4: *not get the same writes*");
+}
+
+Test(linux_driver, two_links_by_the_kernel_s_helpers)
+{
+    expect_import(
+        ON("mipi_dsi_dual_dcs_write_seq_multi(&c, ctx->dsi[0], ctx->dsi[1], 0xF2, 6);"
+           "mipi_dsi_dual(mipi_dsi_dcs_exit_sleep_mode_multi, &c, ctx->dsi[0], ctx->dsi[1]);"),
+        "dcs F2 06; dcs 11");
+    expect_import(ONE ON("one(to_mipi_dsi_device(ctx->dev0)); one(to_mipi_dsi_device(ctx->dev1));"),
+                  "dcs F2 06; dcs 11");
+}
+
+Test(linux_driver, an_undefined_cast_leads_to_what_probe_has_set)
+{
+    expect_import(
+        "int x_prepare(struct drm_panel *p) {" DCS(
+            "0xB2, to_x(p)->type") "}\n"
+                                   "struct drm_panel_funcs funcs = {.prepare = x_prepare};\n"
+                                   "int x_probe(void *dsi) { struct x *x = kzalloc(sizeof *x); "
+                                   "x->type = 2;"
+                                   "drm_panel_init(&x->panel, dev, &funcs, 0); return 0; }",
+        "dcs B2 02");
+}
+
+Test(linux_driver, a_descriptor_is_known_by_its_type)
+{
+    expect_import("struct glass { u8 key; }; struct x { const struct glass *hw; };\n"
+                  "const struct glass a = {0x5A};\n"
+                  "int x_prepare(struct drm_panel *p) { struct x *x = to_x(p);" DCS(
+                      "0xF0, x->hw->key") "}\n"
+                                          "struct of_device_id ids[] = {{.compatible = \"acme,a\", "
+                                          ".data = &a}, {}};",
+                  "dcs F0 5A");
+}
+
+Test(linux_driver, a_file_may_use_the_names_of_the_platforms)
+{
+#define USES_CONTEXT "int x_prepare(void *p) { void *x = to_x(p); mipi_dsi_dcs_nop(x); }"
+    expect_import("typedef int import_context;" USES_CONTEXT, "dcs 00");
+    expect_import("void import_context(void) {}" USES_CONTEXT, "dcs 00");
+}

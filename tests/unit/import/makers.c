@@ -45,6 +45,70 @@ Test(demo, a_wrapper_is_followed_and_a_shifter_is_not)
                   "dcs 11 ! t:3: *may send*out(0x29)");
 }
 
+#define INIT(calls) "\nvoid lcd_init(void) {" calls "}"
+
+Test(demo, a_wrapper_keeps_what_it_adds)
+{
+    expect_import("void write_cmd(u8 c) { WriteComm(c); Delay(5); }" INIT("write_cmd(0x11);"),
+                  "dcs 11; wait 5ms");
+    expect_import("void page(void) { WriteComm(0xFE); WriteData(1); }\n"
+                  "void LCD_WriteReg(u8 r) { page(); WriteComm(r); }" INIT("LCD_WriteReg(0x29);"),
+                  "dcs FE 01; dcs 29");
+    expect_import("void write_cmd(u8 c) { WriteComm(c | 0x80); }" INIT("write_cmd(1);"), "dcs 81");
+    expect_import(
+        "void WriteComm(u8 c) { W_COM(c); Delay(5); }" INIT("WriteComm(1); WriteData(2);"),
+        "dcs 01 02 ! t:1: WriteComm goes by its name*");
+}
+
+Test(demo, a_write_over_a_bridge_or_a_bus_goes_by_its_name)
+{
+    expect_import("void write_cmd(u8 c) { W_COM(0xBC); W_DATA(1); W_COM(0xBF); W_DATA(c); }" INIT(
+                      "write_cmd(0x11);"),
+                  "dcs 11");
+    expect_import("void WriteComm(u8 c) { SPI_WriteCmd(PACKET); SPI_WriteData(c); Delay(1); }" INIT(
+                      "WriteComm(0x11);"),
+                  "dcs 11");
+    expect_import("void write_data(u8 d) { SPI_WriteData(0x40); SPI_WriteData(d); }" INIT(
+                      "write_cmd(0x36); write_data(8);"),
+                  "dcs 36 08");
+    expect_import("void write_cmd(u8 c) { CS = 0; WriteComm(c); delay_us(1); CS = 1; }" INIT(
+                      "write_cmd(0x36); write_data(8);"),
+                  "dcs 36 08");
+}
+
+Test(demo, a_wait_that_calls_another_has_that_one_s_time)
+{
+#define WAITS(call) INIT("regw(0x11);" call ";")
+    expect_import("void Delay_ms(int n) { HAL_Delay(n * 10); }" WAITS("Delay_ms(12)"),
+                  "dcs 11; wait 120ms");
+    expect_import("#define Delay(n) usleep(n)" WAITS("Delay(120)"), "dcs 11; wait 120us");
+    expect_import("void Delay(int n) { delay_us(n); }" WAITS("Delay(7)"), "dcs 11; wait 7us");
+    expect_import("void Delay_ms(int n) { while (n--) udelay(1000); }" WAITS("Delay_ms(3)"),
+                  "dcs 11; wait 3ms");
+    expect_import("void Delay_ms(int n) { Delay(n * 250); }" WAITS("Delay_ms(3)"),
+                  "dcs 11; wait 3ms");
+}
+
+Test(demo, a_number_is_cut_only_after_its_own_high_byte)
+{
+    expect_import("#define H 300\nregw(0x2B, (H - 1) >> 8, H - 1);", "dcs 2B 01 2B");
+    expect_import("#define H 300\nregw(0xB1, 0x01, H);", "t:2: 300 does not fit in a byte");
+}
+
+Test(demo, a_class_inherits_its_library_s_writes)
+{
+    expect_import("void Glass::init() { this->command(0x36); this->data(0x48); writeCommand(0x2A);"
+                  "SPI_WRITE16(239); spiWrite(1); }",
+                  "dcs 36 48; dcs 2A 00 EF 01");
+    expect_import("regw(1);\ndata(2);", "dcs 01 ! t:2: *data(2)");
+}
+
+Test(demo, a_refusal_says_what_would_help)
+{
+    expect_import("u8 b[] = {0x11};\nlcd_write_cmd(bus, b, 1);", "t:2: *lcd_write_cmd*definition");
+    expect_import("regw(LCD_REG_17);", "t:1: *If a header defines it*");
+}
+
 Test(demo, a_macro_is_expanded_only_if_it_calls)
 {
     expect_import("#define LCD_WR_REG(c) (LCD->REG = (c))\nLCD_WR_REG(0x11);", "dcs 11");
@@ -74,10 +138,14 @@ Test(demo, reset_levels_come_from_the_names)
 
 Test(spellings, a_name_that_may_send_is_never_silent)
 {
-    static const char *const calls[] = {
-        "DEV_SPI_WriteByte(1)", "load_gamma()",    "LoadInitCode()",       "LCD_SoftReset()",
-        "SPI_Read_Write(1)",    "gpio_spi_out(1)", "Set_Power_Reg(1)",     "apply_preset()",
-        "Power_Setting()",      "SLEEP_OUT",       "drm_dp_dpcd_writeb()", "LCD_Clear(0)"};
+    static const char *const calls[] = {"DEV_SPI_WriteByte(1)", "load_gamma()",
+                                        "LoadInitCode()",       "LCD_SoftReset()",
+                                        "SPI_Read_Write(1)",    "gpio_spi_out(1)",
+                                        "Set_Power_Reg(1)",     "apply_preset()",
+                                        "Power_Setting()",      "SLEEP_OUT",
+                                        "drm_dp_dpcd_writeb()", "LCD_Clear(0)",
+                                        "x_set_power_save(0)",  "LCD_Reset_Registers()",
+                                        "x_read_modify(1, 2)"};
     for (size_t i = 0; i < G_N_ELEMENTS(calls); i++) {
         g_autofree char *text = g_strdup_printf("regw(0x11);\n%s;", calls[i]);
         expect_import(text, "dcs 11 ! t:2: left out*");
