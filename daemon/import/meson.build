@@ -7,7 +7,7 @@ import_sources = files(
   'machine_statement.c', 'machine_trial.c', 'machine_type.c',
   'follow.c', 'follow_builtin.c', 'follow_demo.c', 'follow_program.c',
   'follow_script.c', 'follow_step.c', 'spellings.c',
-  'read_platforms.c', 'read_program.c', 'read_rows.c', 'table_pieces.c',
+  'read_program.c', 'read_program_pieces.c', 'read_program_platforms.c', 'read_rows.c',
   'read_device_tree.c', 'tree.c', 'tree_amlogic.c', 'tree_figures.c', 'tree_packets.c',
   'tree_board.c', 'tree_send.c',
   'datum.c', 'packed_sequence.c', 'python.c', 'python_call.c', 'python_expression.c',

@@ -8,7 +8,7 @@ static inline struct table *table_at(const struct program *p, guint index)
     return p->import->tables->pdata[index];
 }
 
-/* read_platforms.c */
+/* read_program_platforms.c */
 
 /* Notes the library that the file is written for, if it is. */
 void find_library(struct program *p);
@@ -17,7 +17,7 @@ bool read_platforms(struct program *p);
 /* follower_finish, after what the library sends at the end of power-on. */
 struct table *finish_table(struct follower *f);
 
-/* table_pieces.c */
+/* read_program_pieces.c */
 
 /*
  * The first whole table of the code, of this role or ROLE_ANY, that has this function or array in
