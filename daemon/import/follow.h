@@ -93,6 +93,9 @@ struct value follower_enter(struct follower *f, struct value function, struct va
 
 /* The rest is for the follower's own files. */
 
+/* The `why` of a panel's reply. */
+extern const char why_read[];
+
 /* The token's line; for a platform's token, that of the call which led to it. */
 int follower_line(const struct follower *f, const struct token *token);
 /* How the user can give this unknown value, after a semicolon; or "". The caller frees it. */
@@ -115,5 +118,6 @@ void follow_held(struct follower *f, const char *where);
 struct value follow_builtin(struct follower *f, const struct call *call);
 /* The function of the file's library that takes the callee's place; or what is no function. */
 struct value follow_stand_in(struct follower *f, const struct call *call);
+struct value follow_guess(struct host *host, const struct token *name, struct value value);
 const struct token *follow_line(struct host *host, struct span rest);
 void follow_stray(struct host *host, struct span text, const char *reason);

@@ -5,7 +5,7 @@ import_sources = files(
   'machine.c', 'machine_class.c', 'machine_declaration.c', 'machine_expression.c',
   'machine_extent.c', 'machine_initializer.c', 'machine_number.c', 'machine_operand.c',
   'machine_statement.c', 'machine_trial.c', 'machine_type.c',
-  'follow.c', 'follow_builtin.c', 'follow_demo.c', 'follow_program.c',
+  'follow.c', 'follow_builtin.c', 'follow_demo.c', 'follow_guess.c', 'follow_program.c',
   'follow_script.c', 'follow_step.c', 'spellings.c',
   'read_program.c', 'read_program_pieces.c', 'read_program_platforms.c', 'read_rows.c',
   'read_device_tree.c', 'tree.c', 'tree_amlogic.c', 'tree_figures.c', 'tree_packets.c',
