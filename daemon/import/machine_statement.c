@@ -260,6 +260,21 @@ static void try_case(struct machine *m, struct span body, const struct token *la
     machine_end_trial(m, trial);
 }
 
+/* A case inside a block of the switch's body; or NULL. */
+static const struct token *inner_case(struct machine *m, struct span body)
+{
+    const struct token *block_end = body.from;
+    for (const struct token *t = body.from; t < body.to && machine_spend(m, t, 1); t++) {
+        if (token_is(t, "switch") && token_opens(t + 1, '('))
+            t = token_skip(token_skip(t + 1)) - 1;
+        else if (token_is(t, "case") && t < block_end)
+            return t;
+        else if (t >= block_end && token_opens(t, '{'))
+            block_end = token_skip(t);
+    }
+    return NULL;
+}
+
 static void run_switch(struct machine *m, struct span statement)
 {
     struct value value = machine_evaluate(m, token_inside(statement.from + 1)).value;
@@ -283,6 +298,9 @@ static void run_switch(struct machine *m, struct span statement)
             break;
         }
     }
+    const struct token *inner = chosen && token_is(chosen, "case") ? NULL : inner_case(m, body);
+    if (inner)
+        machine_halt(m, inner, "stands inside a block, which cannot be jumped into");
     struct trial before = m->frame.left[COURSE_BREAK];
     m->frame.loops++;
     if (chosen && possible->len)

@@ -260,3 +260,12 @@ Test(evaluator_limits, endless_code_is_refused_at_its_line)
     expect_run("regw(1); for (int i = 0; i < 99; i++) { u8 a[2000000]; a[1999999] = 1; }",
                "t:3: more than the limit of 256 MiB*");
 }
+
+Test(evaluator, a_case_inside_a_block_is_not_passed_over)
+{
+    expect_import("void main() { regw(1); switch (2) { case 1: { regw(2);\ncase 2: regw(3); } } }",
+                  "t:2: 'case' stands inside a block*");
+    expect_import(
+        "void main() { regw(1); switch (2) { case 1: { switch (2) { case 2: regw(3); } } } }",
+        "dcs 01");
+}
