@@ -9,6 +9,8 @@ struct import_options {
     const char *const *defines; /* NAME or NAME=VALUE, NULL-terminated; may be NULL */
     const char *panel_name;     /* if not NULL, also start a panel folder of this name */
     const GPtrArray *headers;   /* sources, each named as its #include names it; may be NULL */
-    size_t
-        work_spent; /* counts against the limit from the start, so that a fuzzer reaches it soon */
+
+    /* These two make an import quick enough to fuzz. */
+    size_t work_spent;     /* counts against the limit of work from the start */
+    const char *platforms; /* C that stands in for the files of platforms/; may be NULL */
 };

@@ -372,13 +372,14 @@ static void read_tokens(struct preprocessor *r, const char *text)
 }
 
 /* The variables of --define come first, so that any declaration of such a name hides them. */
-static void read_platforms(struct preprocessor *r, const char *const *defines)
+static void read_platform_files(struct preprocessor *r, const struct import_options *options)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    for (; defines && *defines; defines++)
+    for (const char *const *defines = options->defines; defines && *defines; defines++)
         if (is_variable(*defines))
             g_string_append_printf(text, "int %s%s;", *defines, strchr(*defines, '=') ? "" : "=1");
-    read_tokens(r, g_string_append(g_string_append_c(text, '\n'), platforms_text)->str);
+    g_string_append_printf(text, "\n%s", options->platforms ? options->platforms : platforms_text);
+    read_tokens(r, text->str);
 }
 
 void preprocess(struct code *code, struct macros *macros, const struct import_options *options)
@@ -397,7 +398,7 @@ void preprocess(struct code *code, struct macros *macros, const struct import_op
     struct token end = {.text = "", .kind = TOKEN_END};
     for (int i = 0; i < LOOK_AHEAD; i++)
         g_array_append_val(code->tokens, end);
-    read_platforms(&r, options->defines);
+    read_platform_files(&r, options);
     guint first = code->tokens->len;
     r.in_platforms = false;
     r.token_count = 0;

@@ -5,6 +5,10 @@
 #include <stdint.h>
 #include <string.h>
 
+#ifndef PLATFORMS
+#define PLATFORMS NULL
+#endif
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static void check_steps(const char *steps)
@@ -27,6 +31,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .generic_from = size % 8 == 2 ? 0xB0 : -1,
         .defines = size % 8 == 3 ? defines : NULL,
         .panel_name = size % 2 == 0 ? "panel" : NULL,
+        .platforms = PLATFORMS,
         .work_spent = CODE_MAX_WORK - 1000000,
     };
     json_auto_t *result = import_source(source, &options, &err);

@@ -2,6 +2,7 @@ fuzz_targets = {
   'sequence': [station_dep],
   'model': [station_dep],
   'import': [import_dep],
+  'evaluator': [import_dep],
   'rpc': [api_dep],
   'scpi_reply': [drivers_dep],
   'usbtmc': [drivers_dep],
