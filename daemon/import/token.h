@@ -84,9 +84,10 @@ static inline struct span span_of_list(const GArray *tokens)
     return (struct span){first, first + tokens->len - 1};
 }
 
+/* Its `data` is never NULL, so a span of nothing can point into it. */
 static inline GArray *token_list_new(void)
 {
-    return g_array_new(false, false, sizeof(struct token));
+    return g_array_sized_new(false, false, sizeof(struct token), 4);
 }
 
 /* Takes what stands before the next comma outside brackets off the front of `list`. */
