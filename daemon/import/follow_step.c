@@ -43,7 +43,7 @@ static void note_origin(struct sending *s, const struct token *from)
     for (guint i = 0; i < f->program->row_tables && code_spend(f->machine->code, 1); i++) {
         const struct table *rows = tables->pdata[i];
         if (from->line >= rows->line && from->line <= rows->last_line)
-            g_hash_table_add(f->table->parts, rows->name);
+            g_hash_table_add(f->table->parts, (char *)rows->name);
     }
 }
 

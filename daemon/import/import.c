@@ -46,32 +46,35 @@ static void read_tables(struct import *import)
 /* Adds the name of the device tree node `level` steps out; past the last node, adds the line. */
 static void qualify_name(struct table *table, size_t level)
 {
-    char *name = table->name;
+    struct code *code = table->import->code;
+    g_autofree char *name = NULL;
     if (level == G_N_ELEMENTS(table->places)) {
-        table->name = g_strdup_printf("%s:%d", name, table->line);
+        name = g_strdup_printf("%s:%d", table->name, table->line);
     } else if (table->places[level].from) {
-        const struct token *first = table->import->code->all.from;
-        struct span node = span_of_property(first, table->places[level].from - 2);
-        table->name = g_strconcat(span_text(node).text, "/", name, NULL);
+        struct span node = span_of_property(code->all.from, table->places[level].from - 2);
+        name = g_strconcat(span_text(node).text, "/", table->name, NULL);
     }
-    if (table->name != name)
-        g_free(name);
+    table->name = name ? code_word(code, name) : table->name;
 }
 
+/* A whole table keeps a name that only pieces share. */
 static void make_names_unique(const GPtrArray *tables)
 {
     for (size_t level = 0; level <= G_N_ELEMENTS(((struct table *)NULL)->places); level++) {
-        g_autoptr(GHashTable) counts = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+        g_autoptr(GPtrArray) shared = g_ptr_array_new();
         for (guint i = 0; i < tables->len; i++) {
-            const char *name = ((struct table *)tables->pdata[i])->name;
-            int count = GPOINTER_TO_INT(g_hash_table_lookup(counts, name));
-            g_hash_table_insert(counts, g_strdup(name), GINT_TO_POINTER(count + 1));
+            const struct table *table = tables->pdata[i];
+            bool clashes = false;
+            for (guint k = 0; k < tables->len; k++) {
+                const struct table *other = tables->pdata[k];
+                clashes |=
+                    k != i && other->name == table->name && other->is_piece <= table->is_piece;
+            }
+            if (clashes)
+                g_ptr_array_add(shared, tables->pdata[i]);
         }
-        for (guint i = 0; i < tables->len; i++) {
-            struct table *table = tables->pdata[i];
-            if (GPOINTER_TO_INT(g_hash_table_lookup(counts, table->name)) > 1)
-                qualify_name(table, level);
-        }
+        for (guint i = 0; i < shared->len; i++)
+            qualify_name(shared->pdata[i], level);
     }
 }
 

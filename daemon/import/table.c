@@ -9,7 +9,8 @@ struct table *table_new(struct import *import, const char *name, const struct to
 {
     struct table *table = g_new0(struct table, 1);
     table->import = import;
-    table->name = g_utf8_substring(name, 0, MIN(g_utf8_strlen(name, 1000), 120));
+    g_autofree char *cut = g_utf8_substring(name, 0, MIN(g_utf8_strlen(name, 1000), 120));
+    table->name = code_word(import->code, cut);
     table->aliases = g_ptr_array_new_with_free_func(g_free);
     table->role = ROLE_ON;
     table->line = table->comment_line = start ? start->line : 1;
@@ -26,7 +27,6 @@ struct table *table_new(struct import *import, const char *name, const struct to
 
 void table_free(struct table *table)
 {
-    g_free(table->name);
     g_ptr_array_unref(table->aliases);
     g_string_free(table->text, true);
     g_array_unref(table->prelude);

@@ -62,7 +62,7 @@ struct import {
 
 struct table {
     struct import *import;
-    char *name;
+    const char *name;   /* a word of the code, so other tables may keep it */
     GPtrArray *aliases; /* further names that --table takes, such as a compatible string */
     enum role role;
     bool is_piece;         /* of another table; it is given only if it is asked for by name */
