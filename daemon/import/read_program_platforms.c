@@ -223,10 +223,12 @@ static bool read_entries(struct program *p, const struct platform *platform,
 static bool read_platform(struct program *p, const struct platform *platform)
 {
     g_autoptr(GPtrArray) entries = program_find(p, platform->entries);
+    if (!entries->len)
+        return false;
     bool fits = platform->after.kind == VALUE_FUNCTION
                     ? p->library == platform->family
                     : !platform->sign || program_names(p, p->import->code->all, platform->sign);
-    if (!entries->len || !fits)
+    if (!fits)
         return false;
     const char *family = p->family;
     p->family = platform->sign ? platform->family : family;
