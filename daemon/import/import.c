@@ -119,18 +119,26 @@ static GPtrArray *with_role(const GPtrArray *tables, enum role role)
     return found;
 }
 
-/* How well a table fits --table, from 0 for not at all. A whole table comes before a piece. */
-static int fit(const struct table *table, const char *wanted)
+/* How well a table fits --table, from the worst up. */
+enum fit { FIT_NONE, FIT_IN_PIECE, FIT_IN_ALIAS, FIT_IN_NAME, FIT_PIECE, FIT_WHOLE };
+
+static enum fit fit_of_name(const char *name, const char *wanted, enum fit in_part)
 {
-    int best = strcasestr(table->name, wanted) ? 3 : 0;
+    if (g_ascii_strcasecmp(name, wanted) == 0)
+        return FIT_WHOLE;
+    return strcasestr(name, wanted) ? in_part : FIT_NONE;
+}
+
+static enum fit fit(const struct table *table, const char *wanted)
+{
+    enum fit best = fit_of_name(table->name, wanted, FIT_IN_NAME);
     for (guint i = 0; i < table->aliases->len; i++) {
-        const char *alias = table->aliases->pdata[i];
-        best = MAX(best, !g_ascii_strcasecmp(alias, wanted) ? 5
-                         : strcasestr(alias, wanted)        ? 2
-                                                            : 0);
+        enum fit alias = fit_of_name(table->aliases->pdata[i], wanted, FIT_IN_ALIAS);
+        best = MAX(best, alias);
     }
-    best = g_ascii_strcasecmp(table->name, wanted) ? best : 5;
-    return table->is_piece && best ? (best == 5 ? 4 : 1) : best;
+    if (!table->is_piece || best == FIT_NONE)
+        return best;
+    return best == FIT_WHOLE ? FIT_PIECE : FIT_IN_PIECE;
 }
 
 static GPtrArray *named(const GPtrArray *tables, const char *wanted)
@@ -138,7 +146,7 @@ static GPtrArray *named(const GPtrArray *tables, const char *wanted)
     if (name_matches(wanted, "on off"))
         return with_role(tables, name_matches(wanted, "on") ? ROLE_ON : ROLE_OFF);
     GPtrArray *found = g_ptr_array_new();
-    for (guint i = 0, best = 1; i < tables->len; i++) {
+    for (guint i = 0, best = FIT_IN_PIECE; i < tables->len; i++) {
         guint rank = fit(tables->pdata[i], wanted);
         if (rank > best)
             g_ptr_array_set_size(found, 0);
