@@ -76,7 +76,7 @@ static bool line_says(struct follower *f, const char *patterns)
 
 static struct value count_written(struct value pointer)
 {
-    const struct cell *array = pointer.kind == VALUE_POINTER ? pointer.cell->parent : NULL;
+    const struct cell *array = value_array(pointer);
     bool listed = array && array->elements && !array->edited && !pointer.cell->index;
     return value_number(listed && !pointer.number ? array->elements->len : 0, NULL);
 }
@@ -198,8 +198,7 @@ static struct value macro_value(struct follower *f, const char *names)
 
 static struct value length_from(struct value pointer)
 {
-    const struct cell *array =
-        pointer.kind == VALUE_POINTER && pointer.cell->index >= 0 ? pointer.cell->parent : NULL;
+    const struct cell *array = value_array(pointer);
     if (array && type_is(array->type, TYPE_ARRAY) && array->type->length >= 0)
         return value_number(array->type->length - pointer.cell->index - pointer.number, NULL);
     struct value cause = array ? array->value : pointer;

@@ -77,8 +77,7 @@ static void add_array(struct sending *s, bool with_command)
     struct value pointer = s->array->value;
     int64_t count = number_of(s, s->count->value);
     int line = follower_line(s->f, s->count->value.from);
-    const struct cell *array =
-        pointer.kind == VALUE_POINTER && pointer.cell->index >= 0 ? pointer.cell->parent : NULL;
+    const struct cell *array = value_array(pointer);
     /* A tester's arrays are written with their counts, so the two must agree. */
     if (s->by_element && array && array->elements && !array->edited && !pointer.cell->index &&
         !pointer.number) {

@@ -99,6 +99,12 @@ static inline struct value value_pointer(struct cell *cell, const struct token *
     return (struct value){VALUE_POINTER, .cell = cell, .from = from};
 }
 
+/* The array that it points into; or NULL. */
+static inline struct cell *value_array(struct value value)
+{
+    return value.kind == VALUE_POINTER && value.cell->index >= 0 ? value.cell->parent : NULL;
+}
+
 static inline bool type_is(const struct type *type, unsigned kind)
 {
     return (type ? type->kind : TYPE_OPEN) == kind;
