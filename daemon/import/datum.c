@@ -13,23 +13,23 @@ static void free_datum(void *data)
     g_free(datum);
 }
 
-struct heap heap_start(struct import *import)
+struct datum_heap datum_heap_start(struct import *import)
 {
-    return (struct heap){import, g_ptr_array_new_with_free_func(free_datum), 1};
+    return (struct datum_heap){import, g_ptr_array_new_with_free_func(free_datum), 1};
 }
 
-void heap_clear(struct heap *heap)
+void datum_heap_clear(struct datum_heap *heap)
 {
     g_clear_pointer(&heap->data, g_ptr_array_unref);
 }
 
-static const char *keep(struct heap *heap, const char *text)
+static const char *keep(struct datum_heap *heap, const char *text)
 {
     code_spend(heap->import->code, strlen(text) / 16);
     return g_string_chunk_insert_const(heap->import->code->texts, text);
 }
 
-struct datum *datum_new(struct heap *heap, enum datum_kind kind)
+struct datum *datum_new(struct datum_heap *heap, enum datum_kind kind)
 {
     struct datum *datum = g_new(struct datum, 1);
     *datum = (struct datum){kind, heap->line, .changeable = kind == DATUM_DICT, .text = ""};
@@ -40,7 +40,7 @@ struct datum *datum_new(struct heap *heap, enum datum_kind kind)
     return datum;
 }
 
-struct datum *datum_number(struct heap *heap, double number)
+struct datum *datum_number(struct datum_heap *heap, double number)
 {
     if (!(fabs(number) < 0x1p53))
         return datum_unknown(heap, "a number that is too large");
@@ -49,14 +49,14 @@ struct datum *datum_number(struct heap *heap, double number)
     return datum;
 }
 
-struct datum *datum_truth(struct heap *heap, bool truth)
+struct datum *datum_truth(struct datum_heap *heap, bool truth)
 {
     struct datum *datum = datum_number(heap, truth);
     datum->text = truth ? "True" : "False";
     return datum;
 }
 
-struct datum *datum_unknown(struct heap *heap, const char *format, ...)
+struct datum *datum_unknown(struct datum_heap *heap, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
@@ -84,7 +84,7 @@ static double number_in(const char *word)
     return *end ? NAN : number;
 }
 
-struct datum *datum_of_word(struct heap *heap, const char *word)
+struct datum *datum_of_word(struct datum_heap *heap, const char *word)
 {
     if (name_matches(word, "true yes on false no off"))
         return datum_truth(heap, name_matches(word, "true yes on"));
@@ -98,7 +98,7 @@ struct datum *datum_of_word(struct heap *heap, const char *word)
     return datum;
 }
 
-struct datum *datum_of_define(struct heap *heap, const char *name)
+struct datum *datum_of_define(struct datum_heap *heap, const char *name)
 {
     size_t length = strlen(name);
     const char *value = NULL;
@@ -112,7 +112,7 @@ struct datum *datum_of_define(struct heap *heap, const char *name)
     return unknown;
 }
 
-struct datum *datum_copy(struct heap *heap, const struct datum *datum)
+struct datum *datum_copy(struct datum_heap *heap, const struct datum *datum)
 {
     struct datum *copy = datum_new(heap, datum->kind);
     GPtrArray *items = copy->items;
@@ -130,7 +130,7 @@ struct datum *datum_member(const struct datum *datum, const char *key)
     return datum && datum->members ? g_hash_table_lookup(datum->members, key) : NULL;
 }
 
-void datum_set(struct heap *heap, struct datum *datum, const char *key, struct datum *value)
+void datum_set(struct datum_heap *heap, struct datum *datum, const char *key, struct datum *value)
 {
     code_spend(heap->import->code, datum->members ? 2 : MEMBERS_COST);
     if (!datum->members)
@@ -138,7 +138,7 @@ void datum_set(struct heap *heap, struct datum *datum, const char *key, struct d
     g_hash_table_insert(datum->members, (char *)keep(heap, key), value);
 }
 
-void datum_add_members(struct heap *heap, struct datum *datum, const struct datum *more)
+void datum_add_members(struct datum_heap *heap, struct datum *datum, const struct datum *more)
 {
     if (!more->members || more == datum)
         return;
@@ -149,7 +149,7 @@ void datum_add_members(struct heap *heap, struct datum *datum, const struct datu
             datum_set(heap, datum, key, value);
 }
 
-void datum_add_items(struct heap *heap, struct datum *datum, const struct datum *more)
+void datum_add_items(struct datum_heap *heap, struct datum *datum, const struct datum *more)
 {
     guint count = more->items->len;
     if (code_spend(heap->import->code, count + 1))

@@ -33,33 +33,33 @@ struct datum {
 };
 
 /* Owns data. Each counts against the import's limit on work, which so bounds their memory. */
-struct heap {
+struct datum_heap {
     struct import *import;
     GPtrArray *data;
     int line; /* that new data get */
 };
 
-struct heap heap_start(struct import *import);
-void heap_clear(struct heap *heap);
+struct datum_heap datum_heap_start(struct import *import);
+void datum_heap_clear(struct datum_heap *heap);
 
-struct datum *datum_new(struct heap *heap, enum datum_kind kind);
+struct datum *datum_new(struct datum_heap *heap, enum datum_kind kind);
 /* Unknown if it is too large to be exact. */
-struct datum *datum_number(struct heap *heap, double number);
-struct datum *datum_truth(struct heap *heap, bool truth);
-struct datum *datum_unknown(struct heap *heap, const char *format, ...) G_GNUC_PRINTF(2, 3);
+struct datum *datum_number(struct datum_heap *heap, double number);
+struct datum *datum_truth(struct datum_heap *heap, bool truth);
+struct datum *datum_unknown(struct datum_heap *heap, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* A number such as 12, 0x0C, 0b1100 or 1.5; true, false and their like; or else text. */
-struct datum *datum_of_word(struct heap *heap, const char *word);
+struct datum *datum_of_word(struct datum_heap *heap, const char *word);
 /* What --define gives the name; without that, unknown. */
-struct datum *datum_of_define(struct heap *heap, const char *name);
+struct datum *datum_of_define(struct datum_heap *heap, const char *name);
 /* It shares the items and members themselves. */
-struct datum *datum_copy(struct heap *heap, const struct datum *datum);
+struct datum *datum_copy(struct datum_heap *heap, const struct datum *datum);
 
 /* NULL if there is none. `datum` may be NULL. */
 struct datum *datum_member(const struct datum *datum, const char *key);
-void datum_set(struct heap *heap, struct datum *datum, const char *key, struct datum *value);
+void datum_set(struct datum_heap *heap, struct datum *datum, const char *key, struct datum *value);
 /* Each adds those of `more`. */
-void datum_add_members(struct heap *heap, struct datum *datum, const struct datum *more);
-void datum_add_items(struct heap *heap, struct datum *datum, const struct datum *more);
+void datum_add_members(struct datum_heap *heap, struct datum *datum, const struct datum *more);
+void datum_add_items(struct datum_heap *heap, struct datum *datum, const struct datum *more);
 
 static inline bool datum_is(const struct datum *datum, enum datum_kind kind)
 {

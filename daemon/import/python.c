@@ -38,7 +38,7 @@ struct python *python_new(struct import *import, const struct library *library)
 {
     struct python *python = g_new(struct python, 1);
     g_autofree char *library_text = g_strconcat(builtins, library->text, NULL);
-    *python = (struct python){heap_start(import), library};
+    *python = (struct python){datum_heap_start(import), library};
     python->library_tokens = python_tokens(import->code, library_text, true);
     python->tokens = python_tokens(import->code, import->code->source->text, false);
     python->calls = g_array_new(false, false, sizeof(struct python_call));
@@ -47,14 +47,14 @@ struct python *python_new(struct import *import, const struct library *library)
 
 void python_free(struct python *python)
 {
-    heap_clear(&python->heap);
+    datum_heap_clear(&python->heap);
     g_array_unref(python->tokens);
     g_array_unref(python->library_tokens);
     g_array_unref(python->calls);
     g_free(python);
 }
 
-static struct datum *defined_arguments(struct heap *heap)
+static struct datum *defined_arguments(struct datum_heap *heap)
 {
     struct datum *arguments = datum_new(heap, DATUM_DICT);
     for (const char *const *define = heap->import->options->defines; define && *define; define++) {
@@ -66,7 +66,7 @@ static struct datum *defined_arguments(struct heap *heap)
 
 struct datum *python_run(struct python *python, const char *entry, const char *method)
 {
-    struct heap *heap = &python->heap;
+    struct datum_heap *heap = &python->heap;
     g_ptr_array_set_size(heap->data, 0);
     g_array_set_size(python->calls, 0);
     python->raise_line = 0;

@@ -27,7 +27,7 @@ struct python_call {
 };
 
 struct python {
-    struct heap heap;
+    struct datum_heap heap;
     const struct library *library;
     GArray *tokens, *library_tokens;
     int depth;

@@ -5,8 +5,8 @@
 enum { MAX_RANGE = 64 };
 
 /* From the first of its classes that has it; a function becomes a method. NULL if none has. */
-static struct datum *inherited(struct heap *heap, const struct datum *classes, struct datum *holder,
-                               const char *name)
+static struct datum *inherited(struct datum_heap *heap, const struct datum *classes,
+                               struct datum *holder, const char *name)
 {
     for (guint i = 0; datum_item(classes, i) && code_spend(heap->import->code, 1); i++) {
         struct datum *found = datum_member(datum_item(classes, i), name);
@@ -25,7 +25,7 @@ static struct datum *inherited(struct heap *heap, const struct datum *classes, s
 
 struct datum *python_attribute(struct python_frame *frame, struct datum *holder, const char *name)
 {
-    struct heap *heap = frame->heap;
+    struct datum_heap *heap = frame->heap;
     const struct python *python = frame->python;
     bool keeps = holder->kind == DATUM_UNKNOWN || holder->kind >= DATUM_CLASS;
     struct datum *found = holder->kind != DATUM_CLASS && keeps ? datum_member(holder, name) : NULL;
@@ -86,7 +86,7 @@ struct datum *python_function(struct python_frame *frame, struct span definition
 /* False if there are more arguments by position than it takes. */
 static bool bind(struct python_frame *frame, const struct datum *arguments)
 {
-    struct heap *heap = frame->heap;
+    struct datum_heap *heap = frame->heap;
     const struct datum *function = frame->function;
     struct datum *left = datum_copy(heap, arguments);
     if (function->self)
@@ -151,7 +151,7 @@ static struct datum *make_super(struct python_frame *frame)
     return super;
 }
 
-static struct datum *make_range(struct heap *heap, const struct datum *arguments)
+static struct datum *make_range(struct datum_heap *heap, const struct datum *arguments)
 {
     double bounds[] = {0, 0, 1};
     guint count = arguments->items->len;
@@ -169,7 +169,7 @@ static struct datum *make_range(struct heap *heap, const struct datum *arguments
     return range;
 }
 
-static struct datum *from_hex(struct heap *heap, const char *text)
+static struct datum *from_hex(struct datum_heap *heap, const char *text)
 {
     struct datum *bytes = datum_new(heap, DATUM_BYTES);
     for (; *(text += strspn(text, " \t\n")) && !code_failed(heap->import->code); text += 2) {
@@ -180,7 +180,7 @@ static struct datum *from_hex(struct heap *heap, const char *text)
     return bytes;
 }
 
-static struct datum *convert(struct heap *heap, const char *type, struct datum *from)
+static struct datum *convert(struct datum_heap *heap, const char *type, struct datum *from)
 {
     struct datum *result = datum_new(heap, *type == 'b' ? DATUM_BYTES : DATUM_LIST);
     result->changeable = python_among(type, "bytearray list");

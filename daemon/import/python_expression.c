@@ -56,7 +56,7 @@ static struct datum *skim(struct python_frame *frame, struct span span)
     return doubtful.doubt;
 }
 
-static void add_spread(struct heap *heap, struct datum *all, struct datum *more)
+static void add_spread(struct datum_heap *heap, struct datum *all, struct datum *more)
 {
     struct datum *open = more->kind == DATUM_DICT      ? more->outer
                          : more->kind == DATUM_UNKNOWN ? more
@@ -69,7 +69,7 @@ static void add_spread(struct heap *heap, struct datum *all, struct datum *more)
 /* The items of a list or a dict, or the arguments of a call. */
 static struct datum *collect(struct python_frame *frame, struct span list, enum datum_kind kind)
 {
-    struct heap *heap = frame->heap;
+    struct datum_heap *heap = frame->heap;
     struct datum *all = datum_new(heap, kind);
     struct datum *cause = NULL;
     if (python_find(list, "for") < list.to)

@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* `a` or `b` if that is the cause. */
-static struct datum *unknown_of(struct heap *heap, const char *sign, struct datum *a,
+static struct datum *unknown_of(struct datum_heap *heap, const char *sign, struct datum *a,
                                 struct datum *b)
 {
     if (a->kind == DATUM_UNKNOWN || b->kind == DATUM_UNKNOWN)
@@ -61,7 +61,7 @@ static char *key_of(const struct datum *index)
     return index->kind == DATUM_TEXT ? g_strdup(index->text) : NULL;
 }
 
-static struct datum *contains(struct heap *heap, struct datum *holder, struct datum *wanted)
+static struct datum *contains(struct datum_heap *heap, struct datum *holder, struct datum *wanted)
 {
     g_autofree char *key = key_of(wanted);
     if (holder->kind == DATUM_DICT && key) {
@@ -74,7 +74,8 @@ static struct datum *contains(struct heap *heap, struct datum *holder, struct da
     return found < 0 ? unknown_of(heap, "in", wanted, holder) : datum_truth(heap, found);
 }
 
-static struct datum *compare(struct heap *heap, const char *sign, struct datum *a, struct datum *b)
+static struct datum *compare(struct datum_heap *heap, const char *sign, struct datum *a,
+                             struct datum *b)
 {
     int same = equal(a, b);
     if (python_among(sign, "is") && same == 1) /* 1 is not True */
@@ -86,7 +87,8 @@ static struct datum *compare(struct heap *heap, const char *sign, struct datum *
     return datum_truth(heap, same ? sign[1] == '=' : (a->number < b->number) == (*sign == '<'));
 }
 
-struct datum *python_operate(struct heap *heap, const char *sign, struct datum *a, struct datum *b)
+struct datum *python_operate(struct datum_heap *heap, const char *sign, struct datum *a,
+                             struct datum *b)
 {
     if (python_among(sign, "in"))
         return contains(heap, b, a);
@@ -146,7 +148,7 @@ static void **place_of(const struct datum *holder, const struct datum *index)
     return at >= 0 && at < holder->items->len ? &holder->items->pdata[(guint)at] : NULL;
 }
 
-struct datum *python_item(struct heap *heap, struct datum *holder, struct datum *index)
+struct datum *python_item(struct datum_heap *heap, struct datum *holder, struct datum *index)
 {
     void **place = place_of(holder, index);
     g_autofree char *key = holder->kind == DATUM_DICT ? key_of(index) : NULL;
@@ -179,7 +181,7 @@ void python_set_item(struct python_frame *frame, struct datum *holder, struct da
     }
 }
 
-struct datum *python_slice(struct heap *heap, struct datum *holder, struct datum *from,
+struct datum *python_slice(struct datum_heap *heap, struct datum *holder, struct datum *from,
                            struct datum *to)
 {
     if (!datum_is_sequence(holder) || !datum_is_whole(from) || !datum_is_whole(to))

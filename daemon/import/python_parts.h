@@ -10,7 +10,7 @@ enum leaving { LEAVE_NOTHING, LEAVE_PASS, LEAVE_LOOP, LEAVE_FUNCTION };
 /* A module, a class body or a call, while it is followed. */
 struct python_frame {
     struct python *python;
-    struct heap *heap;
+    struct datum_heap *heap;
     struct datum *scope;
     struct datum *doubt;    /* the unknown that decides whether this code runs, or NULL */
     struct datum *function; /* NULL outside one */
@@ -33,20 +33,21 @@ const struct token *python_find(struct span span, const char *words);
 /* The last token outside brackets; of a pair of brackets, the opening one. */
 const struct token *python_last(struct span span);
 /* Joins string literals. */
-struct datum *python_string(struct heap *heap, struct span literals);
+struct datum *python_string(struct datum_heap *heap, struct span literals);
 
 /* python_operator.c */
-struct datum *python_operate(struct heap *heap, const char *sign, struct datum *a, struct datum *b);
+struct datum *python_operate(struct datum_heap *heap, const char *sign, struct datum *a,
+                             struct datum *b);
 /* Like it, but changes `a` itself if Python does. */
 struct datum *python_update(struct python_frame *frame, const char *sign, struct datum *a,
                             struct datum *b);
 /* Makes a changeable datum unknown, under all its names. */
 void python_spoil(struct datum *datum, const struct datum *cause);
-struct datum *python_item(struct heap *heap, struct datum *holder, struct datum *index);
+struct datum *python_item(struct datum_heap *heap, struct datum *holder, struct datum *index);
 /* A NULL value deletes the item. */
 void python_set_item(struct python_frame *frame, struct datum *holder, struct datum *index,
                      struct datum *value);
-struct datum *python_slice(struct heap *heap, struct datum *holder, struct datum *from,
+struct datum *python_slice(struct datum_heap *heap, struct datum *holder, struct datum *from,
                            struct datum *to);
 
 /* python_expression.c */

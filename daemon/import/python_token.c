@@ -166,7 +166,7 @@ static int take_byte(const char **text, bool raw)
     return *text == c + 1 ? '\\' : octal;
 }
 
-struct datum *python_string(struct heap *heap, struct span literals)
+struct datum *python_string(struct datum_heap *heap, struct span literals)
 {
     struct datum *bytes = datum_new(heap, DATUM_BYTES);
     g_autoptr(GString) text = g_string_new(NULL);

@@ -229,11 +229,11 @@ static void read_model(struct python *python, const struct python_call *call)
     read_entries(table, model, platform_of_model(model), entries ? entries : model, false);
 }
 
-static struct datum *substitute(struct heap *heap, const struct datum *names, struct datum *datum,
-                                int depth);
+static struct datum *substitute(struct datum_heap *heap, const struct datum *names,
+                                struct datum *datum, int depth);
 
 /* $name and ${name}. One that is the whole text may stand for a list. */
-static struct datum *substitute_text(struct heap *heap, const struct datum *names,
+static struct datum *substitute_text(struct datum_heap *heap, const struct datum *names,
                                      const struct datum *datum, int depth)
 {
     g_autoptr(GString) text = g_string_new(NULL);
@@ -261,8 +261,8 @@ static struct datum *substitute_text(struct heap *heap, const struct datum *name
 }
 
 /* Gives a copy, since aliases share their data. */
-static struct datum *substitute(struct heap *heap, const struct datum *names, struct datum *datum,
-                                int depth)
+static struct datum *substitute(struct datum_heap *heap, const struct datum *names,
+                                struct datum *datum, int depth)
 {
     heap->line = datum->line;
     if (depth > CODE_MAX_NESTING)
@@ -313,7 +313,7 @@ static void read_display(struct import *import, const struct datum *display)
 }
 
 /* A whole configuration, a package, or only a piece of one. */
-static void read_displays(struct heap *heap, const struct datum *names, struct datum *node,
+static void read_displays(struct datum_heap *heap, const struct datum *names, struct datum *node,
                           int depth)
 {
     if (!node || !node->items || depth > CODE_MAX_NESTING || !code_spend(heap->import->code, 8))
@@ -337,7 +337,7 @@ static void read_displays(struct heap *heap, const struct datum *names, struct d
 /* A file that is not `certain` to be ESPHome's is left alone, unless it has a display. */
 static void read_yaml(struct import *import, bool certain)
 {
-    struct heap heap = heap_start(import);
+    struct datum_heap heap = datum_heap_start(import);
     struct err err = {0};
     struct datum *root = yaml_tree_read(&heap, &err);
     struct datum *names = datum_new(&heap, DATUM_DICT);
@@ -353,7 +353,7 @@ static void read_yaml(struct import *import, bool certain)
                   root ? "this ESPHome file has nothing under 'display'" : err.text);
     if (!import->tables->len)
         g_array_set_size(import->code->comments, 0);
-    heap_clear(&heap);
+    datum_heap_clear(&heap);
 }
 
 void read_esphome(struct import *import)

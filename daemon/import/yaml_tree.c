@@ -3,7 +3,7 @@
 #include <yaml.h>
 
 struct parse {
-    struct heap *heap;
+    struct datum_heap *heap;
     const char *text;
     yaml_parser_t parser;
     yaml_event_t event;
@@ -98,7 +98,7 @@ static struct datum *read_node(struct parse *r, int depth)
     return node;
 }
 
-struct datum *yaml_tree_read(struct heap *heap, struct err *err)
+struct datum *yaml_tree_read(struct datum_heap *heap, struct err *err)
 {
     /* What comes with a copy from a web page or a forum. */
     g_autoptr(GString) text = g_string_new(NULL);
