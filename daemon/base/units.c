@@ -44,6 +44,14 @@ static const struct {
     [UNIT_CELSIUS] = {"temperature", "60C", {{"C", 1}, {"degC", 1, true}}},
     [UNIT_PERCENT] = {"percentage", "90%", {{"%", 1}, {"%RH", 1, true}}},
     [UNIT_FRAMES] = {"number of frames", "6frames", {{"frames", 1}, {"frame", 1, true}}},
+    [UNIT_LUMINANCE] = {"luminance",
+                        "450cd/m2",
+                        {{"cd/m2", 1}, {"nit", 1, true}, {"nits", 1, true}}},
+    [UNIT_KELVIN] = {"colour temperature", "6500K", {{"K", 1}}},
+    [UNIT_DECIBEL] = {"level", "-30dB", {{"dB", 1}}},
+    [UNIT_METRE] = {"length",
+                    "0.2mm",
+                    {{"mm", 1e-3}, {"m", 1}, {"um", 1e-6, true}, {"cm", 1e-2, true}}},
 };
 
 /* Spells the signs of a datasheet (micro, minus, degree, ohm, full-width forms) in ASCII. */

@@ -17,6 +17,10 @@ enum unit {
     UNIT_CELSIUS,
     UNIT_PERCENT, /* "90%" is 90 */
     UNIT_FRAMES,
+    UNIT_LUMINANCE, /* cd/m2 */
+    UNIT_KELVIN,
+    UNIT_DECIBEL,
+    UNIT_METRE,
 };
 
 struct reading {

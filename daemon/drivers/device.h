@@ -240,6 +240,27 @@ struct chamber_ops {
                  struct err *err);
 };
 
+/* A probe on the glass. What it reads takes in its accuracy at that level, by its profile. */
+struct light_ops {
+    /*
+     * Zeroes it if that is due, and else does next to nothing. If that takes a cover on the probe
+     * and `covered` is false, it only sets `needs_cover`. It comes before each reading, and once
+     * while the panel is still dark.
+     */
+    bool (*zero)(struct device *meter, bool covered, bool *needs_cover, struct err *err);
+    /*
+     * A reading that starts after the call, of a panel with this frame time, or 0 if that is not
+     * known. No light is a reading, and too much is an error.
+     */
+    bool (*read)(struct device *meter, double frame_seconds, struct light *light, struct err *err);
+    /*
+     * Likewise. Past its range it gives the end of that; too little light is ERR_LINK. NULL on a
+     * meter whose profile has no `flicker`.
+     */
+    bool (*flicker)(struct device *meter, double frame_seconds, struct flicker *flicker,
+                    struct err *err);
+};
+
 struct attachment {
     const struct instrument *instrument;
     struct clock *clock;
@@ -267,6 +288,7 @@ struct driver {
     const struct command_ops *commands;
     const struct scope_ops *scope;
     const struct chamber_ops *chamber;
+    const struct light_ops *light;
 };
 
 /* The first member of each driver's own struct. */

@@ -36,6 +36,8 @@ static const struct driver *find(const char *name, struct suggestion *near)
 static bool serves(const struct driver *driver, enum instrument_kind kind)
 {
     switch (kind) {
+    case KIND_LIGHT_METER:
+        return driver->light != NULL;
     case KIND_SUPPLY:
         return driver->supply;
     case KIND_DMM:

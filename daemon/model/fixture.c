@@ -141,6 +141,7 @@ static void read_resource(struct node node, struct fixture_scope scope,
         [KIND_GPIO] = KIND_BIT(RESOURCE_GPIO),
         [KIND_I2C] = KIND_BIT(RESOURCE_I2C),
         [KIND_SPI] = KIND_BIT(RESOURCE_SPI),
+        [KIND_LIGHT_METER] = KIND_BIT(RESOURCE_SERIAL) | KIND_BIT(RESOURCE_USB),
     };
     char number[12];
     snprintf(number, sizeof number, "%02d", scope.slot);
@@ -225,6 +226,7 @@ static void read_instrument(struct loader *loader, struct node node, struct fixt
         [KIND_FPGA] = "model settings bus select",
         [KIND_BRIDGE] = "model settings bus select reset reference",
         [KIND_CLOCK] = "model settings bus address reference",
+        [KIND_LIGHT_METER] = "model settings resource optional",
     };
     struct fixture *fixture = loader->fixture;
     struct instrument *instrument = &fixture->instruments[fixture->instrument_count];
@@ -246,6 +248,7 @@ static void read_instrument(struct loader *loader, struct node node, struct fixt
     if (kind == KIND_CHAMBER || kind == KIND_SUPPLY)
         instrument->address = read_address(node_get(node, "address"), 1, 247, 1);
     read_i2c_pins(node_get(node, "i2c_pins"), instrument);
+    instrument->optional = node_bool(node_get(node, "optional"), false);
 
     for (int i = 0; i < fixture->instrument_count; i++)
         refuse_clash(node, instrument, &fixture->instruments[i]);
@@ -278,6 +281,44 @@ static void read_video(struct node node, struct fixture_scope scope, struct slot
     slot->bridge_video = true;
 }
 
+static void read_light(struct node node, struct fixture_scope scope, struct slot *slot)
+{
+    struct node meter = node_get(node, "light_meter");
+    struct node photodiode = node_get(node, "photodiode");
+    slot->light_meter = read_instrument_name(meter, scope, KIND_BIT(KIND_LIGHT_METER));
+    slot->photodiode = read_terminal(photodiode, scope, KIND_BIT(KIND_SCOPE));
+    if (slot->photodiode.instrument && (slot->photodiode.number < 1 || slot->photodiode.number > 4))
+        node_fail(photodiode, "a scope has channels 1 to 4");
+    for (const struct slot *other = scope.fixture->slots; other < slot; other++) {
+        if (slot->light_meter && other->light_meter == slot->light_meter)
+            node_fail(meter, "%s is on slot %d already", slot->light_meter->name, other->number);
+        if (slot->photodiode.instrument &&
+            other->photodiode.instrument == slot->photodiode.instrument)
+            node_fail(photodiode, "%s serves the photodiode of slot %d already",
+                      slot->photodiode.instrument->name, other->number);
+    }
+    for (int i = 0; i < slot->adapter_count && slot->photodiode.instrument; i++)
+        for (int n = 0; n < slot->adapters[i].rail_count; n++) {
+            const struct rail_wiring *rail = &slot->adapters[i].rails[n];
+            if (rail->scope == slot->photodiode.instrument &&
+                (rail->voltage_probe == slot->photodiode.number ||
+                 rail->current_probe == slot->photodiode.number))
+                node_fail(photodiode, "that channel has a probe of %s", rail->name);
+        }
+}
+
+/* A light meter that can be meant for only one slot need not be named there. */
+static void assign_light_meters(struct fixture *fixture)
+{
+    for (int i = 0; i < fixture->instrument_count; i++) {
+        const struct instrument *it = &fixture->instruments[i];
+        int number = fixture->slot_count == 1 ? 1 : it->slot;
+        if (it->profile->kind == KIND_LIGHT_METER && number &&
+            !fixture->slots[number - 1].light_meter)
+            fixture->slots[number - 1].light_meter = it;
+    }
+}
+
 static void read_slot(struct loader *loader, struct node node)
 {
     struct fixture *fixture = loader->fixture;
@@ -296,6 +337,7 @@ static void read_slot(struct loader *loader, struct node node)
     slot->adapters = g_new0(struct adapter, slot->adapter_count);
     for (int i = 0; i < slot->adapter_count; i++)
         read_adapter(node_at(adapters, i), scope, &slot->adapters[i]);
+    read_light(node, scope, slot);
 }
 
 static void read_fixture(struct loader *loader, struct node root)
@@ -318,15 +360,19 @@ static void read_fixture(struct loader *loader, struct node root)
         node_fail(slots, "needs at least one slot");
     for (size_t i = 0; i < node_count(slots, FIXTURE_MAX_SLOTS); i++) {
         struct node node = node_at(slots, i);
-        node_keys(node, "count instruments fpga pixel_clock bridge video adapters");
+        node_keys(
+            node,
+            "count instruments fpga pixel_clock bridge video light_meter photodiode adapters");
         long count = node_int(node_get(node, "count"), 1, FIXTURE_MAX_SLOTS, 1);
         if (fixture->slot_count + count > FIXTURE_MAX_SLOTS)
             node_fail(slots, "more than the limit of %d slots", FIXTURE_MAX_SLOTS);
         while (count-- && !root.reader->failed)
             read_slot(loader, node);
     }
-    if (!root.reader->failed)
-        relate_slots(slots, fixture);
+    if (root.reader->failed)
+        return;
+    assign_light_meters(fixture);
+    relate_slots(slots, fixture);
 }
 
 static void free_profile(void *profile)

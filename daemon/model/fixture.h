@@ -33,6 +33,7 @@ struct instrument {
     bool panel_spi, panel_i2c;    /* a bus: some adapter names it for that */
     bool may_be_reset; /* an FTDI with one slot's SPI panel on it, and no gate and no chip */
     bool floating;     /* a shunt monitor behind isolated I2C, fit for a negative rail */
+    bool optional;     /* a light meter that may be unplugged, if a run only watches with it */
     uint64_t outputs;  /* its pins with a gate, a reset or a line with a level on them */
     json_t *settings;  /* the driver's own, which it checks; may be NULL */
 };
@@ -164,6 +165,8 @@ struct adapter {
     const struct instrument *pixel_clock;  /* only with the FPGA as the source */
     const struct instrument *bridge;
     const struct instrument *frame_writer; /* fills a frame memory: the bridge, or the SPI bus */
+    const struct instrument *light_meter;
+    struct pin photodiode;
     const char *video_lacks; /* the part for want of which the picture is external; or NULL */
     pattern_set patterns;    /* those that the source makes, or the operator may be asked for */
     struct timing timing; /* the panel's, until a job has asked a bridge for that of its colours */
@@ -194,6 +197,8 @@ struct slot {
     bool bridge_video;        /* the bridge gives it, from its own colours */
     struct adapter *adapters; /* rails and lines in the file's order */
     int adapter_count;
+    const struct instrument *light_meter; /* or NULL */
+    struct pin photodiode;                /* a scope and its channel, from 1 */
 };
 
 struct fixture {

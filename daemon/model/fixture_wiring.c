@@ -284,7 +284,7 @@ static void choose_video_source(const struct slot *slot, const struct panel *pan
     if (panel_has_video(panel) && !slot->external_video && !adapter->video_lacks) {
         adapter->video_source = by_bridge ? slot->bridge : slot->fpga;
         adapter->pixel_clock = by_bridge ? NULL : slot->pixel_clock;
-        adapter->patterns = by_bridge ? 1U << PATTERN_CYCLE : STILL_PATTERNS;
+        adapter->patterns = by_bridge ? 1U << PATTERN_CYCLE : STILL_PATTERNS | 1U << PATTERN_MARK;
     }
 }
 
@@ -294,7 +294,9 @@ static void choose_frame_writer(const struct slot *slot, const struct panel *pan
     if (slot->external_video)
         return;
     adapter->frame_writer = adapter_link(adapter);
-    if (!adapter->frame_writer)
+    if (adapter->frame_writer)
+        adapter->patterns |= 1U << PATTERN_MARK;
+    else
         adapter->video_lacks = link_is_spi(&panel->link) ? "SPI bus" : "bridge";
 }
 
@@ -325,6 +327,8 @@ bool fixture_wire(const struct fixture *fixture, const struct slot *slot, const 
         .frame_memory = panel_has_frame_memory(panel),
         .fpga = slot->fpga,
         .bridge = panel->link.lanes > 0 ? slot->bridge : NULL,
+        .light_meter = slot->light_meter,
+        .photodiode = slot->photodiode,
         .patterns = STILL_PATTERNS | 1U << PATTERN_IMAGE,
         .timing = panel->video.timing,
     };

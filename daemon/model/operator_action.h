@@ -14,6 +14,8 @@ struct operator_action {
     double volts, amps;   /* a rail's setting and its current limit, as magnitudes */
     struct screen screen; /* less its image */
     double hertz, duty;
+    /* STEP_PROBE: has put this there; or with `level`, has covered the light meter's probe. */
+    struct placement placement;
     bool generic;
     int length;
     uint8_t bytes[PACKET_MAX_BYTES];

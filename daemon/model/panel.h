@@ -309,6 +309,10 @@ struct lit_state {
     bool left_asleep, left_blank; /* the startup lacks sleep out, or display on */
 };
 
+struct cosmetics;
+struct lot_code;
+struct sampling;
+
 struct panel {
     json_t *json; /* owns every string */
     const char *file, *name, *maker, *model, *description, *datasheet;
@@ -326,12 +330,16 @@ struct panel {
     struct origin climate_origin;
     struct flow startup;  /* the sequences from off to a picture */
     struct flow shutdown; /* and back */
-    json_t *options;      /* name: chosen value */
-    json_t *params;       /* name: text, for every sequence; may be NULL */
-    json_t *tests;        /* sequence: {name: text}; may be NULL */
-    json_t *assumptions;  /* list of sentences; may be NULL */
-    json_t *not_covered;  /* likewise */
-    GHashTable *images;   /* those that image_find has decoded for it */
+    /* Each is NULL if the file has none, and else one block that is freed with the panel. */
+    struct cosmetics *cosmetics;
+    struct sampling *sampling;
+    struct lot_code *lot_code;
+    json_t *options;     /* name: chosen value */
+    json_t *params;      /* name: text, for every sequence; may be NULL */
+    json_t *tests;       /* sequence: {name: text}; may be NULL */
+    json_t *assumptions; /* list of sentences; may be NULL */
+    json_t *not_covered; /* likewise */
+    GHashTable *images;  /* those that image_find has decoded for it */
 };
 
 void panel_free(struct panel *panel);

@@ -20,6 +20,7 @@ static const char *const names[][2] = {
     [PATTERN_BORDER] = {"border", ""},
     [PATTERN_CYCLE] = {"cycle", ""},
     [PATTERN_IMAGE] = {"image", ""},
+    [PATTERN_MARK] = {"mark", ""},
 };
 
 enum { NAMED = G_N_ELEMENTS(names) };
@@ -31,7 +32,8 @@ const char *pattern_name(enum pattern pattern)
 
 bool screen_equal(struct screen a, struct screen b)
 {
-    return a.pattern == b.pattern && a.gray == b.gray && a.image == b.image;
+    return a.pattern == b.pattern && a.gray == b.gray && a.image == b.image &&
+           spot_equal(a.mark, b.mark);
 }
 
 bool screen_is(struct screen screen, enum pattern pattern)
@@ -44,13 +46,15 @@ struct phrase screen_text(struct screen screen)
     const char *name = pattern_name(screen.pattern);
     if (screen.image)
         return phrase("%s %s", name, screen.image->name);
+    if (screen.pattern == PATTERN_MARK)
+        return phrase("%s %.3g%% %.3g%%", name, screen.mark.across * 100, screen.mark.down * 100);
     return screen_is(screen, screen.pattern) ? phrase("%s", name)
                                              : phrase("%s %d", name, screen.gray);
 }
 
 enum pattern pattern_after(pattern_set set, enum pattern pattern)
 {
-    set &= ~(1U << PATTERN_IMAGE);
+    set &= ~(1U << PATTERN_IMAGE | 1U << PATTERN_MARK);
     pattern_set later = set & (~1U << pattern);
     return __builtin_ctz(later ? later : set);
 }

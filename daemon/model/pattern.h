@@ -3,6 +3,7 @@
 
 #include "base/err.h"
 #include "base/phrase.h"
+#include "model/light.h"
 
 #include <stdint.h>
 
@@ -26,6 +27,7 @@ enum pattern {
     /* A bridge's own: full screens of red, green, blue, black and white, at its own pace. */
     PATTERN_CYCLE = PATTERN_COUNT,
     PATTERN_IMAGE, /* the user's own */
+    PATTERN_MARK,  /* white, with a black line across and one down through a spot */
 };
 
 enum { USUAL_GRAY = 127 };
@@ -42,17 +44,19 @@ struct screen {
     enum pattern pattern;
     int gray;                  /* the level of PATTERN_GRAY, from 0 to 255 */
     const struct image *image; /* of PATTERN_IMAGE */
+    struct spot mark;          /* of PATTERN_MARK */
 };
 
 static inline struct screen screen_of(enum pattern pattern)
 {
-    return (struct screen){pattern, pattern == PATTERN_GRAY ? USUAL_GRAY : 0};
+    return (struct screen){pattern, pattern == PATTERN_GRAY ? USUAL_GRAY : 0,
+                           .mark = pattern == PATTERN_MARK ? CENTRE_SPOT : (struct spot){0}};
 }
 
 bool screen_equal(struct screen a, struct screen b);
 /* Whether it is what the pattern's name alone gives. */
 bool screen_is(struct screen screen, enum pattern pattern);
-/* As `pattern` takes it: "red", "gray 63", "image logo.png". */
+/* As `pattern` takes it: "red", "gray 63", "image logo.png", "mark 25% 75%". */
 struct phrase screen_text(struct screen screen);
 
 /* Bit n stands for pattern n. */
@@ -65,7 +69,7 @@ static inline bool pattern_set_has(pattern_set set, enum pattern pattern)
     return (set >> pattern) & 1;
 }
 
-/* The one of a set that follows `pattern`, round and round, less the user's image. */
+/* The one of a set that follows `pattern`, round and round, less the image and the mark. */
 enum pattern pattern_after(pattern_set set, enum pattern pattern);
 /* "colorbar black white". The caller frees it. */
 char *pattern_set_text(pattern_set set);

@@ -8,7 +8,7 @@
 #define USUAL_READ_LAG (1500 * MILLISECOND)
 
 static const char kinds[] =
-    "supply dmm shunt-monitor scope chamber ftdi gpio i2c spi fpga bridge clock";
+    "supply dmm shunt-monitor scope chamber ftdi gpio i2c spi fpga bridge clock light-meter";
 
 const char *instrument_kind_name(enum instrument_kind kind)
 {
@@ -25,6 +25,7 @@ const char *instrument_kind_name(enum instrument_kind kind)
         [KIND_FPGA] = "FPGA",
         [KIND_BRIDGE] = "DSI bridge",
         [KIND_CLOCK] = "clock chip",
+        [KIND_LIGHT_METER] = "light meter",
     };
     return names[kind];
 }
@@ -110,15 +111,16 @@ static void read_monitor(struct node root, struct profile *profile)
 static void read_profile(struct node root, struct profile *profile)
 {
     read_format(root);
-    node_keys(root,
-              "$schema format maker model kind driver source channels switch_time read_lag "
-              "ranges read_voltage max_voltage bias_current bus_load pins max_clock port commands");
+    node_keys(root, "$schema format maker model kind driver source channels switch_time read_lag "
+                    "ranges read_voltage max_voltage bias_current bus_load pins max_clock flicker "
+                    "port commands");
     profile->maker = node_text(node_need(root, "maker"), "");
     profile->model = node_text(node_need(root, "model"), "");
     profile->driver = node_text(node_need(root, "driver"), "");
     profile->kind = node_choice(node_need(root, "kind"), kinds, KIND_CHAMBER);
     profile->pin_count = (int)node_int(node_get(root, "pins"), 1, 64, 0);
     profile->max_clock = read_size(node_get(root, "max_clock"), UNIT_HERTZ, NAN);
+    profile->reads_flicker = node_bool(node_get(root, "flicker"), false);
 
     if (profile->kind == KIND_SUPPLY)
         read_channels(root, profile);

@@ -22,9 +22,10 @@ enum instrument_kind {
     KIND_FPGA,
     KIND_BRIDGE,
     KIND_CLOCK,
+    KIND_LIGHT_METER,
 };
 
-enum { INSTRUMENT_KINDS = KIND_CLOCK + 1 };
+enum { INSTRUMENT_KINDS = KIND_LIGHT_METER + 1 };
 
 /* The most that a value can be off: a fraction of it, plus an offset. */
 struct accuracy {
@@ -71,7 +72,8 @@ struct profile {
     double bias_amps, bus_ohms; /* what its inputs may draw through the shunt */
 
     int pin_count;
-    double max_clock; /* the fastest pixel clock of an FPGA, a bridge or a clock chip */
+    double max_clock;   /* the fastest pixel clock of an FPGA, a bridge or a clock chip */
+    bool reads_flicker; /* a light meter */
 };
 
 /* The most that a meter itself adds to the current of a rail at these volts. */

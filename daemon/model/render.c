@@ -70,6 +70,7 @@ static uint32_t colour_at(struct screen screen, struct place x, struct place y)
         return in_middle_half(x) && in_middle_half(y) ? BLACK : gray(USUAL_GRAY);
     case PATTERN_BORDER:
         return outermost(x) || outermost(y) ? WHITE : BLACK;
+    case PATTERN_MARK:
     case PATTERN_CYCLE:
     case PATTERN_IMAGE:
         break;

@@ -27,6 +27,8 @@ enum step_kind {
     STEP_I2C,
     STEP_PWM,
     STEP_CURRENT,
+    STEP_PROBE,
+    STEP_LIGHT,
 };
 
 /* `volt VDD max`: an end of the operating range, to be resolved against the supply. */
@@ -64,7 +66,8 @@ struct step {
     const char *image_name; /* as written; the plan sets the screen's image from it */
     bool next_pattern;      /* `pattern next`, which goes through the slot's in turn */
     struct climate climate;
-    const char *question;
+    const char *question;       /* NULL in `ask defects` */
+    struct placement placement; /* probe */
 
     int64_t count;       /* repeat: how often, or 0 if it is timed */
     nanos period;        /* repeat: from the start of one cycle to the next, or 0 for at once */

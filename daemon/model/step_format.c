@@ -114,7 +114,13 @@ char *step_format(const struct panel *panel, const struct step *step)
         append_climate(text, step->climate);
         break;
     case STEP_ASK:
-        g_string_printf(text, "ask \"%s\"", step->question);
+        if (step->question)
+            g_string_printf(text, "ask \"%s\"", step->question);
+        else
+            g_string_append(text, "ask defects");
+        break;
+    case STEP_PROBE:
+    case STEP_LIGHT:
         break;
     case STEP_REPEAT:
         if (step->is_point)

@@ -90,8 +90,10 @@ struct port {
 };
 
 struct port_options {
-    int modbus_unit;       /* not 0: speak Modbus, on a TCP or serial resource */
-    int baud;              /* serial, always 8N1 with no handshake; 0 for 9600 */
+    int modbus_unit; /* not 0: speak Modbus, on a TCP or serial resource */
+    int baud;        /* serial; 0 for 9600 */
+    bool seven_bits; /* serial: 7E2 with RTS and CTS, in place of 8N1 with no handshake */
+    bool spotread;   /* the stream is the input and output of ArgyllCMS's spotread, on that meter */
     nanos modbus_timeout;  /* for one reply; 0 for the usual */
     nanos read_delay;      /* USBTMC: from a command to the request for its reply */
     bool configure_always; /* USBTMC: set the configuration even if it is the active one */

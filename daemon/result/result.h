@@ -48,6 +48,19 @@ struct answer {
     bool yes;
 };
 
+/* The latest reading of one picture at one spot of the glass. */
+struct spot_record {
+    const char *pattern;
+    struct spot spot;
+    struct reading luminance;
+    double x, y;
+};
+
+struct light_record {
+    int64_t width, height; /* of the picture, in pixels; 0 with no spots */
+    LIST_OF(struct spot_record) spots;
+};
+
 /* A time in which the panel was not under test. */
 struct interruption {
     double time, length;
@@ -121,6 +134,9 @@ struct result {
     LIST_OF(struct interruption) gaps;
     struct sweeps sweeps;
     struct cycles cycles;
+    struct light_record light;
+    /* "" unless the operator has looked for defects; else the worst: "none", "minor" or "major". */
+    const char *defect_class;
 
     bool resumable, interrupted, crashed;
     struct resume_point checkpoint;

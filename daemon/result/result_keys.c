@@ -75,6 +75,24 @@ static const struct field instrument_fields[] = {
     {NULL},
 };
 
+static const struct field spot_fields[] = {
+    {"pattern", TEXT, AT(spot_record, pattern)},
+    {"across", NUMBER, AT(spot_record, spot.across)},
+    {"down", NUMBER, AT(spot_record, spot.down)},
+    {"luminance", NUMBER, AT(spot_record, luminance.value)},
+    {"uncertainty", NUMBER, AT(spot_record, luminance.uncertainty)},
+    {"x", NUMBER, AT(spot_record, x)},
+    {"y", NUMBER, AT(spot_record, y)},
+    {NULL},
+};
+
+static const struct field light_fields[] = {
+    {"width", COUNT, AT(light_record, width)},
+    {"height", COUNT, AT(light_record, height)},
+    {"spots", LIST, AT(light_record, spots), LIST_OF_OBJECTS(spot_fields, struct spot_record)},
+    {NULL},
+};
+
 static const struct field answer_fields[] = {
     {"time", NUMBER, AT(answer, time)},
     {"question", TEXT, AT(answer, question)},
@@ -230,6 +248,8 @@ const struct field result_fields[] = {
     {"gaps", LIST, AT(result, gaps), LIST_OF_OBJECTS(gap_fields, struct interruption)},
     {"sweeps", LIST, AT(result, sweeps), LIST_OF_OBJECTS(sweep_fields, struct sweep_record)},
     {"cycles", OBJECT, AT(result, cycles), cycles_fields},
+    {"light", OBJECT, AT(result, light), light_fields},
+    {"defect_class", TEXT_OR_NULL, AT(result, defect_class)},
     {"resumable", FLAG, AT(result, resumable)},
     {"interrupted", FLAG, AT(result, interrupted)},
     {"crashed", FLAG, AT(result, crashed)},
