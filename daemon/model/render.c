@@ -29,6 +29,12 @@ static bool outermost(struct place place)
     return place.at == 0 || place.at == place.size - 1;
 }
 
+static bool on_mark(struct place place, double share)
+{
+    int end = render_mark_end(place.size, share);
+    return place.at <= end && place.at > end - RENDER_MARK_WIDTH;
+}
+
 static uint32_t gray(int level)
 {
     return level * 0x010101U;
@@ -71,6 +77,7 @@ static uint32_t colour_at(struct screen screen, struct place x, struct place y)
     case PATTERN_BORDER:
         return outermost(x) || outermost(y) ? WHITE : BLACK;
     case PATTERN_MARK:
+        return on_mark(x, screen.mark.across) || on_mark(y, screen.mark.down) ? BLACK : WHITE;
     case PATTERN_CYCLE:
     case PATTERN_IMAGE:
         break;

@@ -10,7 +10,7 @@
 void render_row(struct screen screen, int width, int height, int y, uint8_t *rgb);
 
 /* The patterns' geometry, along a side of `size` pixels. The FPGA is told these figures. */
-enum { RENDER_CELLS = 8, RENDER_STEPS_PER_LEVEL = 4096 };
+enum { RENDER_CELLS = 8, RENDER_STEPS_PER_LEVEL = 4096, RENDER_MARK_WIDTH = 4 };
 
 /* Of a bar or a square. The last one takes the remainder too. */
 static inline int render_cell_size(int size)
@@ -22,4 +22,11 @@ static inline int render_cell_size(int size)
 static inline int render_ramp_step(int size)
 {
     return MIN((256 * RENDER_STEPS_PER_LEVEL - 1) / MAX(size - 1, 1), UINT16_MAX);
+}
+
+/* The last pixel of a mark's line: centred `share` of the way along, but whole at an edge. */
+static inline int render_mark_end(int size, double share)
+{
+    int end = (int)(share * size + 0.5) + RENDER_MARK_WIDTH / 2 - 1;
+    return MIN(MAX(end, RENDER_MARK_WIDTH - 1), size - 1);
 }
