@@ -5,6 +5,7 @@ drivers_sources = files(
   'basic_supply.c',
   'ds1000z.c',
   'korad.c',
+  'light_accuracy.c',
   'riden.c',
   'scan.c',
   'scpi.c',
