@@ -27,7 +27,8 @@ struct stream_ops {
     /*
      * Drops what is under way in both directions: USBTMC aborts and clears, TCP connects anew,
      * and FTDI flushes its FIFOs, which leaves the pins as they are. A serial port drops only what
-     * has arrived: the instrument knows nothing of it, and may still answer.
+     * has arrived: the instrument knows nothing of it, and may still answer. spotread is ended,
+     * and the next read or write starts it anew.
      */
     bool (*clear)(struct port *port, struct err *err);
     /*
@@ -94,6 +95,8 @@ struct port_options {
     int baud;        /* serial; 0 for 9600 */
     bool seven_bits; /* serial: 7E2 with RTS and CTS, in place of 8N1 with no handshake */
     bool spotread;   /* the stream is the input and output of ArgyllCMS's spotread, on that meter */
+    /* spotread's -y, and the file for its -X. Each may be NULL, and outlasts the port. */
+    const char *display_type, *correction;
     nanos modbus_timeout;  /* for one reply; 0 for the usual */
     nanos read_delay;      /* USBTMC: from a command to the request for its reply */
     bool configure_always; /* USBTMC: set the configuration even if it is the active one */
