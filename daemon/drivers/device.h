@@ -220,6 +220,24 @@ struct probing {
     double most_ripple; /* peak to peak */
 };
 
+enum { SLOW_SAMPLES = 120000 };
+
+/* About a second of a photodiode amplifier's output. It is too large for a stack. */
+struct slow_record {
+    float volts[SLOW_SAMPLES];
+    double interval;     /* between samples, in seconds */
+    double step;         /* of the converter, in volts */
+    double offset_error; /* the most that the level of the whole record can be off, in volts */
+    double gain_error, time_error; /* of differences within it, as fractions */
+    bool clipped;                  /* it left the converter's range, and says nothing */
+};
+
+/* A change that is expected of such a signal, in volts. */
+struct swing {
+    double low, high; /* what the record must take in; it triggers half way */
+    bool rising;
+};
+
 struct scope_ops {
     /* Returns once a single shot really waits for the rail's turning on. */
     bool (*arm)(struct device *scope, const struct probing *probing, struct err *err);
@@ -228,6 +246,17 @@ struct scope_ops {
                  struct reading *inrush, struct err *err);
     bool (*ripple)(struct device *scope, const struct probing *probing, struct reading *ripple,
                    struct err *err);
+
+    /*
+     * A photodiode's amplifier on a 1:1 input, from the call on, in a range that it finds itself.
+     * The record is never `clipped`. Here and in `swing`, an amplifier that may be saturated is
+     * ERR_BENCH.
+     */
+    bool (*record)(struct device *scope, int channel, struct slow_record *record, struct err *err);
+    /* Returns once a single shot really waits for that change. */
+    bool (*arm_swing)(struct device *scope, int channel, struct swing swing, struct err *err);
+    /* That shot, with the change in its middle. */
+    bool (*swing)(struct device *scope, struct slow_record *record, struct err *err);
 };
 
 /* In degrees Celsius and percent, whatever the controller is set to. */

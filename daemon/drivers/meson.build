@@ -4,6 +4,8 @@ subdir('chips')
 drivers_sources = files(
   'basic_supply.c',
   'ds1000z.c',
+  'ds1000z_light.c',
+  'ds1000z_shot.c',
   'korad.c',
   'light_accuracy.c',
   'riden.c',

@@ -20,7 +20,7 @@ static double level_in(struct trace trace, int division)
     return mean(trace, division * count, count);
 }
 
-static struct range extremes(struct trace trace)
+struct range trace_extremes(struct trace trace)
 {
     uint8_t least = UINT8_MAX;
     uint8_t most = 0;
@@ -33,7 +33,7 @@ static struct range extremes(struct trace trace)
 
 bool trace_clips(struct trace trace)
 {
-    struct range codes = extremes(trace);
+    struct range codes = trace_extremes(trace);
     return codes.min == 0 || codes.max == UINT8_MAX;
 }
 
@@ -90,15 +90,15 @@ bool trace_rise(struct trace trace, double height, struct reading *samples, stru
 struct reading trace_peak(struct trace trace)
 {
     double base = level_in(trace, 0);
-    struct range codes = extremes(trace);
+    struct range codes = trace_extremes(trace);
     /* What the quiet start shows of noise is in the peak as well. */
-    struct range quiet = extremes((struct trace){trace.codes, trace.count / 12});
+    struct range quiet = trace_extremes((struct trace){trace.codes, trace.count / 12});
     return (struct reading){fmax(codes.max - base, base - codes.min),
                             1 + fmax(quiet.max - base, base - quiet.min)};
 }
 
 struct reading trace_peak_to_peak(struct trace trace)
 {
-    struct range codes = extremes(trace);
+    struct range codes = trace_extremes(trace);
     return (struct reading){codes.max - codes.min, 2};
 }

@@ -13,6 +13,8 @@ struct trace {
     size_t count; /* at least TRACE_LEAST_SAMPLES */
 };
 
+struct range trace_extremes(struct trace trace);
+
 /* True if a sample is at either end of the converter's range. */
 bool trace_clips(struct trace trace);
 

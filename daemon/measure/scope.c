@@ -1,11 +1,8 @@
 #include "measure/scope.h"
 
-#include <math.h>
+#include "measure/scope_parts.h"
 
-struct scopes {
-    struct roles *roles;
-    rail_set captured; /* a scope holds their turning on */
-};
+#include <math.h>
 
 struct scopes *scopes_new(struct roles *roles)
 {
@@ -31,12 +28,22 @@ static struct probing probing_of(const struct roles *roles, int rail, const stru
     return probing;
 }
 
-/* Whatever a scope is asked next replaces the shot that it holds. */
-static void forget_captures(struct scopes *scopes, const struct instrument *scope)
+void scopes_forget(struct scopes *scopes, const struct instrument *scope)
 {
     foreach_rail(rail, scopes->captured)
         if (scopes->roles->adapter->rails[rail].scope == scope)
             scopes->captured &= ~(1U << rail);
+}
+
+bool scopes_call(struct scopes *scopes, const struct instrument *scope, struct device **device,
+                 struct errand errand, struct err *err)
+{
+    struct devices *devices = scopes->roles->devices;
+    *device = devices_open_one(devices, scope, err);
+    if (!*device)
+        return false;
+    errand.called_off = &(*device)->called_off;
+    return errands_run(devices_errands(devices), errand, err) || instrument_failed(scope, err);
 }
 
 struct scope_call {
@@ -67,19 +74,14 @@ static bool read_ripple(void *data, struct err *err)
 static bool call_scope(struct scopes *scopes, bool (*body)(void *, struct err *),
                        struct scope_call *call, struct err *err)
 {
-    struct devices *devices = scopes->roles->devices;
-    call->scope = devices_open_one(devices, call->probing.wiring->scope, err);
-    if (!call->scope)
-        return false;
-    struct errand errand = {body, call, sizeof *call, &call->scope->called_off};
-    return errands_run(devices_errands(devices), errand, err) ||
-           instrument_failed(call->scope->instrument, err);
+    return scopes_call(scopes, call->probing.wiring->scope, &call->scope,
+                       (struct errand){body, call, sizeof *call}, err);
 }
 
 bool scopes_arm(struct scopes *scopes, int rail, const struct setup *setup, struct err *err)
 {
     struct scope_call call = {probing_of(scopes->roles, rail, setup)};
-    forget_captures(scopes, call.probing.wiring->scope);
+    scopes_forget(scopes, call.probing.wiring->scope);
     if (!call_scope(scopes, arm, &call, err))
         return false;
     scopes->captured |= 1U << rail;
@@ -94,7 +96,7 @@ bool scopes_read(struct scopes *scopes, const struct limit *limit, const struct 
     const struct instrument *scope = call.probing.wiring->scope;
     bool ripple = limit->quantity == QUANTITY_RIPPLE;
     if (ripple)
-        forget_captures(scopes, scope);
+        scopes_forget(scopes, scope);
     else if (!rail_set_has(scopes->captured, rail))
         return fail(err, ERR_INPUT, "%s no longer holds the turning on of %s; measure it first",
                     scope->name, limit->name);
