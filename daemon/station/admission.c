@@ -1,11 +1,10 @@
 #include "station/admission.h"
 
 #include "base/member.h"
+#include "base/separators.h"
 #include "station/sharing.h"
 
 #include <string.h>
-
-enum { MAX_SERIAL_BYTES = 128 };
 
 /* Runs that are not started yet, and what their checks found. */
 struct lot {
@@ -36,9 +35,9 @@ static bool lot_add(struct lot *lot, struct run *run, const char *serial, struct
     const struct job *job = run_job(run);
     lot->serials[lot->count] = serial;
     lot->runs[lot->count++] = run;
-    if (serial && strlen(serial) > MAX_SERIAL_BYTES)
+    if (serial && strlen(serial) > SERIAL_MAX_BYTES)
         return fail(err, ERR_INPUT, "a serial is longer than the limit of %d bytes",
-                    MAX_SERIAL_BYTES);
+                    SERIAL_MAX_BYTES);
     for (int i = 0; i < lot->count - 1; i++) {
         if (serial && g_strcmp0(serial, lot->serials[i]) == 0)
             return fail(err, ERR_INPUT, "the serial '%s' is given twice", serial);
