@@ -20,6 +20,11 @@ static uint32_t dots(int x, int y)
     return colour;
 }
 
+static bool on_mark(int at, int last)
+{
+    return at >= last - 3 && at <= last;
+}
+
 static uint32_t colour_at(const struct scene *scene, int x, int y)
 {
     static const uint32_t bars[] = {WHITE,    0xFFFF00, 0x00FFFF, 0x00FF00,
@@ -49,6 +54,10 @@ static uint32_t colour_at(const struct scene *scene, int x, int y)
         return column >= 2 && column <= 5 && row >= 2 && row <= 5 ? 0 : MID_GREY;
     case BORDER:
         return x == 0 || y == 0 || x == right || y == bottom ? WHITE : 0;
+    case MARK:
+        return on_mark(x, (int)scene->colour / 4096) || on_mark(y, (int)scene->colour % 4096)
+                   ? 0
+                   : WHITE;
     default:
         return 0;
     }

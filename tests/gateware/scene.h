@@ -14,13 +14,14 @@ enum shape {
     FLICKER,
     CROSSTALK,
     BORDER,
+    MARK,
     SHAPE_COUNT,
 };
 
 struct scene {
     struct timing timing;
     enum shape shape;
-    uint32_t colour;
+    uint32_t colour; /* or the place of a mark */
     int cell_width, cell_height;
     int pixel_step, line_step;
 };

@@ -12,7 +12,7 @@ Test(frames, every_register_but_the_id_is_zero_after_loading)
     for (int n = 0; n < 100; n++)
         board_shift(&board, false, PICOS(MICROSECOND) / 6);
 
-    cr_assert_eq(frame_read(&board, ID), 0x50424E03);
+    cr_assert_eq(frame_read(&board, ID), 0x50424E04);
     for (unsigned address = STATUS; address < ADDRESS_COUNT; address++)
         cr_assert_eq(frame_read(&board, address), 0, "register %02X", address);
 }
@@ -24,7 +24,7 @@ Test(frames, an_older_bitstream_is_refused)
 
     ftdi.outdated_loads = 2;
     cr_assert_null(fpga->driver->open(&again, &err));
-    cr_assert_str_eq(err.text, "the bitstream is of version 1, and 3 is needed; rebuild it");
+    cr_assert_str_eq(err.text, "the bitstream is of version 1, and 4 is needed; rebuild it");
 }
 
 static uint32_t readable_bits(unsigned address)

@@ -157,6 +157,11 @@ static void assert_as_rendered(int width, int height, struct screen screen)
     }
 }
 
+static struct screen mark_at(double across, double down)
+{
+    return (struct screen){PATTERN_MARK, .mark = {across, down}};
+}
+
 /* Sides below eight cells, with the steepest ramp, with a remainder, and longer than a ramp. */
 Test(video, a_frame_memory_gets_the_same_pixels)
 {
@@ -167,6 +172,33 @@ Test(video, a_frame_memory_gets_the_same_pixels)
             assert_as_rendered(sizes[n][0], sizes[n][1], screen_of(pattern));
     for (int level = 0; level <= 255; level += 51)
         assert_as_rendered(3, 2, (struct screen){PATTERN_GRAY, level});
+    for (size_t n = 0; n < G_N_ELEMENTS(sizes); n++)
+        for (int fifths = 0; fifths <= 5; fifths++)
+            assert_as_rendered(sizes[n][0], sizes[n][1], mark_at(fifths / 5.0, 1 - fifths / 5.0));
+}
+
+/* Each line has two pixels on either side of the spot, or all four inside an edge. */
+Test(video, a_mark_goes_through_its_spot_and_moves_between_frames)
+{
+    const struct timing timing = {1e6, {80, 3, 5, 2}, {40, 2, 1, 3}, 24};
+    struct scene before = {timing, MARK, 21 << 12 | 31, 1, 1};
+    struct scene after = {timing, MARK, 79 << 12 | 3, 1, 1};
+
+    start_video(&timing, mark_at(0.25, 0.75));
+    run_frames(&before, 0.3);
+    assert_ok(video->pattern(fpga, mark_at(1, 0), &err));
+    run_frames(&after, 2);
+    unsigned start = scene_assert_start(&before, board.pixels);
+    scene_assert_frame(&before, board.pixels, start);
+    scene_assert_frame(&after, board.pixels, start + scene_clocks(&before));
+}
+
+Test(video, a_mark_reaches_all_along_the_longest_sides)
+{
+    for (int thirds = 0; thirds <= 3; thirds++) {
+        assert_as_rendered(4092, 5, mark_at(thirds / 3.0, 0));
+        assert_as_rendered(5, 4092, mark_at(0, thirds / 3.0));
+    }
 }
 
 enum { LANES = 4, SLOTS = 7 };
@@ -383,7 +415,7 @@ Test(video, any_registers_give_the_documented_picture)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
 
-    for (int round = 0; round < 220; round++) {
+    for (int round = 0; round < 240; round++) {
         struct scene scene = {.shape = round % (SHAPE_COUNT + 1)};
         scene.timing.clock = g_rand_double_range(random, 5e6, 30e6);
         scene.timing.h = some_axis(random);
@@ -392,6 +424,8 @@ Test(video, any_registers_give_the_documented_picture)
         scene.timing.jeida = g_rand_boolean(random);
         scene.timing.vsync_phase = g_rand_int_range(random, 0, axis_total(&scene.timing.h));
         scene.colour = g_rand_int_range(random, 0, 1 << 24);
+        if (scene.shape == MARK)
+            scene.colour &= 0x00F00F;
         scene.cell_width = some_length(random, 4);
         scene.cell_height = some_length(random, 4);
         scene.pixel_step = g_rand_int_range(random, 0, 1 << 16);

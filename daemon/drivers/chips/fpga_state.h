@@ -46,7 +46,7 @@ enum fpga_control {
 };
 
 enum {
-    FPGA_VERSION = 3, /* of the design that this driver speaks to */
+    FPGA_VERSION = 4, /* of the design that this driver speaks to */
     FPGA_HERTZ = 1000000,
     FPGA_FRAME_BYTES = 6,
     FPGA_MAX_READS = 2 * DEADMAN_MAX_STEPS + 2,
@@ -69,6 +69,7 @@ struct fpga {
     nanos written_at;  /* the latest that the last write to PINS took effect */
     uint32_t clocking; /* the bits of VIDEO that the fixture's settings give */
     uint32_t video;    /* VIDEO without its enable bit */
+    int width, height; /* of the picture */
     bool configured;
 
     struct fpga_read {

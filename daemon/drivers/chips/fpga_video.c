@@ -16,7 +16,7 @@ enum video_bit {
     JEIDA = 1 << 10,
 };
 
-enum { MOST_TOTAL = 4095 };
+enum { MOST_TOTAL = 4095, MARK_PICTURE = 10 };
 
 bool fpga_read_clocking(const struct instrument *instrument, uint32_t *clocking, struct err *err)
 {
@@ -114,11 +114,13 @@ static bool configure(struct device *device, const struct timing *timing, struct
     fpga_write(fpga, FPGA_PHASE, timing->vsync_phase);
     fpga->video = format_of(timing) | fpga->clocking;
     fpga_write(fpga, FPGA_VIDEO, fpga->video);
+    fpga->width = h->active;
+    fpga->height = v->active;
     fpga->configured = fpga_flush_live(fpga, err);
     return fpga->configured;
 }
 
-static bool show(struct device *device, struct screen screen, struct err *err)
+static uint32_t pattern_word(const struct fpga *fpga, struct screen screen)
 {
     /* The picture's number, then the colour of picture 0. */
     static const uint32_t words[PATTERN_COUNT] = {
@@ -128,13 +130,23 @@ static bool show(struct device *device, struct screen screen, struct err *err)
         [PATTERN_CHECKERBOARD] = 5 << 24, [PATTERN_2H1V] = 6 << 24,   [PATTERN_FLICKER] = 7 << 24,
         [PATTERN_CROSSTALK] = 8 << 24,    [PATTERN_BORDER] = 9 << 24,
     };
+    if (screen.pattern == PATTERN_MARK)
+        return MARK_PICTURE << 24 | render_mark_end(fpga->width, screen.mark.across) << 12 |
+               render_mark_end(fpga->height, screen.mark.down);
+    return words[screen.pattern] | screen.gray * 0x010101U;
+}
+
+static bool show(struct device *device, struct screen screen, struct err *err)
+{
     struct fpga *fpga = (struct fpga *)device;
-    if (screen.pattern >= PATTERN_COUNT)
+    if (screen.pattern >= PATTERN_COUNT && screen.pattern != PATTERN_MARK)
         return fail(err, ERR_INPUT, "the FPGA cannot show '%s'", screen_text(screen).text);
     WITH_LOCK(&fpga->chip.bus->lock);
+    if (screen.pattern == PATTERN_MARK && !fpga->configured)
+        return fail(err, ERR_BENCH, "a mark cannot be placed before video has its timing");
     if (!fpga_begin_live(fpga, err))
         return false;
-    fpga_write(fpga, FPGA_PATTERN, words[screen.pattern] | screen.gray * 0x010101U);
+    fpga_write(fpga, FPGA_PATTERN, pattern_word(fpga, screen));
     return fpga_flush_live(fpga, err);
 }
 

@@ -50,7 +50,7 @@ static void start(void)
 {
     fake_start();
     fake.spi = serve;
-    registers[ID] = 0x50424E03;
+    registers[ID] = 0x50424E04;
 }
 
 TestSuite(fpga, .init = start, .fini = fake_stop);
@@ -170,6 +170,8 @@ Test(fpga, a_picture_that_it_cannot_make_is_refused)
     struct device *fpga = fake_open("fpga");
     assert_fails(fpga->driver->video->pattern(fpga, screen_of(PATTERN_IMAGE), &err), ERR_INPUT,
                  "cannot show 'image'");
+    assert_fails(fpga->driver->video->pattern(fpga, screen_of(PATTERN_MARK), &err), ERR_BENCH,
+                 "before video has its timing");
 }
 
 Test(fpga, pulses_are_within_the_stated_error_or_refused)

@@ -9,7 +9,7 @@ TestSuite(fpga, .fini = rig_stop);
 Test(fpga, gives_its_id)
 {
     RIG();
-    cr_expect_eq(fpga_get(FPGA_ID), 0x50424E03);
+    cr_expect_eq(fpga_get(FPGA_ID), 0x50424E04);
     cr_expect_eq(fpga_get(0x1F), 0);
 }
 
@@ -157,7 +157,7 @@ Test(fpga, loads_only_a_whole_bitstream_in_time)
     cr_expect_not(load("", BANK " 01 06 00", "8F 13 00"), "it was still clearing");
     cr_expect_not(load(cleared, BANK " 01 06 00", "8F 01 00"), "it needs 49 more clocks");
     cr_assert(load(cleared, BANK " 01 06 00", "8F 13 00"));
-    cr_expect_eq(fpga_get(FPGA_ID), 0x50424E03);
+    cr_expect_eq(fpga_get(FPGA_ID), 0x50424E04);
     cr_expect_eq(fpga_get(FPGA_STATUS), 0);
 }
 
