@@ -10,4 +10,5 @@ endforeach
 install_data('panelbenchd.socket', 'panelbench-metrics.timer', install_dir: unit_dir)
 install_data('70-panelbench.rules', install_dir: get_option('udevrulesdir'))
 install_data('panelbench.sysusers', rename: 'panelbench.conf', install_dir: 'lib/sysusers.d')
-install_data('panelbench.default', install_dir: get_option('datadir') / 'doc/panelbench/examples')
+install_data('panelbench.default', 'spotread.conf',
+             install_dir: get_option('datadir') / 'doc/panelbench/examples')

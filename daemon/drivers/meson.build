@@ -18,6 +18,7 @@ drivers_sources = files(
   'scpi_supply.c',
   'registry.c',
   'settling.c',
+  'spotread.c',
   'trace.c',
   'watlow.c',
   'watlow_f4.c',

@@ -7,14 +7,16 @@
 #include "drivers/riden.h"
 #include "drivers/scpi_dmm.h"
 #include "drivers/scpi_supply.h"
+#include "drivers/spotread.h"
 #include "drivers/watlow_f4.h"
 #include "drivers/watlow_f4t.h"
 
 #include <string.h>
 
 static const struct driver *const instrument_drivers[] = {
-    &scpi_supply_driver, &korad_driver,      &riden_driver,     &scpi_dmm_driver,
-    &ds1000z_driver,     &watlow_f4t_driver, &watlow_f4_driver, NULL,
+    &scpi_supply_driver, &korad_driver,    &riden_driver,
+    &scpi_dmm_driver,    &ds1000z_driver,  &watlow_f4t_driver,
+    &watlow_f4_driver,   &spotread_driver, NULL,
 };
 
 /* `near` may be NULL. */

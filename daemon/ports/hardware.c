@@ -6,6 +6,7 @@
 #include "ports/modbus.h"
 #include "ports/serial.h"
 #include "ports/spidev.h"
+#include "ports/spotread.h"
 #include "ports/tcp.h"
 #include "ports/usbtmc.h"
 
@@ -19,6 +20,8 @@ static struct port *open_port(struct ports *ports, const struct resource *resour
     if (options->modbus_unit &&
         (resource->kind == RESOURCE_TCP || resource->kind == RESOURCE_SERIAL))
         return port_open_modbus(resource, options, err);
+    if (options->spotread && (resource->kind == RESOURCE_USB || resource->kind == RESOURCE_SERIAL))
+        return port_open_spotread(resource, options, err);
 
     switch (resource->kind) {
     case RESOURCE_USB:

@@ -4,6 +4,7 @@ libftdi = dependency('libftdi1', version: '>= 1.5', include_type: 'system')
 libgpiod = dependency('libgpiod', version: '>= 1.6', include_type: 'system')
 
 ports_sources = files(
+  'confined.c',
   'ftdi.c',
   'gpio.c',
   libgpiod.version().version_compare('>= 2') ? 'libgpiod_v2.c' : 'libgpiod_v1.c',
@@ -19,6 +20,7 @@ ports_sources = files(
   'scan_serial.c',
   'serial.c',
   'spidev.c',
+  'spotread.c',
   'tcp.c',
   'usb.c',
   'usbtmc.c',

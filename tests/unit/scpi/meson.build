@@ -12,6 +12,7 @@ scpi_tests = files(
   'serial.c',
   'session.c',
   'settling.c',
+  'spotread.c',
   'supply.c',
   'trace.c',
   'usbtmc.c',
