@@ -3,6 +3,7 @@
 #include "base/member.h"
 #include "phrase.h"
 #include "replies.h"
+#include "result/least_flicker.h"
 #include "sweep_map.h"
 #include "sweep_table.h"
 
@@ -78,6 +79,23 @@ static void print_notes(FILE *stream, const struct curves *curves)
     }
 }
 
+static void print_least_flickers(FILE *stream, const struct curves *curves,
+                                 const struct sweep_record *sweep)
+{
+    const char *label = "Flicker";
+    struct least_flickers leasts = least_flickers_of(curves, sweep);
+    foreach_of(least, leasts) {
+        g_autofree char *text = least_flicker_text(least);
+        g_autofree char *entry = g_strconcat("The least is ", text, NULL);
+        print_entry(stream, least->at_end ? STYLE_WARNING : STYLE_BOLD, &label, entry);
+    }
+    if (leasts.count) {
+        print_entry(stream, STYLE_BOLD, &label, LEAST_FLICKER_CAVEAT);
+        fputc('\n', stream);
+    }
+    g_free(leasts.items);
+}
+
 static void print_sweep(FILE *stream, const struct result *result, const struct curves *curves,
                         const struct sweep_record *sweep)
 {
@@ -89,6 +107,7 @@ static void print_sweep(FILE *stream, const struct result *result, const struct 
         sweep_table_print(stream, curves, sweep);
     if (curves_need_map(curves, sweep))
         sweep_map_print(stream, sweep);
+    print_least_flickers(stream, curves, sweep);
 }
 
 static void print_cycles(FILE *stream, const struct cycles *cycles)

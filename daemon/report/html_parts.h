@@ -27,6 +27,8 @@ void table_verdict(FILE *out, const char *verdict, const char *otherwise);
 void section_remarks(FILE *out, const struct result *result);
 void section_instruments(FILE *out, const struct result *result);
 void section_measurements(FILE *out, const struct curves *curves);
+void section_colour(FILE *out, const struct curves *curves);
+void section_uniformity(FILE *out, const struct result *result, const struct curves *curves);
 void section_sweeps(FILE *out, const struct result *result, const struct curves *curves);
 void section_cycles(FILE *out, const struct cycles *cycles);
 void section_replies(FILE *out, const struct result *result);

@@ -100,6 +100,8 @@ static bool write_page(const struct report *report, const struct result *result,
     write_reason(out, result);
     write_facts(out, result);
     section_measurements(out, curves);
+    section_colour(out, curves);
+    section_uniformity(out, result, curves);
     section_sweeps(out, result, curves);
     section_cycles(out, &result->cycles);
     section_replies(out, result);

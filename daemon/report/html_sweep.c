@@ -1,5 +1,6 @@
 /* A section for each sweep: its map, a plot of each reading against the value, and their table. */
 #include "report/html_parts.h"
+#include "result/least_flicker.h"
 #include "result/map.h"
 
 #include <math.h>
@@ -154,11 +155,9 @@ static void draw_findings(const struct plot *plot, const struct curve *curve, en
     for (int i = 0; i < curve->sweep->points.count; i++) {
         const struct measurement *m = curve->at[i];
         if (m && m->verdict == verdict)
-            g_string_append_printf(path,
-                                   verdict == VERDICT_FAIL ? "M%.1f %.1fm-4-4l8 8m0-8l-8 8"
-                                                           : "M%.1f %.1fm0-5l5 5l-5 5l-5-5z",
-                                   x_at(plot, curve, i),
-                                   has_value(m) ? plot_y(plot, m->worst.value) : plot->bottom);
+            g_string_append_printf(path, "M%.1f %.1f%s", x_at(plot, curve, i),
+                                   has_value(m) ? plot_y(plot, m->worst.value) : plot->bottom,
+                                   plot_sign(verdict));
     }
     if (path->len)
         markup(plot->out, "<path class=\"flag %s\" d=\"%s\"/>\n", verdict_name(verdict), path->str);
@@ -177,7 +176,17 @@ static void draw_failed_points(const struct plot *plot, const struct sweep_recor
                fmin((double)(plot->right - PLOT_LEFT) / sweep->points.count, 14), path->str);
 }
 
-static void draw_curve(FILE *out, const struct curve *curve)
+static void draw_rings(const struct plot *plot, const struct curve *curve,
+                       struct least_flickers leasts)
+{
+    foreach_of(least, leasts)
+        if (least->curve == curve)
+            markup(plot->out, "<circle class=\"least\" cx=\"%.1f\" cy=\"%.1f\" r=\"7\"/>\n",
+                   x_at(plot, curve, least->index),
+                   plot_y(plot, curve->at[least->index]->worst.value));
+}
+
+static void draw_curve(FILE *out, const struct curve *curve, struct least_flickers leasts)
 {
     const struct sweep_record *sweep = curve->sweep;
     const struct sweep_axis *axis = &sweep->axes.items[sweep->axes.count - 1];
@@ -208,17 +217,19 @@ static void draw_curve(FILE *out, const struct curve *curve)
     draw_findings(&plot, curve, VERDICT_INCONCLUSIVE);
     draw_findings(&plot, curve, VERDICT_ERROR);
     draw_findings(&plot, curve, VERDICT_FAIL);
+    draw_rings(&plot, curve, leasts);
     plot_end(&plot);
     fputs("</figure>\n", out);
 }
 
-static void draw_curves(FILE *out, const struct sweep_record *sweep, const GPtrArray *curves)
+static void draw_curves(FILE *out, const struct sweep_record *sweep, const GPtrArray *curves,
+                        struct least_flickers leasts)
 {
     if (sweep->axes.count > 1)
         write_legend(out, sweep);
     fputs("<div class=\"plots\">\n", out);
     for (guint i = 0; i < curves->len; i++)
-        draw_curve(out, curves->pdata[i]);
+        draw_curve(out, curves->pdata[i], leasts);
     fputs("</div>\n<p class=\"caption\">A whisker spans a point's readings and their uncertainty. "
           "Dashed lines are limits; one that is far from every reading is left out. A cross is a "
           "reading that failed, a diamond one that is inconclusive or missing, and a red band a "
@@ -272,6 +283,18 @@ static void write_tables(FILE *out, const struct sweep_record *sweep, const GPtr
     fputs("</details>\n", out);
 }
 
+static void write_least_flickers(FILE *out, struct least_flickers leasts)
+{
+    if (!leasts.count)
+        return;
+    fputs("<p class=\"reason\"><b>Least flicker</b>, ringed in the plot", out);
+    foreach_of(least, leasts) {
+        g_autofree char *text = least_flicker_text(least);
+        markup(out, "<span>%s</span>", text);
+    }
+    fputs("<small>" LEAST_FLICKER_CAVEAT "</small></p>\n", out);
+}
+
 void section_sweeps(FILE *out, const struct result *result, const struct curves *curves)
 {
     foreach_of(sweep, result->sweeps) {
@@ -286,10 +309,13 @@ void section_sweeps(FILE *out, const struct result *result, const struct curves 
                "<section class=\"sweep\">\n<h2>Sweep of %s%s <small>line %lld of %s</small></h2>\n",
                sweep_names(sweep).text, sweep_ordinal(result, sweep).text, (long long)sweep->line,
                file);
+        struct least_flickers leasts = least_flickers_of(curves, sweep);
+        write_least_flickers(out, leasts);
         if (curves_need_map(curves, sweep))
             figure_map(out, sweep);
         if (own->len)
-            draw_curves(out, sweep, own);
+            draw_curves(out, sweep, own, leasts);
+        g_free(leasts.items);
         if (sweep_is_listed(sweep) && (own->len || sweep_needs_table(sweep)))
             write_tables(out, sweep, own);
         fputs("</section>\n", out);

@@ -1,4 +1,4 @@
-/* Currents and the climate against time: a chart for each rail, on one time axis. */
+/* Currents, luminance and the climate against time: a chart for each, on one time axis. */
 #include "report/html_parts.h"
 #include "report/series.h"
 
@@ -206,8 +206,10 @@ static bool is_charted(const struct measurement *measurement)
 {
     if (measurement->point)
         return false;
-    return is_climate(measurement) || strcmp(measurement->quantity, "current") == 0 ||
-           (measurement->verdict == VERDICT_FAIL && measurement->count > 2);
+    if (is_climate(measurement) || strcmp(measurement->quantity, "current") == 0)
+        return true;
+    return measurement->count > 2 &&
+           (measurement->verdict == VERDICT_FAIL || measurement->unit == UNIT_LUMINANCE);
 }
 
 static void draw_charts(const struct trend *trend, bool climate)

@@ -131,15 +131,16 @@ static GArray *list_cases(const struct result *result)
 
 static void write_case(FILE *out, const char *suite, const struct test_case *test)
 {
-    markup(out, "    <testcase classname=\"%s.%s\" name=\"%s\">", suite, test->group, test->name);
+    markup_xml(out, "    <testcase classname=\"%s.%s\" name=\"%s\">", suite, test->group,
+               test->name);
     enum outcome outcome = outcome_of(test);
     if (outcome == PASSED)
-        markup(out, "<system-out>%s</system-out>", test->message);
+        markup_xml(out, "<system-out>%s</system-out>", test->message);
     else if (outcome == SKIPPED)
-        markup(out, "<skipped message=\"%s\"/>", test->message);
+        markup_xml(out, "<skipped message=\"%s\"/>", test->message);
     else
-        markup(out, "<%s type=\"%s\" message=\"%s\"/>", outcome == FAILED ? "failure" : "error",
-               test->verdict, test->message);
+        markup_xml(out, "<%s type=\"%s\" message=\"%s\"/>", outcome == FAILED ? "failure" : "error",
+                   test->verdict, test->message);
     fputs("</testcase>\n", out);
 }
 
@@ -171,8 +172,8 @@ static void write_properties(FILE *out, const struct result *result)
     };
     fputs("    <properties>\n", out);
     for (size_t i = 0; i < G_N_ELEMENTS(properties); i++)
-        markup(out, "      <property name=\"%s\" value=\"%s\"/>\n", properties[i][0],
-               properties[i][1]);
+        markup_xml(out, "      <property name=\"%s\" value=\"%s\"/>\n", properties[i][0],
+                   properties[i][1]);
     fputs("    </properties>\n", out);
 }
 
@@ -182,11 +183,11 @@ static void write_replies(FILE *out, const struct result *result)
         return;
     fputs("    <system-out>", out);
     foreach_of(reply, result->replies) {
-        markup(out, "%s: %s%s", reply_title(reply).text, reply->bytes, reply->trouble);
+        markup_xml(out, "%s: %s%s", reply_title(reply).text, reply->bytes, reply->trouble);
         if (reply->count > 1)
-            markup(out, ", %lld times", (long long)reply->count);
-        markup(out, "%s%s\n", reply->verdict == VERDICT_NONE ? "" : ", ",
-               verdict_name(reply->verdict));
+            markup_xml(out, ", %lld times", (long long)reply->count);
+        markup_xml(out, "%s%s\n", reply->verdict == VERDICT_NONE ? "" : ", ",
+                   verdict_name(reply->verdict));
     }
     fputs("</system-out>\n", out);
 }
@@ -204,18 +205,19 @@ static bool write_suite(const struct report *report, const struct result *result
     const char *serial = result->serial;
     g_autofree char *suite =
         g_strdup_printf("%s.%s%s%s", result->panel, result->sequence, *serial ? "." : "", serial);
-    markup(out,
-           "  <testsuite name=\"%s%s\" tests=\"%u\" failures=\"%d\" errors=\"%d\" skipped=\"%d\" "
-           "time=\"%.3f\" timestamp=\"%.19s\">\n",
-           suite, result->is_virtual ? " (virtual)" : "", cases->len, counts[FAILED], counts[ERRED],
-           counts[SKIPPED], fmax(result->duration, 0), result->started);
+    markup_xml(
+        out,
+        "  <testsuite name=\"%s%s\" tests=\"%u\" failures=\"%d\" errors=\"%d\" skipped=\"%d\" "
+        "time=\"%.3f\" timestamp=\"%.19s\">\n",
+        suite, result->is_virtual ? " (virtual)" : "", cases->len, counts[FAILED], counts[ERRED],
+        counts[SKIPPED], fmax(result->duration, 0), result->started);
     write_properties(out, result);
     for (guint i = 0; i < cases->len; i++)
         write_case(out, suite, &g_array_index(cases, struct test_case, i));
     write_replies(out, result);
     g_autofree char *warnings = texts_join(result->warnings, "\n");
     if (*warnings)
-        markup(out, "    <system-err>%s</system-err>\n", warnings);
+        markup_xml(out, "    <system-err>%s</system-err>\n", warnings);
     fputs("  </testsuite>\n", out);
     return true;
 }

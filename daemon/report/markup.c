@@ -11,13 +11,8 @@ static bool is_unfit(gunichar c)
            (c >= 0x2066 && c <= 0x2069);
 }
 
-void markup(FILE *out, const char *format, ...)
+static void write_fit(FILE *out, const char *escaped)
 {
-    va_list args;
-    va_start(args, format);
-    g_autofree char *escaped = g_markup_vprintf_escaped(format, args);
-    va_end(args);
-
     g_autofree char *text = g_utf8_make_valid(escaped, -1);
     const char *clean = text;
     for (const char *p = text, *next = NULL; *p; p = next) {
@@ -30,4 +25,24 @@ void markup(FILE *out, const char *format, ...)
         }
     }
     fputs(clean, out);
+}
+
+void markup_xml(FILE *out, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    g_autofree char *escaped = g_markup_vprintf_escaped(format, args);
+    va_end(args);
+    write_fit(out, escaped);
+}
+
+void markup(FILE *out, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    g_autofree char *escaped = g_markup_vprintf_escaped(format, args);
+    va_end(args);
+    g_autoptr(GString) text = g_string_new(escaped);
+    g_string_replace(text, " cd/m2", " cd/m²", 0);
+    write_fit(out, text->str);
 }

@@ -80,6 +80,13 @@ void plot_limit(const struct plot *plot, struct range limit, double from_x, doub
                    plot_y(plot, bounds[i]), to_x);
 }
 
+const char *plot_sign(enum verdict verdict)
+{
+    if (verdict == VERDICT_FAIL)
+        return "m-4-4l8 8m0-8l-8 8";
+    return verdict > VERDICT_PASS ? "m0-5l5 5l-5 5l-5-5z" : "h0";
+}
+
 void plot_end(const struct plot *plot)
 {
     markup(plot->out, "<path class=\"axis\" d=\"M%d %dV%dH%d\"/>\n</svg>\n", PLOT_LEFT, PLOT_TOP,

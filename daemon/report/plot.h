@@ -1,6 +1,7 @@
 /* The frame of a chart in SVG: its scales, grid and limits. Private to report/. */
 #pragma once
 
+#include "judge/verdict.h"
 #include "model/panel.h"
 
 #include <stdio.h>
@@ -34,5 +35,7 @@ void plot_begin(const struct plot *plot, const char *label);
 void plot_tick(const struct plot *plot, double value, const char *text);
 /* A dashed line for each bound of the limit, if it is on the scale, between these places. */
 void plot_limit(const struct plot *plot, struct range limit, double from_x, double to_x);
+/* Path data around the present place: a cross for a failure, a diamond for a doubt, else a dot. */
+const char *plot_sign(enum verdict verdict);
 /* Draws the axes, and closes the drawing. */
 void plot_end(const struct plot *plot);
