@@ -5,6 +5,7 @@
 
 struct tally {
     size_t passed, skipped;
+    bool needs_empty; /* some check does */
 };
 
 static struct tally print_checks(const json_t *result)
@@ -15,6 +16,7 @@ static struct tally print_checks(const json_t *result)
         bool skipped = member_flag(check, "skipped");
         tally.passed += member_flag(check, "ok") && !skipped;
         tally.skipped += skipped;
+        tally.needs_empty |= skipped && member_is(check, "detail", "needs an empty slot");
         table_add_text(table, member_text(check, "instrument"));
         table_add_text(table, member_text(check, "check"));
         table_add_word(table, skipped ? "skipped" : member_flag(check, "ok") ? "ok" : "error");
@@ -115,7 +117,7 @@ bool verb_doctor(struct command *command, struct err *err)
         return true;
 
     struct tally tally = print_checks(result);
-    if (tally.skipped && !member_flag(result, "empty"))
+    if (tally.needs_empty)
         print_line(stdout, STYLE_WARNING,
                    "For what needs an empty slot, take every panel out and add --empty.");
     size_t able = print_panels(result);

@@ -3,6 +3,9 @@ subdir('chips')
 
 drivers_sources = files(
   'basic_supply.c',
+  'ca410.c',
+  'ca410_link.c',
+  'ca410_reply.c',
   'ds1000z.c',
   'ds1000z_light.c',
   'ds1000z_shot.c',

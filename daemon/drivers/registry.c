@@ -1,6 +1,7 @@
 #include "drivers/registry.h"
 
 #include "base/suggest.h"
+#include "drivers/ca410.h"
 #include "drivers/chips/chips.h"
 #include "drivers/ds1000z.h"
 #include "drivers/korad.h"
@@ -14,9 +15,8 @@
 #include <string.h>
 
 static const struct driver *const instrument_drivers[] = {
-    &scpi_supply_driver, &korad_driver,    &riden_driver,
-    &scpi_dmm_driver,    &ds1000z_driver,  &watlow_f4t_driver,
-    &watlow_f4_driver,   &spotread_driver, NULL,
+    &scpi_supply_driver, &korad_driver,     &riden_driver, &scpi_dmm_driver, &ds1000z_driver,
+    &watlow_f4t_driver,  &watlow_f4_driver, &ca410_driver, &spotread_driver, NULL,
 };
 
 /* `near` may be NULL. */

@@ -5,13 +5,14 @@
 #include "drivers/scpi.h"
 #include "ports/scan.h"
 
-/* Anything may be behind a serial port, so only one with a supply's USB ID is spoken to. */
+/* Anything may be behind a serial port, so only one with an instrument's USB ID is spoken to. */
 static const struct {
     unsigned vendor, product;
     const char *driver;
-} serial_supplies[] = {
+} serial_instruments[] = {
     {0x0416, 0x5011, "korad"},
     {0x1A86, 0x7523, "riden"},
+    {0x132B, 0x210D, "ca410"},
 };
 
 /* What is learnt of one device. */
@@ -89,9 +90,10 @@ static void identify_serial(struct finding *finding)
         &finding->problem, ERR_INPUT,
         "the serial port %04x:%04x was not spoken to; if an instrument is on it, name its model",
         at->vendor, at->product);
-    for (size_t i = 0; i < G_N_ELEMENTS(serial_supplies); i++)
-        if (serial_supplies[i].vendor == at->vendor && serial_supplies[i].product == at->product)
-            identify_by_driver(finding, serial_supplies[i].driver);
+    for (size_t i = 0; i < G_N_ELEMENTS(serial_instruments); i++)
+        if (serial_instruments[i].vendor == at->vendor &&
+            serial_instruments[i].product == at->product)
+            identify_by_driver(finding, serial_instruments[i].driver);
 }
 
 static void identify(void *argument)
@@ -113,8 +115,9 @@ static void identify(void *argument)
 static char *next_name(const json_t *entries, const struct finding *finding)
 {
     static const char *const stems[INSTRUMENT_KINDS] = {
-        [KIND_SUPPLY] = "psu", [KIND_DMM] = "dmm", [KIND_SCOPE] = "scope", [KIND_FTDI] = "ftdi",
-        [KIND_GPIO] = "gpio",  [KIND_I2C] = "i2c", [KIND_SPI] = "spi",
+        [KIND_SUPPLY] = "psu", [KIND_DMM] = "dmm",           [KIND_SCOPE] = "scope",
+        [KIND_FTDI] = "ftdi",  [KIND_GPIO] = "gpio",         [KIND_I2C] = "i2c",
+        [KIND_SPI] = "spi",    [KIND_LIGHT_METER] = "light",
     };
     const char *stem = finding->model && stems[finding->kind] ? stems[finding->kind] : "unknown";
     int number = 1;

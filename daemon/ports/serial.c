@@ -16,7 +16,7 @@
 struct serial {
     struct port port;
     struct resource resource;
-    int baud;
+    struct port_options options;
     int fd; /* -1 from `lost_at` until it is opened anew */
     nanos lost_at;
 };
@@ -74,11 +74,33 @@ static bool lost(struct serial *serial, struct err *err)
     return fail(err, ERR_GONE, "%s was unplugged", serial->resource.text);
 }
 
+/*
+ * A byte with the wrong parity comes marked, and so spoils its line. A pseudo-terminal keeps
+ * neither seven bits nor parity, which the C library may report as EINVAL; it passes the bytes all
+ * the same.
+ */
+static bool use_seven_bits(struct serial *serial, struct err *err)
+{
+    struct termios mode;
+    if (tcgetattr(serial->fd, &mode) < 0)
+        return lost(serial, err);
+    mode.c_cflag = (mode.c_cflag & ~(CSIZE | PARODD)) | CS7 | PARENB | CSTOPB | CRTSCTS;
+    mode.c_iflag = (mode.c_iflag & ~IGNPAR) | INPCK | PARMRK;
+    return tcsetattr(serial->fd, TCSANOW, &mode) == 0 || errno == EINVAL || lost(serial, err);
+}
+
+static bool adopt(struct serial *serial, int fd, struct err *err)
+{
+    serial->fd = fd;
+    return fd >= 0 && (!serial->options.seven_bits || use_seven_bits(serial, err));
+}
+
 static bool ensure_open(struct serial *serial, struct err *err)
 {
-    if (serial->fd < 0)
-        serial->fd = serial_reopen(serial->resource.name, serial->baud, serial->lost_at, err);
-    return serial->fd >= 0;
+    if (serial->fd >= 0)
+        return true;
+    int fd = serial_reopen(serial->resource.name, serial->options.baud, serial->lost_at, err);
+    return adopt(serial, fd, err);
 }
 
 /* After a read or a write that moved nothing: waits, if that is all it takes. */
@@ -127,9 +149,12 @@ static bool serial_clear(struct port *port, struct err *err)
     return ensure_open(serial, err) && (tcflush(serial->fd, TCIFLUSH) == 0 || lost(serial, err));
 }
 
+/* Closing would wait half a minute for output that the handshake holds up. */
 static void serial_close(struct port *port)
 {
     struct serial *serial = (struct serial *)port;
+    if (serial->fd >= 0 && serial->options.seven_bits)
+        tcflush(serial->fd, TCOFLUSH);
     if (serial->fd >= 0)
         close(serial->fd);
     g_free(serial);
@@ -207,11 +232,9 @@ struct port *port_open_serial(const struct resource *resource, const struct port
                               struct err *err)
 {
     static const struct stream_ops ops = {serial_write, serial_read, serial_clear};
-    int fd = serial_open(resource->name, options->baud, err);
-    if (fd < 0)
+    g_autofree struct serial *serial = g_new(struct serial, 1);
+    *serial = (struct serial){{.stream = &ops, .close = serial_close}, *resource, *options};
+    if (!adopt(serial, serial_open(resource->name, options->baud, err), err))
         return NULL;
-    struct serial *serial = g_new(struct serial, 1);
-    *serial =
-        (struct serial){{.stream = &ops, .close = serial_close}, *resource, options->baud, fd};
-    return &serial->port;
+    return &g_steal_pointer(&serial)->port;
 }

@@ -1,4 +1,4 @@
-/* A serial port as a stream: 8N1, with no handshake. */
+/* A serial port as a stream: 8N1 with no handshake, or what its options ask for. */
 #pragma once
 
 #include "base/node.h"
@@ -9,7 +9,7 @@ enum { SERIAL_USUAL_BAUD = 9600 };
 MUST_CHECK struct port *port_open_serial(const struct resource *resource,
                                          const struct port_options *options, struct err *err);
 
-/* A non-blocking descriptor with no input waiting, locked with flock; or -1. `baud` may be 0. */
+/* A non-blocking 8N1 descriptor, locked with flock and with no input; or -1. `baud` may be 0. */
 MUST_CHECK int serial_open(const char *path, int baud, struct err *err);
 
 /*

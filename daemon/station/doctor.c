@@ -1,5 +1,6 @@
 #include "station/doctor.h"
 
+#include "base/errands.h"
 #include "slot/command_link.h"
 #include "slot/failsafe.h"
 #include "station/supply_trial.h"
@@ -175,6 +176,50 @@ static void examine_chamber(struct examination *exam, struct device *chamber)
         ok ? units_format(temperature.value, UNIT_CELSIUS).text : err.text);
 }
 
+struct light_trial {
+    struct device *meter;
+    bool needs_cover;
+    struct light light;
+};
+
+static bool try_light_meter(void *data, struct err *err)
+{
+    struct light_trial *trial = data;
+    const struct light_ops *ops = trial->meter->driver->light;
+    return ops->zero(trial->meter, false, &trial->needs_cover, err) &&
+           (trial->needs_cover || ops->read(trial->meter, 0, &trial->light, err));
+}
+
+static bool is_stopped(void *examination)
+{
+    return *((struct examination *)examination)->stop;
+}
+
+/* Any light will do, or none. Zeroing takes seconds, which a stop does not wait for. */
+static void examine_light_meter(struct examination *exam, struct device *meter)
+{
+    struct light_trial trial = {meter};
+    struct errand errand = {try_light_meter, &trial, sizeof trial, &meter->called_off};
+    struct errands *errands = errands_new(instruments_clock(exam->instruments));
+    struct err err;
+    errands_heed(errands, is_stopped, exam);
+    bool ok = errands_run(errands, errand, &err);
+    errands_free(errands);
+
+    struct reading luminance = trial.light.luminance;
+    if (!ok)
+        add(exam, meter->instrument, "luminance", false, err.text);
+    else if (trial.needs_cover)
+        skip(exam, meter->instrument, "luminance", "it must first be zeroed under a cover");
+    else if (trial.light.unspecified)
+        add(exam, meter->instrument, "luminance", true, "dark, or below its range");
+    else
+        add(exam, meter->instrument, "luminance", true,
+            phrase("%s %s", units_format_reading(luminance, UNIT_LUMINANCE).text,
+                   units_format_uncertainty(luminance, UNIT_LUMINANCE).text)
+                .text);
+}
+
 /* What no panel can feel. */
 static void look_at(struct examination *exam, struct device *device)
 {
@@ -190,6 +235,8 @@ static void look_at(struct examination *exam, struct device *device)
         examine_meter(exam, device);
     if (device->driver->chamber)
         examine_chamber(exam, device);
+    if (device->driver->light)
+        examine_light_meter(exam, device);
 }
 
 static bool may_drive(struct examination *exam, const struct device *device, const char *check)
@@ -234,6 +281,9 @@ void doctor_examine(void *examination)
         devices[i] = instruments_open(exam->instruments, &fixture->instruments[i], &err);
         if (devices[i])
             look_at(exam, devices[i]);
+        else if (fixture->instruments[i].optional && err.kind == ERR_GONE)
+            skip(exam, &fixture->instruments[i], "identity",
+                 "it is optional, and not plugged in; no light can be measured without it");
         else
             add(exam, &fixture->instruments[i], "identity", false, err.text);
     }

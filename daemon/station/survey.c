@@ -20,7 +20,7 @@ static bool needs_operator(const struct job *job, const struct plan *plan)
     for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
         bool acts = step->level || step->kind == STEP_WRITE || step->kind == STEP_I2C;
         if ((acts && edge_actor(&job->adapter, step) != BY_BENCH) || step->kind == STEP_ASK ||
-            (step->kind == STEP_CHAMBER && !job->fixture->chamber))
+            step->kind == STEP_PROBE || (step->kind == STEP_CHAMBER && !job->fixture->chamber))
             return true;
     }
     return false;
