@@ -67,7 +67,8 @@ bool scpi_read_link(const struct profile *profile, json_t *settings, struct scpi
     read_tunables(port, link);
 
     reader.file = "settings";
-    node_keys(node_root(&reader, settings), TUNABLE_KEYS);
+    node_keys(node_root(&reader, settings),
+              profile->kind == KIND_SCOPE ? TUNABLE_KEYS " photodiode_max" : TUNABLE_KEYS);
     read_tunables(node_root(&reader, settings), link);
     return !reader.failed;
 }
