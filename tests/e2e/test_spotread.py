@@ -6,6 +6,7 @@ sandbox with a /dev of its own, and a fault in the confinement cannot expose the
 
 import json
 import os
+import re
 import select
 import shutil
 import signal
@@ -16,9 +17,9 @@ import tty
 from pathlib import Path
 
 import pytest
-from conftest import BUILD, PATIENCE, SOURCE, wait_for
-from stations import SANITIZED
-from test_station_units import DAEMON, allowed_calls, assert_trace_is_allowed
+from conftest import BUILD, PANEL, PATIENCE, SOURCE, wait_for
+from stations import HAS_SIM, SANITIZED
+from test_station_units import DAEMON, allowed_calls, assert_trace_is_allowed, settings
 
 BWRAP = shutil.which("bwrap")
 OUTER = [BWRAP, "--unshare-user", "--unshare-net", "--die-with-parent", "--bind", "/", "/",
@@ -26,6 +27,9 @@ OUTER = [BWRAP, "--unshare-user", "--unshare-net", "--die-with-parent", "--bind"
 pytestmark = pytest.mark.skipif(
     not BWRAP or subprocess.run([*OUTER, "true"]).returncode != 0,
     reason="bubblewrap cannot make a sandbox here")
+
+needs_sim = pytest.mark.skipif(not HAS_SIM, reason="built without panelbench-sim")
+needs_argyll = pytest.mark.skipif(not shutil.which("spotread"), reason="argyll is not installed")
 
 PRELUDE = """#!/usr/bin/python3 -uI
 import json, os, signal, socket, sys, time
@@ -106,8 +110,8 @@ class Room:
                       "--dev-bind", self.meter.path, "/dev/ttyUSB1"]
         self.fit()
 
-    def fit(self, resource="ASRL/dev/ttyUSB1::INSTR", **settings):
-        meter = {"model": "spotread", "resource": resource, "settings": settings}
+    def fit(self, resource="ASRL/dev/ttyUSB1::INSTR", **chosen):
+        meter = {"model": "spotread", "resource": resource, "settings": chosen}
         Path("bench.json").write_text(json.dumps(
             {"format": 1, "name": "bench", "instruments": {"light": meter}, "slots": [{}]}))
 
@@ -224,6 +228,27 @@ def test_a_port_that_is_in_use_is_not_handed_to_it(room):
     assert room.doctor("flock", "/dev/ttyUSB0")[1].endswith("is in use; close the other program")
 
 
+@needs_sim
+def test_on_usb_it_sees_one_node_and_no_serial_port(room):
+    """Any USB device will do for the stand-in. Its node is the one whose descriptor it reads."""
+    room.fit("USB::0x2A8D::0x0101::*::INSTR")
+    room.install(PRELUDE + """
+nodes = [os.path.join(top, name) for top, _, names in os.walk("/dev") for name in names]
+(node,) = set(nodes) - {"/dev/null", "/dev/urandom"}
+serve(node + " " + open(node, "rb").read(12)[8:].hex())
+""")
+    ok, detail = room.doctor("panelbench-sim", "--panel", PANEL, "--")
+    assert ok and "/dev/bus/usb/001/001 8d2a0101" in detail, detail
+
+
+@needs_argyll
+def test_the_real_one_probes_only_its_own_port_and_is_ended_if_that_is_mute(room):
+    room.fit(timeout="2s")
+    ok, detail = room.doctor()
+    assert not ok and "spotread did not answer in 2 s" in detail, detail
+    assert b";" in room.meter.heard()
+
+
 @pytest.mark.skipif(SANITIZED, reason="a sanitizer makes system calls of its own")
 def test_the_drop_in_allows_what_confining_takes(room):
     unit = (SOURCE / "systemd" / f"{DAEMON}.in").read_text().replace("@bindir@", str(BUILD))
@@ -239,3 +264,8 @@ def test_the_drop_in_allows_what_confining_takes(room):
     trace = Path("trace").read_text()
     assert_trace_is_allowed(DAEMON, trace)
     assert "pivot_root(" in trace and "pivot_root" not in allowed_calls("plain")
+    last = {key: values[-1] for key, values in settings(DAEMON).items()}
+    spaces = {name.lower() for name in re.findall(r"CLONE_NEW([A-Z]+)", trace)}
+    assert spaces == set(last["RestrictNamespaces"].replace("mnt", "ns").split())
+    assert "/proc/sys/" not in trace or last["ProcSubset"] == "all"
+    assert "openat2(" not in trace or last["RestrictSUIDSGID"] == "no"
