@@ -117,7 +117,9 @@ struct device *watlow_open(const struct watlow_model *model, const struct attach
     watlow->clock = attachment->clock;
     lock_init(&watlow->lock, attachment->clock);
     if (read_map(model, instrument, &watlow->map, err)) {
-        struct port_options options = {instrument->address, watlow->map.baud, watlow->map.timeout};
+        struct port_options options = {.modbus_unit = instrument->address,
+                                       .baud = watlow->map.baud,
+                                       .modbus_timeout = watlow->map.timeout};
         watlow->port =
             attachment->ports->open(attachment->ports, &instrument->resource, &options, err);
     }

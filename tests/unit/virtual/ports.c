@@ -158,10 +158,10 @@ Test(ports, a_slow_modbus_reply_counts_only_within_the_time_out)
 {
     uint16_t model = 0;
     start("busy:riden=2s");
-    use("riden", (struct port_options){1, 115200, 500 * MILLISECOND});
+    use("riden", (struct port_options){1, 115200, .modbus_timeout = 500 * MILLISECOND});
     assert_fails(port->registers->read(port, 0, 1, &model, &err), ERR_TIMEOUT);
     cr_assert_float_eq(to_seconds(clock_now(timing)), 0.5, 0.05);
-    use("riden", (struct port_options){1, 115200, 3 * SECOND});
+    use("riden", (struct port_options){1, 115200, .modbus_timeout = 3 * SECOND});
     assert_ok(port->registers->read(port, 0, 1, &model, &err));
     cr_assert_float_eq(to_seconds(clock_now(timing)), 2.5, 0.1);
 }
