@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+enum { MAX_BACKLOG = 256 };
+
 #define POLL (250 * MILLISECOND)
 /* Its last user may have left it zeroing, which takes some 10 s. */
 #define FIRST_PATIENCE (12 * SECOND)
@@ -62,6 +64,16 @@ void ca410_link_close(struct ca410_link *link)
         link->port->close(link->port);
 }
 
+/* An identity may be that of an earlier greeting, with the replies to later ones behind it. */
+static bool drop_backlog(struct ca410_link *link, struct err *err)
+{
+    struct scpi_line any;
+    for (int i = 0; i < MAX_BACKLOG; i++)
+        if (!receive(link, clock_now(link->clock) + POLL, &any, err))
+            return err->kind == ERR_TIMEOUT;
+    return fail(err, ERR_TIMEOUT, "it keeps sending what it was not asked for");
+}
+
 /* `other` is the last line that was no identity. */
 static bool seek_identity(struct ca410_link *link, struct ca410_reply *identity,
                           struct scpi_line *other, struct err *err)
@@ -74,7 +86,7 @@ static bool seek_identity(struct ca410_link *link, struct ca410_reply *identity,
     for (struct scpi_line line; receive(link, deadline, &line, err); *other = line) {
         *identity = ca410_parse(line.text);
         if (identity->form == CA410_IDENTITY)
-            return true;
+            return link->remote || drop_backlog(link, err);
     }
     return false;
 }
@@ -118,16 +130,14 @@ bool ca410_link_ask(struct ca410_link *link, const char *command, enum ca410_for
     link->busy_until = now + timeout;
     if (!send(link, command, now + CA410_QUERY_TIME, err))
         return fail_within(err, "sending %s", command);
-    do { /* past the identities that a greeting asked for in vain */
-        if (receive(link, link->busy_until, &line, err))
-            *reply = ca410_parse(line.text);
-        else if (err->kind == ERR_TIMEOUT)
-            return fail(err, ERR_TIMEOUT, "no reply to %s in %s", command,
-                        units_format_time(timeout).text);
-        else
-            return false;
-    } while (reply->form == CA410_IDENTITY);
+    if (!receive(link, link->busy_until, &line, err)) {
+        if (err->kind == ERR_TIMEOUT)
+            err_set(err, ERR_TIMEOUT, "no reply to %s in %s", command,
+                    units_format_time(timeout).text);
+        return false;
+    }
 
+    *reply = ca410_parse(line.text);
     if (reply->form != form && reply->form != CA410_REFUSAL)
         return fail(err, ERR_TIMEOUT, "it is out of step: %s gave '%.80s'", command, line.text);
     link->busy_until = 0;

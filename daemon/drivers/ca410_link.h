@@ -18,7 +18,7 @@ struct ca410_link {
     struct port *port;
     struct scpi_input input;
     nanos busy_until; /* it may be at work on a command until then */
-    bool remote;      /* it has been told so since the last lapse */
+    bool remote;      /* it has been told so, and there was no lapse since */
     int warnings;     /* those that were logged last */
 };
 
@@ -27,7 +27,7 @@ MUST_CHECK bool ca410_link_open(struct ca410_link *link, const struct attachment
 /* Leaves remote mode, unless it never answered. Accepts a link that failed to open. */
 void ca410_link_close(struct ca410_link *link);
 
-/* Asks for the identity, and drops all that comes before it. */
+/* Asks for the identity, and drops all that comes before it; after a lapse, also what follows. */
 MUST_CHECK bool ca410_link_greet(struct ca410_link *link, struct ca410_reply *identity,
                                  struct err *err);
 

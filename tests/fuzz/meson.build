@@ -4,6 +4,7 @@ fuzz_targets = {
   'import': [import_dep],
   'evaluator': [import_dep],
   'rpc': [api_dep],
+  'ca410_reply': [drivers_dep],
   'scpi_reply': [drivers_dep],
   'usbtmc': [drivers_dep],
 }

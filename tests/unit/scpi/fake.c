@@ -36,7 +36,7 @@ static void reply_to(const char *message, enum mischief mischief)
         line[0] = '~';
     size_t piece = mischief == SPLIT ? 1 : MIN(size, 64);
     for (size_t at = 0; at < size; at += piece)
-        say(line + at, piece, mischief == LATE ? 700 * MILLISECOND : MILLISECOND);
+        say(line + at, piece, mischief == LATE ? fake.lateness : MILLISECOND);
     if (mischief == SURPLUS)
         say("1.0000\n", 7, 2 * MILLISECOND);
     if (mischief == DUPLICATE)
@@ -113,7 +113,10 @@ static struct port *open_port(struct ports *ports, const struct resource *resour
 
 void fake_start(void)
 {
-    fake = (struct fake){.clock = clock_virtual(), .heard = g_string_new(NULL), .ending = "\n"};
+    fake = (struct fake){.clock = clock_virtual(),
+                         .heard = g_string_new(NULL),
+                         .ending = "\n",
+                         .lateness = 700 * MILLISECOND};
     replies = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     effects = g_ptr_array_new_with_free_func((GDestroyNotify)g_strfreev);
     commands = g_string_new(NULL);

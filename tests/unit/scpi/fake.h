@@ -22,6 +22,7 @@ struct fake {
     bool unplugged;     /* the next write fails, and the one after it finds the port back */
     bool leaky;         /* a clear drops nothing */
     const char *ending; /* of each reply */
+    nanos lateness;     /* of a LATE one */
     int clears;
     struct port_options options; /* that it was opened with */
 };

@@ -1,9 +1,11 @@
 scpi_tests = files(
   'basic_supplies.c',
   'bench.c',
+  'ca410.c',
   'dialects.c',
   'dmm.c',
   'fake.c',
+  'light_accuracy.c',
   'loopback.c',
   'profiles.c',
   'replugging.c',

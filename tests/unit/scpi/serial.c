@@ -76,6 +76,24 @@ Test(serial, every_byte_passes_unchanged_both_ways)
     }
 }
 
+/* A pseudo-terminal shows only the stop bits and the handshake. */
+Test(serial, seven_bits_can_be_asked_for_again_and_are_not_left_behind)
+{
+    const tcflag_t shown = CSTOPB | CRTSCTS;
+    for (int i = 0; i < 3; i++) {
+        struct port_options options = {.baud = 38400, .seven_bits = i < 2};
+        struct termios mode;
+        uint8_t byte = 0;
+        assert_ok(port = open_path(ptsname(instrument), options, &err));
+        cr_assert_eq(tcgetattr(onlooker, &mode), 0);
+        cr_assert_eq(mode.c_cflag & shown, options.seven_bits ? shown : 0);
+        deliver("\r");
+        assert_ok(read_byte(&byte, MINUTE, &err));
+        cr_assert_eq(byte, '\r');
+        close_port();
+    }
+}
+
 Test(serial, opening_and_clearing_drop_stale_input)
 {
     uint8_t byte = 0;
