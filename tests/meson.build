@@ -12,7 +12,7 @@ test_env = environment({
 test_dep = declare_dependency(include_directories: '.', dependencies: [criterion, base_dep])
 
 foreach area : ['base', 'model', 'judge', 'result', 'scpi', 'chips', 'virtual', 'instruments', 'store',
-                'engine', 'import', 'export', 'api']
+                'engine', 'photodiode', 'import', 'export', 'api']
   subdir('unit' / area)
 endforeach
 subdir('fuzz')
