@@ -23,14 +23,14 @@
 enum { FREQUENCIES = 300 }; /* from LOWEST_HERTZ to just past the band */
 
 struct signal {
-    float *volts;
     size_t count;
     double interval;
+    float volts[];
 };
 
-/* A sinc under a Blackman window. The result is shorter by the filter's length; free its volts. */
-static struct signal low_pass(const float *volts, size_t count, double interval, double pass_hertz,
-                              double stop_hertz)
+/* A sinc under a Blackman window. The result is shorter by the filter's length. */
+static struct signal *low_pass(const float *volts, size_t count, double interval, double pass_hertz,
+                               double stop_hertz)
 {
     size_t half = (size_t)ceil(2.75 / ((stop_hertz - pass_hertz) * interval));
     size_t length = 2 * half + 1;
@@ -46,25 +46,25 @@ static struct signal low_pass(const float *volts, size_t count, double interval,
     }
 
     size_t stride = (size_t)fmax(1, round(1 / (THINNED_HERTZ * interval)));
-    struct signal out = {.count = (count - length) / stride, .interval = interval * (double)stride};
-    out.volts = g_new0(float, out.count);
-    for (size_t i = 0; i < out.count; i++) {
+    size_t kept = (count - length) / stride;
+    struct signal *out = g_malloc0(sizeof *out + kept * sizeof *out->volts);
+    out->count = kept;
+    out->interval = interval * (double)stride;
+    for (size_t i = 0; i < out->count; i++) {
         double sum = 0;
         for (size_t k = 0; k < length; k++)
             sum += taps[k] * volts[i * stride + k];
-        out.volts[i] = (float)(sum / gain);
+        out->volts[i] = (float)(sum / gain);
     }
     return out;
 }
 
-static struct signal band_of(const struct slow_record *record)
+static struct signal *band_of(const struct slow_record *record)
 {
-    struct signal thinned = low_pass(record->volts, SLOW_SAMPLES, record->interval, STOP_HERTZ,
-                                     THINNED_HERTZ - STOP_HERTZ);
-    struct signal band =
-        low_pass(thinned.volts, thinned.count, thinned.interval, FLICKER_BAND_HERTZ, STOP_HERTZ);
-    g_free(thinned.volts);
-    return band;
+    g_autofree struct signal *thinned = low_pass(record->volts, SLOW_SAMPLES, record->interval,
+                                                 STOP_HERTZ, THINNED_HERTZ - STOP_HERTZ);
+    return low_pass(thinned->volts, thinned->count, thinned->interval, FLICKER_BAND_HERTZ,
+                    STOP_HERTZ);
 }
 
 static struct range extremes(const float *volts, size_t count)
@@ -77,9 +77,9 @@ static struct range extremes(const float *volts, size_t count)
     return range;
 }
 
-static struct baseline summarise(const struct slow_record *record, struct signal band)
+static struct baseline summarise(const struct slow_record *record, const struct signal *band)
 {
-    struct range slow = extremes(band.volts, band.count);
+    struct range slow = extremes(band->volts, band->count);
     struct range all = extremes(record->volts, SLOW_SAMPLES);
     return (struct baseline){
         {(slow.min + slow.max) / 2, record->offset_error}, slow.max - slow.min, all.min, all.max};
@@ -87,10 +87,8 @@ static struct baseline summarise(const struct slow_record *record, struct signal
 
 struct baseline baseline_of(const struct slow_record *record)
 {
-    struct signal band = band_of(record);
-    struct baseline baseline = summarise(record, band);
-    g_free(band.volts);
-    return baseline;
+    g_autofree struct signal *band = band_of(record);
+    return summarise(record, band);
 }
 
 /* Light takes an amplifier away from 0 V. On the way there, it may stop at its supply's end. */
@@ -129,23 +127,23 @@ static int by_size(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static void analyse(struct signal signal, struct spectrum *spectrum)
+static void analyse(const struct signal *signal, struct spectrum *spectrum)
 {
-    g_autofree double *weighted = g_new(double, signal.count);
+    g_autofree double *weighted = g_new(double, signal->count);
     spectrum->mean = 0;
-    for (size_t i = 0; i < signal.count; i++) {
-        double count = (double)signal.count;
+    for (size_t i = 0; i < signal->count; i++) {
+        double count = (double)signal->count;
         weighted[i] = (1 - cos(2 * G_PI * (double)i / count)) / count;
-        spectrum->mean += weighted[i] * signal.volts[i];
+        spectrum->mean += weighted[i] * signal->volts[i];
     }
-    for (size_t i = 0; i < signal.count; i++)
-        weighted[i] *= signal.volts[i] - spectrum->mean;
+    for (size_t i = 0; i < signal->count; i++)
+        weighted[i] *= signal->volts[i] - spectrum->mean;
 
     double sorted[FREQUENCIES];
     for (int f = 0; f < FREQUENCIES; f++) {
-        double complex turn = cexp(2 * G_PI * I * hertz_at(f) * signal.interval);
+        double complex turn = cexp(2 * G_PI * I * hertz_at(f) * signal->interval);
         double complex sum = 0;
-        for (size_t i = 0; i < signal.count; i++)
+        for (size_t i = 0; i < signal->count; i++)
             sum = sum * turn + weighted[i];
         sorted[f] = spectrum->amplitudes[f] = 2 * cabs(sum);
     }
@@ -157,9 +155,9 @@ static void analyse(struct signal signal, struct spectrum *spectrum)
  * The standard deviation of the noise in the band. Most frequencies hold nothing else, so their
  * median is that of a Rayleigh distribution; a Hann window takes in 1.5 bins.
  */
-static double noise_in(struct signal band, const struct spectrum *spectrum)
+static double noise_in(const struct signal *band, const struct spectrum *spectrum)
 {
-    double bins = STOP_HERTZ * (double)band.count * band.interval;
+    double bins = STOP_HERTZ * (double)band->count * band->interval;
     return spectrum->median * sqrt(bins / (2 * 1.5 * G_LN2));
 }
 
@@ -203,8 +201,7 @@ static struct reading jeita_of(struct range amplitude, double error, struct read
 bool flicker_of(const struct baseline *dark, const struct slow_record *lit, struct flicker *flicker,
                 struct err *err)
 {
-    struct signal band = band_of(lit);
-    g_autofree float *owned = band.volts;
+    g_autofree struct signal *band = band_of(lit);
     struct baseline seen = summarise(lit, band);
     if (!baseline_check_light(dark, &seen, err))
         return false;
