@@ -7,8 +7,8 @@ threaded = ['daemon', 'protocol', 'real_time', 'shell', 'small_benches', 'watch'
 # These run drivers in real time, whose deadlines a starved machine would miss. They run alone.
 alone = ['docs', 'own_profiles', 'real_ports', 'real_time', 'scan', 'shipped_benches',
          'small_benches', 'spotread', 'station_faults', 'station_units', 'sweeps',
-         'witness_decoders', 'witness_gpio', 'witness_host', 'witness_light', 'witness_scpi', 'witness_serial',
-         'witness_spi', 'witness_tools', 'witness_usb']
+         'witness_decoders', 'witness_gpio', 'witness_host', 'witness_light', 'witness_scpi',
+         'witness_serial', 'witness_spi', 'witness_tools', 'witness_usb']
 
 # `scripts/test quick` leaves these out.
 slow = alone + ['command_links', 'compare_cli', 'convert', 'example_wiring', 'files',
