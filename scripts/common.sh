@@ -4,8 +4,8 @@
 # shellcheck disable=SC2034 # the scripts that source this use it
 build_packages=(
     gcc libc6-dev meson ninja-build pkg-config
-    libedit-dev libftdi1-dev libglib2.0-dev libgpiod-dev libjansson-dev libmodbus-dev libpng-dev
-    libsqlite3-dev libsystemd-dev libusb-1.0-0-dev libyaml-dev zlib1g-dev
+    libedit-dev libftdi1-dev libglib2.0-dev libgpiod-dev libjansson-dev liblcms2-dev libmodbus-dev
+    libpng-dev libsqlite3-dev libsystemd-dev libusb-1.0-0-dev libyaml-dev zlib1g-dev
 )
 
 as_root() {

@@ -130,3 +130,23 @@ void check_measure(const struct check *check, const struct step *step, const str
             limit_is_read(panel, limit, on, &at->setup, check->adapter))
             check_scope(check, step, limit, turn_ons);
 }
+
+/* Among all of a panel's sequences, one that the slot has no instrument for is no fault. */
+void check_light(const struct check *check, const struct step *step, const struct position *at,
+                 struct turn_ons *turn_ons)
+{
+    const char *among_all = check->findings->sequence;
+    if (step->light.task == TASK_LACKING) {
+        findings_add(
+            check->findings,
+            (struct finding){among_all ? RULE_NOT_COVERED : RULE_FIXTURE, among_all != NULL, step},
+            "%s needs %s, which slot %d of %s lacks", among_all ? among_all : "this",
+            step->light.needs, check->slot->number, check->fixture->name);
+        return;
+    }
+    check_lit(check, step, at);
+    bool by_scope = step->light.task == TASK_DARK || step->light.task == TASK_RESPONSE;
+    foreach_rail(rail, by_scope ? turn_ons->held : 0)
+        if (check->adapter->rails[rail].scope == check->adapter->photodiode.instrument)
+            turn_ons->held &= ~(1U << rail);
+}

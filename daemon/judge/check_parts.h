@@ -46,6 +46,10 @@ void check_measure(const struct check *check, const struct step *step, const str
 /* The part of that which concerns the panel's state. */
 void check_measured_state(const struct check *check, const struct step *step,
                           const struct position *at, bool asked);
+void check_light(const struct check *check, const struct step *step, const struct position *at,
+                 struct turn_ons *turn_ons);
+/* The part of that which concerns the panel's state. */
+void check_lit(const struct check *check, const struct step *step, const struct position *at);
 /* An edge against the state that it finds. */
 void check_edge_state(const struct check *check, const struct step *step,
                       const struct monitor *monitor);

@@ -126,6 +126,8 @@ static void apply_setting(struct walk *w, const struct step *step)
         check_volts(check, step, step->index, setup->volts[step->index]);
     else if (step->kind == STEP_MEASURE)
         check_measure(check, step, &w->at, &w->turn_ons, w->asked);
+    else if (step->kind == STEP_LIGHT)
+        check_light(check, step, &w->at, &w->turn_ons);
     else if (step->kind == STEP_ASK)
         w->asked = true;
 }
@@ -195,8 +197,9 @@ static void walk_to_off(struct walk *w, const struct step *from)
 static uint32_t lines_pulsed_first(const struct step *loop)
 {
     uint32_t lines = 0;
-    for (const struct step *step = loop + 1; step->kind != STEP_END && step->kind != STEP_WAIT &&
-                                             step->kind != STEP_MEASURE && step->kind != STEP_ASK;
+    for (const struct step *step = loop + 1;
+         step->kind != STEP_END && step->kind != STEP_WAIT && step->kind != STEP_MEASURE &&
+         step->kind != STEP_ASK && step->kind != STEP_LIGHT;
          step++)
         lines |= step->kind == STEP_PWM ? 1U << step->index : 0;
     return lines;

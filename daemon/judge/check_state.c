@@ -117,6 +117,18 @@ void check_measured_state(const struct check *check, const struct step *step,
         check_normal(check, step, at);
 }
 
+void check_lit(const struct check *check, const struct step *step, const struct position *at)
+{
+    rail_set off = (check->panel->lit.known ? check->panel->lit.rails : 0) & ~at->monitor.at.rails;
+    g_autofree char *reason =
+        off ? g_strdup_printf("%s is off", check->panel->rails[rail_set_first(off)].name)
+            : why_dark(&at->monitor);
+    if (reason && step->light.task == TASK_EXPECT)
+        warn(check, step, "'expect light' cannot fail here, as %s", reason);
+    else if (reason && step->light.task != TASK_READ)
+        refuse(check, step, "this reads the light of a lit panel, but %s", reason);
+}
+
 void check_edge_state(const struct check *check, const struct step *step,
                       const struct monitor *monitor)
 {

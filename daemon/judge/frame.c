@@ -5,7 +5,8 @@
 
 static bool looks_at_picture(const struct step *step)
 {
-    return !step || step->kind == STEP_MEASURE || step->kind == STEP_ASK;
+    return !step || step->kind == STEP_MEASURE || step->kind == STEP_ASK ||
+           step->kind == STEP_LIGHT || step->kind == STEP_PROBE;
 }
 
 /* It is part of a table, or on the way off, or brings a picture of its own. */

@@ -106,6 +106,8 @@ struct edge_window step_window(const struct monitor *monitor, const struct adapt
         return (struct edge_window){MEASUREMENT};
     case STEP_CHAMBER:
     case STEP_ASK:
+    case STEP_PROBE:
+    case STEP_LIGHT:
         return (struct edge_window){FOREVER / 2};
     default:
         return (struct edge_window){0};

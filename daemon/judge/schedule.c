@@ -14,6 +14,8 @@ static nanos typical_time(const struct step *step, const struct panel *panel,
         return step->time;
     case STEP_MEASURE:
         return SECOND / 2;
+    case STEP_LIGHT:
+        return SECOND;
     case STEP_CHAMBER:
         return 20 * MINUTE;
     default:

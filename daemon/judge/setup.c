@@ -112,7 +112,7 @@ bool setup_has_odd_picture(const struct setup *setup)
 /* Those of its rails whose dimming changes what the limit is about. */
 static rail_set dimmable_rails(const struct setup *setup, const struct limit *limit)
 {
-    bool at_rest = setup->panel->states[limit->state].standby;
+    bool at_rest = limit->state >= 0 && setup->panel->states[limit->state].standby;
     return at_rest || limit->quantity == QUANTITY_RISE_TIME ? 0 : limit->rails;
 }
 

@@ -78,6 +78,7 @@ double setup_volts(const struct panel *panel, const struct adapter *adapter,
                    const struct step *volt);
 
 #define OTHER_CONDITIONS_NOTE "not judged: the datasheet's limit is for other conditions"
+#define COLD_NOTE "not judged: the panel had not warmed up"
 #define DIMMED_NOTE "not judged: the datasheet's limit is for full drive with a standard pattern"
 
 /* Whether the datasheet's conditions for the limit are met. */

@@ -3,6 +3,8 @@
 
 #include "base/units.h"
 
+#include <math.h>
+
 /* As shares of the active area's width and height, from its top left corner. */
 struct spot {
     double across, down;
@@ -15,6 +17,13 @@ static inline bool spot_equal(struct spot a, struct spot b)
     return a.across == b.across && a.down == b.down;
 }
 
+/* How far it is from the crosstalk pattern's box, on a glass of this size; 0 inside. */
+static inline double spot_beside_box(struct spot spot, double width, double height)
+{
+    return hypot(fmax(fabs(spot.across - 0.5) - 0.25, 0) * width,
+                 fmax(fabs(spot.down - 0.5) - 0.25, 0) * height);
+}
+
 enum sensor { SENSOR_NONE, SENSOR_METER, SENSOR_PHOTODIODE };
 
 /* What the operator has put on the glass, and where. */
@@ -22,6 +31,11 @@ struct placement {
     enum sensor sensor;
     struct spot spot;
 };
+
+static inline bool placement_equal(struct placement a, struct placement b)
+{
+    return a.sensor == b.sensor && spot_equal(a.spot, b.spot);
+}
 
 /* One reading of a light meter. */
 struct light {

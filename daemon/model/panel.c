@@ -10,6 +10,7 @@ void panel_free(struct panel *panel)
     json_decref(panel->options);
     g_clear_pointer(&panel->images, g_hash_table_unref);
     g_free(panel->cosmetics);
+    g_free(panel->optics);
     g_free(panel->sampling);
     g_free(panel->lot_code);
     g_free((char *)panel->file);

@@ -24,6 +24,8 @@ enum {
 
 /* Bit n stands for rail n. */
 typedef uint32_t rail_set;
+/* Bit n stands for the panel's limit n on light. */
+typedef uint64_t light_set;
 
 struct range {
     double min, typ, max;
@@ -265,6 +267,11 @@ struct limit {
     struct origin origin;
 };
 
+static inline bool limit_has_bounds(const struct limit *limit)
+{
+    return !isnan(limit->range.min) || !isnan(limit->range.max);
+}
+
 enum rule_kind {
     RULE_GAP,      /* `to` comes `min` to `max` after `from` */
     RULE_ORDER,    /* once `since` has happened (without one: from off), `from` precedes `to` */
@@ -311,6 +318,7 @@ struct lit_state {
 
 struct cosmetics;
 struct lot_code;
+struct optics;
 struct sampling;
 
 struct panel {
@@ -330,6 +338,7 @@ struct panel {
     struct origin climate_origin;
     struct flow startup;  /* the sequences from off to a picture */
     struct flow shutdown; /* and back */
+    struct optics *optics;
     /* Each is NULL if the file has none, and else one block that is freed with the panel. */
     struct cosmetics *cosmetics;
     struct sampling *sampling;

@@ -1,6 +1,7 @@
 #include "model/panel_reader.h"
 
 #include "base/suggest.h"
+#include "model/optics.h"
 #include "model/panel_reader_parts.h"
 
 #include <math.h>
@@ -155,7 +156,7 @@ static void apply_option(struct node root, struct node option, const json_t *set
     struct node fragment = node_get(choices, chosen);
     if (!fragment.json)
         node_fail(option, "'%.40s' is not one of:%s", chosen, known->str);
-    node_keys(fragment, "rails lines video link conditions limits rules params");
+    node_keys(fragment, "rails lines video link conditions limits optical rules params");
     if (node_is_faulty(option))
         return;
     json_auto_t *copy = json_deep_copy(fragment.json);
@@ -171,7 +172,7 @@ static void read_panel(struct node root, const json_t *settings, const struct fo
         return;
     node_keys(root, "$schema format name maker model description datasheet options rails lines "
                     "video link states conditions limits rules startup shutdown climate params "
-                    "tests assumptions not_covered");
+                    "optical tests assumptions not_covered");
     struct node options = node_get(root, "options");
     for (int i = 0; i < count_members(options, 8); i++)
         apply_option(root, node_at(options, i), settings, panel);
@@ -191,6 +192,7 @@ static void read_panel(struct node root, const json_t *settings, const struct fo
     read_lines(node_get(root, "lines"), panel);
     read_video(root, panel);
     read_limits(root, panel);
+    read_optical(root, panel);
     read_rules(root, panel);
     read_climate(node_get(root, "climate"), panel);
     panel->startup = read_flow(node_need(root, "startup"), folder);
@@ -216,6 +218,7 @@ static struct panel *parse(const struct source *source, const json_t *settings,
         return NULL;
     panel->file = g_strdup(source->name);
     panel->options = json_object();
+    panel->optics = g_new0(struct optics, 1);
     panel->images = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     struct reader reader = {.file = source->name, .err = err, .source = source, .faults = faults};
     read_panel(node_root(&reader, panel->json), settings, folder, panel);

@@ -1,11 +1,13 @@
 /* Reads the states, and the limits that `measure` judges in them. */
 #include "base/suggest.h"
+#include "model/optics.h"
 #include "model/panel_reader_parts.h"
-#include "model/pattern.h"
 
 #include <math.h>
 
-static const char quantity_words[] = "current power voltage frequency rise-time inrush ripple";
+/* Those of light are listed only for the message; read_light_limit has taken them. */
+static const char quantity_words[] =
+    "current power voltage frequency rise-time inrush ripple " LIGHT_QUANTITY_WORDS;
 
 static void read_states(struct node states, struct panel *panel)
 {
@@ -27,13 +29,29 @@ int read_pattern(struct node name)
     struct err err;
     if (text && !pattern_parse(text, &pattern, &err))
         node_fail(name, "%s", err.text);
-    if (pattern == PATTERN_IMAGE)
+    if (pattern == PATTERN_IMAGE || pattern == PATTERN_MARK)
         node_fail(name, "must be one of the bench's own patterns");
     return text ? (int)pattern : -1;
 }
 
-static void read_conditions(struct node node, const struct panel *panel, struct limit *limit)
+static struct node find_conditions(struct node root, struct node when)
 {
+    if (!json_is_string(when.json))
+        return when;
+    const char *name = json_string_value(when.json);
+    struct node sets = node_get(root, "conditions");
+    struct suggestion near = suggest_for(name);
+    for (int i = 0; i < count_members(sets, PANEL_MAX_LIMITS); i++)
+        suggest_consider(&near, node_at(sets, i).key);
+    if (!node_get(sets, name).json && !node_is_faulty(sets))
+        node_fail(when, "'conditions' has no '%.40s'%s", name, near.text);
+    return node_get(sets, name);
+}
+
+void read_conditions(struct node root, struct node when, const struct panel *panel,
+                     struct limit *limit)
+{
+    struct node node = find_conditions(root, when);
     g_autoptr(GString) keys = g_string_new("temperature pattern frame_rate rise");
     for (int rail = 0; rail < PANEL_MAX_RAILS; rail++)
         limit->at_volts[rail] = NAN;
@@ -51,21 +69,6 @@ static void read_conditions(struct node node, const struct panel *panel, struct 
     limit->at_pattern = read_pattern(node_get(node, "pattern"));
     if (limit->at_pattern >= 0 && !panel_has_picture(panel))
         node_fail(node_get(node, "pattern"), "the panel has no 'video' to show a pattern with");
-}
-
-/* `when` holds the conditions, or names a set of them in `conditions`. */
-static struct node find_conditions(struct node root, struct node when)
-{
-    if (!json_is_string(when.json))
-        return when;
-    const char *name = json_string_value(when.json);
-    struct node sets = node_get(root, "conditions");
-    struct suggestion near = suggest_for(name);
-    for (int i = 0; i < count_members(sets, PANEL_MAX_LIMITS); i++)
-        suggest_consider(&near, node_at(sets, i).key);
-    if (!node_get(sets, name).json && !node_is_faulty(sets))
-        node_fail(when, "'conditions' has no '%.40s'%s", name, near.text);
-    return node_get(sets, name);
 }
 
 static void read_subject(struct node node, const struct panel *panel, struct limit *limit)
@@ -109,7 +112,7 @@ static void read_limit(struct node root, struct node node, struct panel *panel, 
     if (limit->max_drift <= 1)
         node_fail(node_get(node, "max_drift"), "must be above 1");
     read_subject(node, panel, limit);
-    read_conditions(find_conditions(root, node_get(node, "when")), panel, limit);
+    read_conditions(root, node_get(node, "when"), panel, limit);
     if (limit->quantity == QUANTITY_RISE_TIME || limit->quantity == QUANTITY_INRUSH)
         panel->states[limit->state].at_power = true;
     if (limit->quantity == QUANTITY_CURRENT && limit->range.typ == 0 &&
@@ -123,11 +126,17 @@ void read_limits(struct node root, struct panel *panel)
 {
     read_states(node_get(root, "states"), panel);
     struct node limits = node_get(root, "limits");
-    panel->limit_count = (int)node_count(limits, PANEL_MAX_LIMITS);
     unsigned states_limited = 0;
-    for (int i = 0; i < panel->limit_count; i++) {
-        read_limit(root, node_at(limits, i), panel, &panel->limits[i]);
-        states_limited |= 1U << panel->limits[i].state;
+    for (size_t i = 0; i < node_count(limits, PANEL_MAX_LIMITS + OPTICS_MAX_GIVEN); i++) {
+        if (read_light_limit(root, node_at(limits, i), panel))
+            continue;
+        if (panel->limit_count == PANEL_MAX_LIMITS) {
+            node_fail(limits, "more than the limit of %d that are not on light", PANEL_MAX_LIMITS);
+            break;
+        }
+        struct limit *limit = &panel->limits[panel->limit_count++];
+        read_limit(root, node_at(limits, i), panel, limit);
+        states_limited |= 1U << limit->state;
     }
     for (int i = 0; i < panel->state_count && !node_is_faulty(limits); i++)
         if (!(states_limited & (1U << i)))

@@ -25,4 +25,11 @@ void read_rails(struct node rails, struct panel *panel);
 void assume_rail_figures(struct node root, struct panel *panel);
 void read_video(struct node root, struct panel *panel);
 void read_limits(struct node root, struct panel *panel);
+/* `when` holds the conditions, or names a set of them. */
+void read_conditions(struct node root, struct node when, const struct panel *panel,
+                     struct limit *limit);
+/* False, with nothing read, unless this entry of `limits` is about light. */
+bool read_light_limit(struct node root, struct node node, struct panel *panel);
+/* After the limits. */
+void read_optical(struct node root, struct panel *panel);
 void read_rules(struct node root, struct panel *panel);

@@ -81,7 +81,8 @@ static bool add_step(struct builder *b, const struct scope *scope, char **words)
         if (!step.screen.image)
             return false;
     }
-    return builder_append(b, scope, &step);
+    return step.kind == STEP_LIGHT || step.kind == STEP_PROBE ? builder_light(b, scope, &step)
+                                                              : builder_append(b, scope, &step);
 }
 
 static bool add_line(struct builder *b, struct scope *scope, const char *line)

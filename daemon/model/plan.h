@@ -15,6 +15,8 @@ enum {
     PLAN_MAX_PARAMS = 64,
 };
 
+struct adapter;
+
 struct plan {
     struct step *steps;
     int count;
@@ -27,7 +29,8 @@ struct plan {
 struct plan_context {
     const struct panel *panel;
     const struct folder *folder;
-    const json_t *settings; /* name: text, from --set; may be NULL */
+    const json_t *settings;        /* name: text, from --set; may be NULL */
+    const struct adapter *adapter; /* whose instruments read light; NULL for none */
 };
 
 /* Faults are reported as FILE:LINE. */

@@ -51,6 +51,7 @@ struct builder {
     const struct sweep_point *point;
     const struct sweep_point *swept; /* of the last sweep that the present line names, or NULL */
     int sweep_count;
+    struct placement placement; /* the last that the steps so far ask for */
     struct tally tally;
     bool aside; /* the steps are for a plan of their own, such as a loop's `resume` */
     size_t lines_read, bytes_read;
@@ -76,6 +77,9 @@ MUST_CHECK bool builder_param(struct builder *b, struct scope *scope, char **wor
 MUST_CHECK bool builder_repeat(struct builder *b, const struct scope *scope, char **words);
 MUST_CHECK bool builder_sweep(struct builder *b, const struct scope *scope, char **words);
 MUST_CHECK bool builder_end(struct builder *b, struct scope *scope, char **words);
+/* A `probe`, or a step that reads light, as all the steps that it takes. */
+MUST_CHECK bool builder_light(struct builder *b, const struct scope *scope,
+                              const struct step *step);
 /* At the end of a file: fails if it has left a loop open. */
 MUST_CHECK bool builder_loops_closed(struct builder *b, struct scope *scope);
 

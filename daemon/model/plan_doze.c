@@ -100,8 +100,8 @@ static void add_all(GArray *way, const struct plan *plan, int from, int to)
                 add_all(way, plan, i + 1, step->partner);
             }
             i = step->partner;
-        } else if (!step_judges(step) && step->kind != STEP_REPEAT && step->kind != STEP_END &&
-                   step->kind != STEP_CHAMBER) {
+        } else if (!step_judges(step) && step->kind != STEP_PROBE && step->kind != STEP_REPEAT &&
+                   step->kind != STEP_END && step->kind != STEP_CHAMBER) {
             add(way, *step);
         }
     }

@@ -1,5 +1,6 @@
 /* `param`, and what a `$name` stands for. */
 #include "base/suggest.h"
+#include "model/optics.h"
 #include "model/plan_builder.h"
 
 #include <string.h>
@@ -20,6 +21,12 @@ static struct phrase coldest_rating(const struct panel *panel)
 {
     double celsius = panel->operating.temperature.min;
     return isfinite(celsius) ? phrase("%gC", celsius) : phrase("%s", "");
+}
+
+static struct phrase warm_up_time(const struct panel *panel)
+{
+    double seconds = to_seconds(panel->optics->warm_up);
+    return fmod(seconds, 60) == 0 ? phrase("%.0fmin", seconds / 60) : phrase("%.9gs", seconds);
 }
 
 /* --set wins over the sequences that run this one, and those over the panel's figures. */
@@ -93,6 +100,8 @@ static char *value_of(struct builder *b, const struct scope *scope, const char *
     const char *value = given_value(b, scope, name);
     if (!value && word_index(name, "operating_min") == 0)
         return g_strdup(coldest_rating(b->context->panel).text);
+    if (!value && word_index(name, "datasheet_warm_up") == 0)
+        return g_strdup(warm_up_time(b->context->panel).text);
     if (value)
         record_param(b, name, value);
     else

@@ -1,6 +1,7 @@
 #include "model/step.h"
 
 #include "base/suggest.h"
+#include "model/optics.h"
 #include "model/words.h"
 
 #include <math.h>
@@ -136,8 +137,20 @@ static bool take_line(struct parse *p)
     return true;
 }
 
+static bool take_light_task(struct parse *p, enum light_task task)
+{
+    p->step->kind = STEP_LIGHT;
+    p->step->light.task = task;
+    return task == TASK_READ || task == TASK_EXPECT || panel_has_picture(p->panel) ||
+           fail(p->err, ERR_INPUT,
+                "%s has no picture to read; that needs 'video', or 'link.size' for a frame memory",
+                p->panel->name);
+}
+
 static bool parse_line(struct parse *p)
 {
+    if (p->step->kind == STEP_EXPECT && !p->words[1] && take_if(p, "light"))
+        return take_light_task(p, TASK_EXPECT);
     return take_line(p) && take_level(p);
 }
 
@@ -238,8 +251,16 @@ static bool parse_expected(struct parse *p)
     return checked || fail(p->err, ERR_INPUT, "a mask of zeros would accept any reply");
 }
 
+static bool take_screen(struct parse *p);
+
 static bool parse_read(struct parse *p)
 {
+    if (take_if(p, "light"))
+        return take_light_task(p, TASK_READ);
+    if (take_if(p, "flicker")) {
+        p->step->level = *p->words != NULL;
+        return take_light_task(p, TASK_FLICKER) && (!p->step->level || take_screen(p));
+    }
     struct packet *packet = &p->step->packet;
     packet->generic = take_if(p, "generic");
     if (!packet->generic && !take_if(p, "dcs"))
@@ -294,25 +315,54 @@ static bool take_image_name(struct parse *p)
     return *name || misused(p);
 }
 
-static bool parse_pattern(struct parse *p)
+static bool take_spot(struct parse *p, struct spot *spot)
+{
+    *spot = CENTRE_SPOT;
+    if (!*p->words || take_if(p, "centre center"))
+        return true;
+    double across = 0;
+    double down = 0;
+    if (!take_quantity(p, UNIT_PERCENT, &across) || !take_quantity(p, UNIT_PERCENT, &down))
+        return false;
+    *spot = (struct spot){across / 100, down / 100};
+    return (fmin(across, down) > 0 && fmax(across, down) < 100) ||
+           fail(p->err, ERR_INPUT, "a point is between 0 and 100 %% across, and likewise down");
+}
+
+static bool take_screen(struct parse *p)
 {
     struct step *step = p->step;
-    step->next_pattern = take_if(p, "next");
-    if (step->next_pattern)
-        return true;
     enum pattern pattern = 0;
     if (!pattern_parse(take(p), &pattern, p->err))
         return false;
     step->screen = screen_of(pattern);
     if (pattern == PATTERN_IMAGE)
         return take_image_name(p);
+    if (pattern == PATTERN_MARK)
+        return take_spot(p, &step->screen.mark);
     return pattern != PATTERN_GRAY || !*p->words || take_gray(p);
+}
+
+static bool parse_pattern(struct parse *p)
+{
+    p->step->next_pattern = take_if(p, "next");
+    return p->step->next_pattern || take_screen(p);
+}
+
+static bool parse_probe(struct parse *p)
+{
+    p->step->placement.sensor = take_if(p, "photodiode") ? SENSOR_PHOTODIODE : SENSOR_METER;
+    return take_spot(p, &p->step->placement.spot);
 }
 
 static bool parse_measure(struct parse *p)
 {
-    p->step->index = panel_find_state(p->panel, take(p), p->err);
-    return p->step->index >= 0;
+    const char *name = take(p);
+    p->step->index = panel_find_state(p->panel, name, p->err);
+    if (p->step->index >= 0)
+        return true;
+    p->step->light.limits = optics_named(p->panel->optics, name);
+    return p->step->light.limits && take_light_task(p, TASK_GATHER);
 }
 
 static bool parse_chamber(struct parse *p)
@@ -342,6 +392,8 @@ static bool parse_chamber(struct parse *p)
 
 static bool parse_ask(struct parse *p)
 {
+    if (take_if(p, "defects"))
+        return true;
     const char *word = take(p);
     if (word[0] != '"' || !word[1])
         return misused(p);
@@ -362,20 +414,22 @@ static const struct verb {
     {"volt", STEP_VOLT, parse_volt, "volt RAIL VOLTAGE|min|typ|max"},
     {"current", STEP_CURRENT, parse_current, "current RAIL CURRENT"},
     {"set", STEP_SET, parse_line, "set LINE high|low"},
-    {"expect", STEP_EXPECT, parse_line, "expect LINE high|low"},
+    {"expect", STEP_EXPECT, parse_line, "expect LINE high|low, or expect light"},
     {"pwm", STEP_PWM, parse_pwm, "pwm LINE FREQUENCY DUTY"},
     {"wait", STEP_WAIT, parse_wait, "wait TIME"},
     {"dcs", STEP_WRITE, parse_write, "dcs COMMAND [BYTE...]"},
     {"generic", STEP_WRITE, parse_write, "generic COMMAND [BYTE...]"},
     {"read", STEP_READ, parse_read,
-     "read dcs|generic COMMAND [expect BYTE... [mask BYTE...] | length N]"},
+     "read dcs|generic COMMAND [expect BYTE... [mask BYTE...] | length N], read light, or read "
+     "flicker"},
     {"i2c", STEP_I2C, parse_i2c, "i2c ADDRESS BYTE..."},
     {"link", STEP_LINK, parse_link, "link on|off|ulps"},
     {"video", STEP_VIDEO, parse_video, "video on|off"},
     {"pattern", STEP_PATTERN, parse_pattern, "pattern NAME|next|gray LEVEL|image FILE.png"},
     {"measure", STEP_MEASURE, parse_measure, "measure STATE"},
     {"chamber", STEP_CHAMBER, parse_chamber, "chamber TEMPERATURE [HUMIDITY], or chamber room"},
-    {"ask", STEP_ASK, parse_ask, "ask \"QUESTION\""},
+    {"ask", STEP_ASK, parse_ask, "ask \"QUESTION\", or ask defects"},
+    {"probe", STEP_PROBE, parse_probe, "probe [photodiode] ACROSS% DOWN%"},
 };
 
 bool step_parse(const struct panel *panel, char **words, GPtrArray *owned, struct step *step,

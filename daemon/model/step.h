@@ -34,6 +34,23 @@ enum step_kind {
 /* `volt VDD max`: an end of the operating range, to be resolved against the supply. */
 enum corner { CORNER_NONE, CORNER_MIN, CORNER_TYP, CORNER_MAX };
 
+enum light_task {
+    TASK_GATHER = 1, /* a reading for limits. As it is parsed, it stands for all that they take */
+    TASK_READ,       /* `read light` */
+    TASK_EXPECT,     /* `expect light` */
+    TASK_DARK,       /* the photodiode's level on black */
+    TASK_FLICKER,
+    TASK_RESPONSE,
+    TASK_LACKING, /* the slot cannot do it */
+};
+
+struct light_order {
+    enum light_task task;
+    light_set limits;  /* those that this step judges */
+    light_set asked;   /* on the last step of a `measure`: all that it was to judge */
+    const char *needs; /* what the slot is lacking */
+};
+
 struct packet {
     bool generic;
     int length; /* with the command */
@@ -68,6 +85,8 @@ struct step {
     struct climate climate;
     const char *question;       /* NULL in `ask defects` */
     struct placement placement; /* probe */
+    bool if_away;               /* probe: it is asked only if that sensor is not on the glass */
+    struct light_order light;   /* with `level`, `read flicker` names its `screen` */
 
     int64_t count;       /* repeat: how often, or 0 if it is timed */
     nanos period;        /* repeat: from the start of one cycle to the next, or 0 for at once */
@@ -94,7 +113,7 @@ static inline bool step_drives_line(const struct step *step)
 static inline bool step_judges(const struct step *step)
 {
     return step->kind == STEP_MEASURE || step->kind == STEP_READ || step->kind == STEP_EXPECT ||
-           step->kind == STEP_ASK;
+           step->kind == STEP_ASK || step->kind == STEP_LIGHT;
 }
 
 /*

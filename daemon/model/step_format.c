@@ -4,6 +4,13 @@
 #include <math.h>
 #include <string.h>
 
+static const char *const light_steps[] = {
+    [TASK_GATHER] = "read light",    [TASK_READ] = "read light",
+    [TASK_EXPECT] = "expect light",  [TASK_DARK] = "read dark",
+    [TASK_FLICKER] = "read flicker", [TASK_RESPONSE] = "read response",
+    [TASK_LACKING] = "read light",
+};
+
 static void append_bytes(GString *text, const char *label, const uint8_t *bytes, int length)
 {
     g_string_append(text, label);
@@ -120,7 +127,14 @@ char *step_format(const struct panel *panel, const struct step *step)
             g_string_append(text, "ask defects");
         break;
     case STEP_PROBE:
+        g_string_append(text,
+                        step->placement.sensor == SENSOR_METER ? "probe" : "probe photodiode");
+        if (!step->if_away)
+            g_string_append_printf(text, " %.3g%% %.3g%%", step->placement.spot.across * 100,
+                                   step->placement.spot.down * 100);
+        break;
     case STEP_LIGHT:
+        g_string_append(text, light_steps[step->light.task]);
         break;
     case STEP_REPEAT:
         if (step->is_point)

@@ -64,6 +64,8 @@ struct measurement measurement_showing(const struct measurement *measurement,
     shown.verdict = verdict_judge(reading.value, reading.uncertainty, limit.min, limit.max);
     if (measurement->inflated && shown.verdict == VERDICT_FAIL)
         shown.verdict = VERDICT_INCONCLUSIVE;
+    if (measurement->unproven)
+        shown.verdict = measurement_has_limit(measurement) ? VERDICT_INCONCLUSIVE : VERDICT_NONE;
     return shown;
 }
 
@@ -76,6 +78,8 @@ bool measurement_is_doubted(const struct measurement *measurement)
 /* A climate is extreme on either side of a room's; any other quantity, by its size. */
 static double extremity(const struct measurement *measurement)
 {
+    if (measurement->unit == UNIT_DECIBEL)
+        return measurement->worst.value;
     double usual = 0;
     if (strcmp(measurement->state, "climate") == 0)
         usual = measurement->unit == UNIT_CELSIUS ? climate_celsius(ROOM_CLIMATE) : ROOM_HUMIDITY;

@@ -15,8 +15,8 @@ struct measurement {
     const char *source; /* the limit's datasheet section */
     const char *meter;
     const char *note;
-    bool
-        inflated; /* by the sequence, so that a reading over the limit proves nothing; not stored */
+    /* Of the next reading, and not stored: past the limit it proves nothing; or nowhere. */
+    bool inflated, unproven;
 
     int64_t count;
     struct reading worst; /* the nearest to its limit; with no limit, the most extreme */

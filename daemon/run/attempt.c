@@ -26,7 +26,7 @@ static bool return_to_checkpoint(const struct attempt_config *config, struct exe
 {
     const struct run_parts *parts = config->parts;
     const struct checkpoint *checkpoint = interpreter_checkpoint(config->interpreter);
-    if (!executor_check_operator(executor, err) ||
+    if (!executor_check_operator(executor, err) || !executor_prepare_light(executor, err) ||
         (!config->in_climate && !climate_enter(parts->climate, checkpoint->setup.climate, err)) ||
         !interpreter_return(config->interpreter, executor, err))
         return false;

@@ -23,6 +23,10 @@ static bool read_screen(const char *text, const struct job *job, struct screen *
     *screen = screen_of(pattern);
     if (pattern == PATTERN_GRAY && words[1])
         screen->gray = (int)MIN(g_ascii_strtoull(words[1], NULL, 10), 255);
+    if (pattern == PATTERN_MARK && words[1] && strchr(words[1], ' '))
+        screen->mark =
+            (struct spot){CLAMP(g_ascii_strtod(words[1], NULL) / 100, 0, 1),
+                          CLAMP(g_ascii_strtod(strchr(words[1], ' '), NULL) / 100, 0, 1)};
     if (pattern == PATTERN_IMAGE && words[1])
         screen->image = image_find(job->panel, &job->folder, NULL, words[1], &unknown);
     return pattern != PATTERN_IMAGE || screen->image;

@@ -1,10 +1,8 @@
-#include "run/coverage.h"
-
 #include "base/member.h"
 #include "catalog/catalog.h"
 #include "judge/omissions.h"
-
-#define SKIPPED_WARNING "Skipped "
+#include "model/optics.h"
+#include "run/coverage_parts.h"
 
 static void note_all(struct result *result, struct texts *list, const json_t *texts)
 {
@@ -50,11 +48,6 @@ static bool was_judged(const struct result *result, const struct panel *panel,
             return true;
     }
     return false;
-}
-
-static bool has_bounds(const struct limit *limit)
-{
-    return !isnan(limit->range.min) || !isnan(limit->range.max);
 }
 
 /* A state that the slot has no instrument for leaves no measurement, so the plan is asked too. */
@@ -112,7 +105,7 @@ struct limit_tally coverage_tally_limits(struct result *result, const struct job
     struct limit_tally tally = {0};
     for (const struct limit *limit = panel->limits; limit < panel->limits + panel->limit_count;
          limit++) {
-        if (!has_bounds(limit) || !((states >> limit->state) & 1))
+        if (!limit_has_bounds(limit) || !((states >> limit->state) & 1))
             continue;
         if (was_judged(result, panel, limit)) {
             tally.judged++;
@@ -126,6 +119,7 @@ struct limit_tally coverage_tally_limits(struct result *result, const struct job
         g_autofree char *warning = g_strconcat(SKIPPED_WARNING, omission, why, ".", NULL);
         result_note(result, &result->warnings, warning);
     }
+    coverage_tally_light(result, job, steps_done, &tally);
     result->skipped_limits = tally.unread + tally.unmatched;
     return tally;
 }
@@ -148,7 +142,7 @@ void coverage_reopen(struct result *result)
     result->skipped_limits = -1;
 }
 
-static void list_omission(struct result *result, char *omission)
+void coverage_list_omission(struct result *result, char *omission)
 {
     *omission = g_ascii_toupper(*omission);
     result_note(result, &result->not_covered, omission);
@@ -160,12 +154,12 @@ static void list_limits(struct result *result, const struct job *job)
     for (const struct limit *limit = panel->limits; limit < panel->limits + panel->limit_count;
          limit++) {
         const char *lack = limit_lacks(panel, limit, &job->adapter);
-        if (was_judged(result, panel, limit) || (!lack && !has_bounds(limit)))
+        if (was_judged(result, panel, limit) || (!lack && !limit_has_bounds(limit)))
             continue;
         g_autofree char *omission = limit_omission(panel, limit, &job->adapter);
         g_autofree char *text =
             g_strconcat(omission, lack ? "" : ": this run did not judge it", NULL);
-        list_omission(result, text);
+        coverage_list_omission(result, text);
     }
 }
 
@@ -186,13 +180,14 @@ void coverage_list_gaps(struct result *result, const struct job *job)
     result->not_covered.count = 0;
     g_auto(GStrv) omissions = slot_omissions(job->panel, &job->adapter);
     for (char **omission = omissions; *omission; omission++)
-        list_omission(result, *omission);
+        coverage_list_omission(result, *omission);
     for (int i = 0; job->plan && i < job->plan->count; i++) {
         g_autofree char *omission = step_omission(job->panel, &job->plan->steps[i], &job->adapter);
         if (omission)
-            list_omission(result, omission);
+            coverage_list_omission(result, omission);
     }
     list_limits(result, job);
+    coverage_list_light(result, job);
     list_climate_tests(result, job);
     note_all(result, &result->not_covered, job->panel->not_covered);
 }
@@ -242,8 +237,9 @@ static char *advice_for(const struct measurement *m, const struct job *job)
 void coverage_advise(struct result *result, const struct job *job)
 {
     foreach_of(measurement, result->measurements) {
-        /* Where the run is in doubt, a note tells of that, and no better meter would help. */
-        bool explained = *measurement->note && *result->checkpoint.doubt;
+        /* A note stays if it tells of the run's doubt, or of how light was read. */
+        bool explained = *measurement->note && (*result->checkpoint.doubt ||
+                                                strcmp(measurement->state, OPTICAL_STATE) == 0);
         if (measurement->verdict != VERDICT_INCONCLUSIVE || explained ||
             measurement_is_doubted(measurement))
             continue;

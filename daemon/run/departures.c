@@ -75,7 +75,7 @@ void departures_of_figures(struct result *result, const struct job *job)
     if (job_is_manual(job) || !json_object_get(job->panel->tests, job->sequence))
         return;
     note_picture(result, job);
-    struct plan_context unset = {job->panel, &job->folder, NULL};
+    struct plan_context unset = {job->panel, &job->folder, NULL, &job->adapter};
     struct err needs_a_setting;
     OWNED(plan) plain = NULL;
     if (json_object_size(job->settings))

@@ -1,5 +1,6 @@
 /* The executor's life, and the steps that make an edge. */
 #include "judge/check.h"
+#include "judge/photometry.h"
 #include "run/executor_state.h"
 
 #define PROGRESS_INTERVAL (250 * MILLISECOND)
@@ -54,6 +55,7 @@ void executor_before_change(struct executor *executor, const struct step *steps,
 void executor_after_change(struct executor *executor)
 {
     supervisor_after_edge(executor->supervisor, executor_monitor(executor), &executor->setup);
+    executor_follow_warmth(executor);
 }
 
 /* With nobody there, the shutdown goes past the operator's edges, and they have not happened. */
@@ -126,8 +128,13 @@ struct executor *executor_start(const struct run_parts *parts, struct roles *rol
                                 const struct setup *setup)
 {
     struct executor *e = g_new(struct executor, 1);
-    *e = (struct executor){*parts, roles, .scopes = scopes_new(roles), .setup = *setup,
-                           .believed_on = ~0U};
+    *e = (struct executor){*parts,
+                           roles,
+                           .scopes = scopes_new(roles),
+                           .setup = *setup,
+                           .believed_on = ~0U,
+                           .bright_since = FOREVER,
+                           .sightings = g_array_new(false, false, sizeof(struct sighting))};
     e->sequencer = sequencer_new(parts->job, roles, monitor_start_fresh(parts->job->panel),
                                  (struct sequencer_hooks){on_wait, on_step, on_edge, on_rule,
                                                           executor_hand_over_in_shutdown, e});
@@ -235,6 +242,7 @@ bool executor_finish(struct executor *executor, const struct stop *stop, bool *p
     note_lost_pins(executor, *pins_safe);
     heartbeat_stop(executor->heartbeat);
     g_free(executor->sequencer);
+    g_array_unref(executor->sightings);
     g_free(executor->scopes);
     g_free(executor);
     return ok;

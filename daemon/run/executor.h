@@ -48,13 +48,17 @@ MUST_CHECK bool executor_hand_over(struct executor *executor, const struct step 
  */
 MUST_CHECK bool executor_check_operator(struct executor *executor, struct err *err);
 
+/* While the panel is dark: opens the instruments that the plan reads light with, and zeroes them.
+ */
+MUST_CHECK bool executor_prepare_light(struct executor *executor, struct err *err);
+
 /* One edge, such as a frame, or `count` writes as one batch. `plan` says which edges a scope has to
  * catch. */
 MUST_CHECK bool executor_edge(struct executor *executor, const struct plan *plan,
                               const struct step *steps, int count, struct err *err);
 /*
- * A volt, current, pattern, expect, measure, chamber or ask step, where `pattern` is set even for
- * `next`. `found` becomes the verdict of its readings or its answer, if that is worse.
+ * A volt, current, pattern, expect, measure, probe, light, chamber or ask step, where `pattern` is
+ * set even for `next`. `found` becomes the verdict of its readings or its answer, if that is worse.
  */
 MUST_CHECK bool executor_action(struct executor *executor, const struct step *step,
                                 enum verdict *found, struct err *err);

@@ -1,4 +1,5 @@
 /* The steps that make no edge. */
+#include "run/executor_defects.h"
 #include "run/executor_state.h"
 
 /* A new picture shows from the next frame, and the current follows it within a frame more. */
@@ -6,9 +7,9 @@ enum { SETTLING_FRAMES = 3 };
 /* A panel refreshes from its frame memory at its own rate, which is taken to be at least 50 Hz. */
 #define MEMORY_FRAME_TIME (20 * MILLISECOND)
 
-static bool is_powered(const struct executor *e)
+bool executor_is_powered(const struct executor *executor)
 {
-    return executor_monitor(e)->at.rails || job_is_manual(e->parts.job);
+    return executor_monitor(executor)->at.rails || job_is_manual(executor->parts.job);
 }
 
 static void follow(struct executor *e, const struct step *step)
@@ -44,18 +45,17 @@ static bool set_supply(struct executor *e, const struct step *step, struct err *
     return true;
 }
 
-/* For video, or for a frame memory that cannot take it yet. */
-static bool set_pattern(struct executor *e, const struct step *step, struct err *err)
+bool executor_set_pattern(struct executor *executor, const struct step *step, struct err *err)
 {
-    if (screen_equal(step->screen, e->setup.screen))
+    if (screen_equal(step->screen, executor->setup.screen))
         return true;
-    if (executor_actor(e, step) == BY_BENCH && !executor_look_ahead(e, step, 1, err))
+    if (executor_actor(executor, step) == BY_BENCH && !executor_look_ahead(executor, step, 1, err))
         return false;
-    supervisor_before_edge(e->supervisor);
-    if (!picture_show(e->roles->picture, step->screen, err))
+    supervisor_before_edge(executor->supervisor);
+    if (!picture_show(executor->roles->picture, step->screen, err))
         return false;
-    follow(e, step);
-    e->picture_changed = clock_now(e->parts.clock);
+    follow(executor, step);
+    executor->picture_changed = clock_now(executor->parts.clock);
     return true;
 }
 
@@ -101,7 +101,7 @@ static bool measure(struct executor *e, int state, enum verdict *found, struct e
 static bool set_climate(struct executor *e, struct climate climate, struct err *err)
 {
     if (!climate_equal(climate, e->setup.climate) &&
-        !climate_reach(e->parts.climate, climate, is_powered(e), err))
+        !climate_reach(e->parts.climate, climate, executor_is_powered(e), err))
         return false;
     e->setup.climate = climate;
     return true;
@@ -110,7 +110,7 @@ static bool set_climate(struct executor *e, struct climate climate, struct err *
 static bool ask(struct executor *e, const char *question, enum verdict *found, struct err *err)
 {
     bool yes = false;
-    if (!wait_for_answer(e->parts.waiting, question, is_powered(e), &yes, err))
+    if (!wait_for_answer(e->parts.waiting, question, executor_is_powered(e), &yes, err))
         return false;
     if (!yes)
         *found = VERDICT_FAIL;
@@ -126,15 +126,20 @@ static bool act(struct executor *e, const struct step *step, enum verdict *found
     case STEP_CURRENT:
         return set_supply(e, step, err);
     case STEP_PATTERN:
-        return set_pattern(e, step, err);
+        return executor_set_pattern(e, step, err);
     case STEP_EXPECT:
         return expect_line(e, step, err);
     case STEP_MEASURE:
         return measure(e, step->index, found, err);
     case STEP_CHAMBER:
         return set_climate(e, step->climate, err);
+    case STEP_PROBE:
+        return executor_place(e, step, err);
+    case STEP_LIGHT:
+        return executor_light(e, step, found, err);
     default:
-        return ask(e, step->question, found, err);
+        return step->question ? ask(e, step->question, found, err)
+                              : executor_ask_defects(e, step, found, err);
     }
 }
 

@@ -16,6 +16,9 @@ struct executor {
     struct scopes *scopes;
     struct setup setup;
     nanos picture_changed;
+    nanos bright_since;  /* it has been lit at full drive; FOREVER if it is not */
+    GArray *sightings;   /* the latest of each picture at each spot */
+    bool no_light_meter; /* it is optional, and was absent at the start */
     struct span last_edge;
     nanos glanced;        /* when the supplies were last read ahead of a rail's rise */
     rail_set believed_on; /* as of the last look at the operator's rails */
@@ -31,6 +34,17 @@ void executor_before_change(struct executor *executor, const struct step *steps,
 void executor_after_change(struct executor *executor);
 /* As of the last edge, unlike executor_position. */
 struct position executor_last_position(const struct executor *executor);
+
+/* Whether it runs out of patience with an operator who does not come. */
+bool executor_is_powered(const struct executor *executor);
+/* For video, or for a frame memory that cannot take it yet. */
+MUST_CHECK bool executor_set_pattern(struct executor *executor, const struct step *step,
+                                     struct err *err);
+/* After any change: notes when the warm-up began. */
+void executor_follow_warmth(struct executor *executor);
+MUST_CHECK bool executor_place(struct executor *executor, const struct step *step, struct err *err);
+MUST_CHECK bool executor_light(struct executor *executor, const struct step *step,
+                               enum verdict *found, struct err *err);
 
 /* Puts the instruments that are open into the result. */
 void executor_identify(struct executor *executor);

@@ -1,6 +1,7 @@
 #include "run/handover.h"
 
 #include "judge/actor.h"
+#include "model/optics.h"
 
 /* How long a fault may keep the bench's own rails on while the operator turns the rest off. */
 #define HURRIED_PATIENCE (10 * SECOND)
@@ -14,6 +15,7 @@ struct handover {
     nanos asked_at;
     struct connector maybe_on;
     bool deserted;
+    struct placement placement;
 };
 
 struct handover *handover_new(const struct job *job, struct waiting *waiting,
@@ -121,6 +123,63 @@ bool handover_finish(struct handover *handover, struct power *power, struct err 
     }
     recorder_left(handover->recorder, "");
     return true;
+}
+
+static bool ask_for_sensor(struct handover *handover, const char *deed,
+                           struct operator_action action, bool powered, struct err *err)
+{
+    g_autofree char *question = question_for("", deed);
+    bool yes = false;
+    handover->placement = (struct placement){0};
+    if (!wait_for_answer(handover->waiting, question, powered, &yes, err))
+        return false;
+    if (!yes)
+        return fail(err, ERR_ABORTED, "the operator answered no to \"%s\"", question);
+    tell(handover, &action);
+    return true;
+}
+
+static struct phrase spot_text(const struct optics *optics, struct spot spot)
+{
+    if (spot_equal(spot, CENTRE_SPOT))
+        return phrase("the centre of the picture");
+    if (isnan(optics->width))
+        return phrase("the picture, %.0f %% from its left edge and %.0f %% from its top",
+                      100 * spot.across, 100 * spot.down);
+    return phrase("the picture, %.0f mm from its left edge and %.0f mm from its top",
+                  1e3 * optics->width * spot.across, 1e3 * optics->height * spot.down);
+}
+
+bool handover_place(struct handover *handover, struct placement placement, bool powered,
+                    struct err *err)
+{
+    if (placement_equal(placement, handover->placement))
+        return true;
+    struct phrase deed = phrase(
+        "put the %s on %s", placement.sensor == SENSOR_METER ? "light meter's probe" : "photodiode",
+        spot_text(handover->job->panel->optics, placement.spot).text);
+    if (!ask_for_sensor(handover, deed.text,
+                        (struct operator_action){.kind = STEP_PROBE, .placement = placement},
+                        powered, err))
+        return false;
+    handover->placement = placement;
+    recorder_assume(
+        handover->recorder,
+        "The room was dark, and each sensor was where the operator was asked to put it.");
+    return true;
+}
+
+bool handover_cover_probe(struct handover *handover, bool powered, struct err *err)
+{
+    struct operator_action action = {
+        .kind = STEP_PROBE, .level = true, .placement = {SENSOR_METER}};
+    return ask_for_sensor(handover, "cover the light meter's probe, so that it can be zeroed",
+                          action, powered, err);
+}
+
+struct placement handover_placement(const struct handover *handover)
+{
+    return handover->placement;
 }
 
 nanos handover_asked_at(const struct handover *handover)

@@ -33,6 +33,14 @@ bool handover_is_deserted(const struct handover *handover);
 /* After the shutdown. Fails if some of it is left to the operator, or if the meters say so. */
 MUST_CHECK bool handover_finish(struct handover *handover, struct power *power, struct err *err);
 
+/* Has the operator put a sensor there, unless it is there. Anything but a yes is ERR_ABORTED. */
+MUST_CHECK bool handover_place(struct handover *handover, struct placement placement, bool powered,
+                               struct err *err);
+/* Likewise for covering the light meter's probe, which takes it off the glass. */
+MUST_CHECK bool handover_cover_probe(struct handover *handover, bool powered, struct err *err);
+/* The last of those; SENSOR_NONE before the first. */
+struct placement handover_placement(const struct handover *handover);
+
 /* When the last row was asked for, and so the earliest that its edges can have been. */
 nanos handover_asked_at(const struct handover *handover);
 /* The bench has come to an edge or a setting of a confirmed row; `setup` is as it leaves it. */

@@ -17,7 +17,7 @@ struct position job_start(const struct job *job)
 
 struct plan_context job_context(const struct job *job)
 {
-    return (struct plan_context){job->panel, &job->folder, job->settings};
+    return (struct plan_context){job->panel, &job->folder, job->settings, &job->adapter};
 }
 
 static bool can_pulse(const struct instrument *pins, double hertz, double duty, int count,

@@ -1,5 +1,6 @@
 #include "run/manual.h"
 
+#include "model/optics.h"
 /* Steps that were submitted together. */
 struct ticket {
     int64_t number;
@@ -53,7 +54,7 @@ static struct ticket *ticket_new(const struct job *job, const struct request *re
     ticket->number = number;
     folder_copy(request->folder, &ticket->folder);
     ticket->source = source_new(request->file->name, request->file->text);
-    struct plan_context context = {job->panel, &ticket->folder, request->settings};
+    struct plan_context context = {job->panel, &ticket->folder, request->settings, &job->adapter};
     ticket->plan = plan_from_source(&context, ticket->source, err);
     return ticket->plan ? g_steal_pointer(&ticket) : NULL;
 }
@@ -129,11 +130,14 @@ static int64_t count_judged(const struct result *result)
 
 static bool is_to_judge_limits(const struct panel *panel, const struct plan *plan)
 {
-    for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++)
+    for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
         for (int i = 0; step->kind == STEP_MEASURE && i < panel->limit_count; i++)
-            if (panel->limits[i].state == step->index &&
-                !(isnan(panel->limits[i].range.min) && isnan(panel->limits[i].range.max)))
+            if (panel->limits[i].state == step->index && limit_has_bounds(&panel->limits[i]))
                 return true;
+        foreach_light_limit(light, panel->optics, step->light.asked)
+            if (limit_has_bounds(&light->limit))
+                return true;
+    }
     return false;
 }
 

@@ -69,7 +69,12 @@ struct link_history *recorder_link_history(struct recorder *recorder);
 /* Gives the reading's verdict. */
 enum verdict recorder_reading(struct recorder *recorder, const struct limit *limit,
                               const struct setup *setup, const char *link, struct reading reading);
-/* That reading again, against the assumed `bounds` of a working panel, which it is past. */
+/* Likewise for one that no `struct limit` describes. The recorder adds its point of a sweep. */
+enum verdict recorder_measured(struct recorder *recorder, struct measurement measurement,
+                               struct reading reading);
+/* It takes the place of an earlier one of that picture at that spot. */
+void recorder_spot(struct recorder *recorder, struct spot_record spot);
+/* A reading again, against the assumed `bounds` of a working panel, which it is past. */
 void recorder_malfunction(struct recorder *recorder, const struct limit *limit,
                           const struct setup *setup, const char *link, struct reading reading,
                           struct range bounds);

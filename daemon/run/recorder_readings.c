@@ -124,6 +124,34 @@ enum verdict recorder_reading(struct recorder *recorder, const struct limit *lim
     return verdict;
 }
 
+enum verdict recorder_measured(struct recorder *recorder, struct measurement measurement,
+                               struct reading reading)
+{
+    measurement.point = recorder->point;
+    measurement.label = recorder->label;
+    int index = result_find_measurement(recorder->result, measurement);
+    struct measurement *kept = &recorder->result->measurements.items[index];
+    kept->inflated = measurement.inflated;
+    kept->unproven = measurement.unproven;
+    if (measurement.unproven)
+        kept->note = result_keep(recorder->result, measurement.note);
+    return store_and_tell(recorder, index, reading);
+}
+
+void recorder_spot(struct recorder *recorder, struct spot_record spot)
+{
+    struct light_record *light = &recorder_edit(recorder)->light;
+    light->width = panel_width(recorder->config.job->panel);
+    light->height = panel_height(recorder->config.job->panel);
+    foreach_of(old, light->spots) {
+        if (strcmp(old->pattern, spot.pattern) == 0 && spot_equal(old->spot, spot.spot)) {
+            *old = spot;
+            return;
+        }
+    }
+    list_append(light->spots, spot);
+}
+
 void recorder_malfunction(struct recorder *recorder, const struct limit *limit,
                           const struct setup *setup, const char *link, struct reading reading,
                           struct range bounds)
@@ -133,15 +161,13 @@ void recorder_malfunction(struct recorder *recorder, const struct limit *limit,
     struct measurement m = measurement_new(own->rail, own->state, own->quantity, own->unit);
     m.conditions = own->conditions;
     m.link = link;
-    m.point = own->point;
-    m.label = own->label;
     m.meter = own->meter;
     m.limit = bounds;
     bool is_ceiling = bounds.max == limit->range.max;
     m.source = is_ceiling ? own->source : "assumed";
     m.note = is_ceiling ? "the limit at full drive, which less drive does not lift"
                         : "the bounds of a working panel, which no datasheet gives";
-    store_and_tell(recorder, result_find_measurement(recorder->result, m), reading);
+    recorder_measured(recorder, m, reading);
 }
 
 struct measurement recorder_take_worst(struct recorder *recorder)

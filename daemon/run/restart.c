@@ -71,7 +71,8 @@ static void follow(struct tracer *t, const struct step *step)
     struct monitor *monitor = &place->at.monitor;
     struct step implied;
     t->work++;
-    if (step_judges(step) || step->kind == STEP_CHAMBER || step->next_pattern)
+    if (step_judges(step) || step->kind == STEP_CHAMBER || step->kind == STEP_PROBE ||
+        step->next_pattern)
         return;
     if (monitor_is_edge(monitor, step) && monitor_implies(monitor, step, &implied))
         monitor_step(monitor, &implied, (struct edge_window){0}, NULL, NULL);

@@ -1,5 +1,7 @@
 #include "station/repertoire.h"
 
+#include "model/optics.h"
+
 #include <string.h>
 
 static void add(struct repertoire *repertoire, const struct job *job, const char *name)
@@ -47,6 +49,10 @@ struct repertoire *repertoire_new(const struct job *job)
         add(repertoire, job, "power-cycle");
         add_sleep_cycle(repertoire, job);
     }
+    if (job->panel->optics->given_count)
+        add(repertoire, job, "optical");
+    if (job->panel->cosmetics)
+        add(repertoire, job, "cosmetic");
     const char *test = NULL;
     json_t *figures = NULL;
     json_object_foreach(job->panel->tests, test, figures)
