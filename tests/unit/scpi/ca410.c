@@ -160,13 +160,13 @@ Test(ca410, a_malformed_reading_is_none)
     static const char *const replies[] = {
         "OK00",
         "OK00,P1 230;182;12.4",
-        "OK00," WHITE ",",
+        "OK00,P1,0,0.3,0.3,450.0,+0.02,-99999999,",
         "OK00,P1,0,0.3,0.3,450.0,+0.02",
         "OK00,P1,0,0.3,0.3,45\377.0,+0.02,-99999999",
         "OK00,P1,0,0.3,0.3,nan,+0.02,-99999999",
         "OK00,P1,0,0.3,0.3,,+0.02,-99999999",
         "OK00,P1,7,420.0,450.0,522.0,+0.02,-99999999",
-        "OK0," WHITE,
+        "OK0,P1,0,0.3,0.3,450.0,+0.02,-99999999",
     };
     open_meter();
     for (size_t i = 0; i < G_N_ELEMENTS(replies); i++) {
@@ -285,7 +285,7 @@ static enum mischief count_and_meddle(const char *message)
 
 Test(ca410, no_call_gets_an_earlier_reading)
 {
-    g_autoptr(GRand) seeded = dice = g_rand_new_with_seed(410);
+    dice = g_rand_new_with_seed(410);
     open_meter();
     fake.meddle = count_and_meddle;
     int read = 0;
@@ -298,6 +298,7 @@ Test(ca410, no_call_gets_an_earlier_reading)
         cr_assert_gt(light.luminance.value, before, "call %d", i);
     }
     fake.meddle = NULL;
+    g_rand_free(dice);
     cr_assert(read > 300 && read < 1000, "%d", read);
 }
 

@@ -2,6 +2,7 @@ scpi_tests = files(
   'basic_supplies.c',
   'bench.c',
   'ca410.c',
+  'ca410_bench.c',
   'dialects.c',
   'dmm.c',
   'fake.c',
