@@ -58,7 +58,7 @@ def test_qualify_passes_through_the_real_libraries_and_is_marked_virtual():
 def test_scan_finds_the_fixtures_instruments_and_doctor_proves_them(cli, sim):
     wired = json.loads(sim.fixture.read_text())["instruments"]
     nearby = {entry["model"] for entry in wired.values()
-              if entry.get("resource", "").startswith(("USB", "FTDI", "GPIO"))}
+              if entry.get("resource", "").startswith(("USB", "FTDI", "GPIO", "ASRL/dev/ca410"))}
     assert {entry["model"] for entry in cli.json("scan", env=sim.env)["instruments"]} == nearby
     report = cli.json("--fixture", sim.fixture, "doctor", env=sim.env, status=0)
     assert report["virtual"] and {check["instrument"] for check in report["checks"]} == set(wired)
