@@ -65,3 +65,19 @@ def test_scan_drafts_a_ca410_and_sends_it_only_its_own_commands():
     sent = {it["ask"][1] for it in exchanges()
             if it["port"] == meter["resource"] and it["ask"][0] == "write"}
     assert sent == {"COM,1\r", "IDO,0,1\r", "COM,0\r"}
+
+
+def test_doctor_says_that_optical_asks_the_operator_and_what_it_lacks(cli):
+    fixture = json.loads((SOURCE / "fixtures/reference.json").read_text())
+
+    def optical():
+        Path("lit.json").write_text(json.dumps(fixture))
+        [panel] = cli.json(*VIRTUAL, "doctor", "mi1500ht")["panels"]
+        return next(it for it in panel["sequences"] if it["name"] == "optical"), panel["lacks"]
+
+    sequence, _ = optical()
+    assert sequence["runs"] and sequence["operator"]
+    del fixture["instruments"]["light"]
+    fixture["slots"][0].pop("light_meter", None)
+    sequence, lacks = optical()
+    assert any("light meter" in lack for lack in sequence["lacks"] + lacks)
