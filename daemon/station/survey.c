@@ -15,6 +15,15 @@ static void add_text(json_t *list, const char *text)
     json_array_append_new(list, json_string(text));
 }
 
+/* Without the slot's number, so that slots which fare alike can share an entry. */
+static void add_lack(const struct job *job, json_t *lacks, const json_t *finding)
+{
+    g_autoptr(GString) text = g_string_new(member_text(finding, "message"));
+    g_autofree char *slot = g_strdup_printf("slot %d of %s", job->slot->number, job->fixture->name);
+    g_string_replace(text, slot, "the slot", 0);
+    add_text(lacks, text->str);
+}
+
 static bool needs_operator(const struct job *job, const struct plan *plan)
 {
     for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
@@ -42,7 +51,7 @@ static json_t *survey_sequence(const struct job *job, const struct offer *offer)
     foreach_in(finding, findings.list) {
         if (!member_is(finding, "severity", "error"))
             continue;
-        add_text(lacks, member_text(finding, "message"));
+        add_lack(job, lacks, finding);
         add_text(rules, member_text(finding, "rule"));
     }
     findings_clear(&findings);
@@ -63,7 +72,7 @@ static void list_lacks(const struct job *job, json_t *lacks)
     job_review(job, &findings);
     foreach_in(finding, findings.list)
         if (member_is(finding, "severity", "warning"))
-            add_text(lacks, member_text(finding, "message"));
+            add_lack(job, lacks, finding);
     findings_clear(&findings);
 
     const struct panel *panel = job->panel;

@@ -81,3 +81,8 @@ def test_doctor_says_that_optical_asks_the_operator_and_what_it_lacks(cli):
     fixture["slots"][0].pop("light_meter", None)
     sequence, lacks = optical()
     assert any("light meter" in lack for lack in sequence["lacks"] + lacks)
+
+
+def test_slots_that_lack_a_light_meter_alike_share_an_entry(cli):
+    [panel] = cli.json("--virtual", "--fixture", "rack", "doctor", "lh500wf1-sd02")["panels"]
+    assert panel["slots"] == list(range(1, 11))
