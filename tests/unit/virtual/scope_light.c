@@ -102,8 +102,9 @@ Test(scope_light, a_change_of_picture_triggers_it_and_shows_its_response)
     double black = mean_of(0, 1000, 1), swing = mean_of(POINTS - 1000, POINTS, 1) - black;
     cr_expect_float_eq(black, 0.012, 0.012);
     expect_near(swing, 1.2, 0.2);
-    expect_near(first_above(0.6), POINTS / 2.0, 0.005);
-    expect_near(first_above(black + 0.9 * swing) - first_above(black + 0.1 * swing), 400, 0.06);
+    expect_near((double)first_above(0.6), POINTS / 2.0, 0.005);
+    expect_near((double)first_above(black + 0.9 * swing) - first_above(black + 0.1 * swing), 400,
+                0.06);
 }
 
 Test(scope_light, flicker_keeps_its_phase_in_a_coarse_record)
@@ -116,7 +117,7 @@ Test(scope_light, flicker_keeps_its_phase_in_a_coarse_record)
     pause_for(30 * SECOND);
     fetch();
     double mean = mean_of(0, POINTS, 1);
-    int rises = 0;
+    double rises = 0;
     for (int i = 1; i < POINTS; i++)
         rises += volts[i - 1] < mean && volts[i] >= mean;
     expect_near(rises, 60 * vsync_hertz() / 2, 0.01);
