@@ -12,7 +12,7 @@ alone = ['docs', 'own_profiles', 'real_ports', 'real_time', 'scan', 'shipped_ben
 
 # `scripts/test quick` leaves these out.
 slow = alone + ['command_links', 'compare_cli', 'convert', 'example_wiring', 'files',
-                'import_against_gcc', 'install', 'layers', 'one_story', 'records', 'reports',
+                'import_against_gcc', 'install', 'layers', 'one_story', 'photodiode', 'records', 'reports',
                 'started_folders', 'sweep_reports', 'sweeps_failures']
 
 # Every test_*.py is a test. After adding one, run `meson setup --reconfigure`.
