@@ -115,4 +115,9 @@ void expect_no_violation(void);
 void expect_violation(const char *text);
 
 #define expect_near(value, expected, fraction)                                                     \
-    cr_expect_float_eq(value, expected, fabs((expected) * (fraction)), "%s is %g", #value, value)
+    do {                                                                                           \
+        double found_ = (value);                                                                   \
+        double wanted_ = (expected);                                                               \
+        cr_expect_float_eq(found_, wanted_, fabs(wanted_ *(fraction)), "%s is %g, not %g", #value, \
+                           found_, wanted_);                                                       \
+    } while (0)
