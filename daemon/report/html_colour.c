@@ -28,16 +28,12 @@ enum { WHITE, RED, GREEN, BLUE, COLOURS };
 static const char *const names[COLOURS] = {"white", "red", "green", "blue"};
 static const struct xy ntsc[COLOURS] = {
     [RED] = {0.67, 0.33}, [GREEN] = {0.21, 0.71}, [BLUE] = {0.14, 0.08}};
+/* Where no line is likely to cross a name. */
+static const struct xy name_sides[COLOURS] = {{0, -1}, {0, 1}, {-1, 0}, {1, 0}};
 
 struct colour {
     const char *name;
     struct measurement x, y; /* one that the result lacks has no reading and no limit */
-};
-
-/* A part of the plane, with one scale for both axes. */
-struct view {
-    struct plot plot;
-    double scale; /* units of the drawing for 1 of x or y */
 };
 
 /* Of several, the one with the worst verdict, so that the drawing hides no failure. */
@@ -66,31 +62,31 @@ static enum verdict verdict_of(const struct colour *colour)
     return MAX(colour->x.verdict, colour->y.verdict);
 }
 
-static struct view view_begin(FILE *out, struct xy corner, struct xy size, int width,
+/* Opens a drawing of a part of the plane, with one scale for both axes. */
+static struct plot view_begin(FILE *out, struct xy corner, struct xy size, int width,
                               const char *label)
 {
     double scale = width / size.x;
-    int bottom = PLOT_TOP + (int)lround(size.y * scale);
-    struct view view = {{out, PLOT_LEFT + width, bottom, corner.x, corner.x + size.x, UNIT_NONE,
-                         corner.y, corner.y + size.y},
-                        scale};
-    plot_begin(&view.plot, label);
-    double step = plot_round_step(38 / scale);
-    for (long i = lround(ceil(corner.x / step)); (double)i * step <= view.plot.last; i++)
-        plot_tick(&view.plot, (double)i * step, units_format((double)i * step, UNIT_NONE).text);
+    double step = plot_round_step(28 / scale);
+    struct plot view = {out,      PLOT_LEFT + width, PLOT_TOP + (int)lround(size.y * scale),
+                        corner.x, corner.x + size.x, UNIT_NONE,
+                        corner.y, corner.y + size.y, .step = step};
+    plot_begin(&view, label);
+    for (long i = lround(ceil(corner.x / step)); (double)i * step <= view.last; i++)
+        plot_tick(&view, (double)i * step, units_format((double)i * step, UNIT_NONE).text);
     return view;
 }
 
 /* What is out of view stands at its edge. */
-static struct xy drawn_at(const struct view *view, struct xy place)
+static struct xy drawn_at(const struct plot *view, struct xy place)
 {
-    return (struct xy){plot_x(&view->plot, place.x), plot_y(&view->plot, place.y)};
+    return (struct xy){plot_x(view, place.x), plot_y(view, place.y)};
 }
 
-static void draw_text(const struct view *view, const char *class, struct xy at, const char *text)
+static void draw_text(const struct plot *view, const char *class, struct xy at, const char *text)
 {
-    markup(view->plot.out, "<text class=\"%s\" x=\"%.1f\" y=\"%.1f\">%s</text>\n", class, at.x,
-           at.y + 4, text);
+    markup(view->out, "<text class=\"%s\" x=\"%.1f\" y=\"%.1f\">%s</text>\n", class, at.x, at.y + 4,
+           text);
 }
 
 /* The nearest that sRGB has to a colour of the spectrum. */
@@ -105,10 +101,10 @@ static struct phrase hue_of(struct xy c)
     return phrase("rgb(%.0f,%.0f,%.0f)", rgb[0], rgb[1], rgb[2]);
 }
 
-static void draw_locus(const struct view *view)
+static void draw_locus(const struct plot *view)
 {
     enum { COUNT = G_N_ELEMENTS(locus) };
-    FILE *out = view->plot.out;
+    FILE *out = view->out;
     struct xy at[COUNT];
     fputs("<polygon class=\"visible\" points=\"", out);
     for (int i = 0; i < COUNT; i++) {
@@ -135,18 +131,18 @@ static void draw_locus(const struct view *view)
     }
 }
 
-static void draw_triangle(const struct view *view, const char *class, const struct xy *corners)
+static void draw_triangle(const struct plot *view, const char *class, const struct xy *corners)
 {
-    markup(view->plot.out, "<polygon class=\"%s\" points=\"", class);
+    markup(view->out, "<polygon class=\"%s\" points=\"", class);
     for (int i = RED; i <= BLUE; i++) {
         struct xy at = drawn_at(view, corners[i]);
-        fprintf(view->plot.out, "%.1f,%.1f ", at.x, at.y);
+        fprintf(view->out, "%.1f,%.1f ", at.x, at.y);
     }
-    fputs("\"/>\n", view->plot.out);
+    fputs("\"/>\n", view->out);
 }
 
 /* A side that has no limit is left open: the box then reaches the edge of the view. */
-static void draw_box(const struct view *view, const struct colour *colour)
+static void draw_box(const struct plot *view, const struct colour *colour)
 {
     if (!measurement_has_limit(&colour->x) && !measurement_has_limit(&colour->y))
         return;
@@ -155,7 +151,7 @@ static void draw_box(const struct view *view, const struct colour *colour)
     struct xy from = drawn_at(view, (struct xy){fmax(x.min, -INFINITY), fmin(y.max, INFINITY)});
     struct xy to = drawn_at(view, (struct xy){fmin(x.max, INFINITY), fmax(y.min, -INFINITY)});
     fprintf(
-        view->plot.out,
+        view->out,
         "<rect class=\"box\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\"/>"
         "<path class=\"sides\" d=\"M%.1f %.1f%c%.1f %.1f%c%.1f %.1f%c%.1f %.1f%c%.1f %.1f\"/>\n",
         from.x, from.y, to.x - from.x, to.y - from.y, from.x, from.y, isnan(y.max) ? 'M' : 'L',
@@ -164,9 +160,9 @@ static void draw_box(const struct view *view, const struct colour *colour)
 }
 
 /* Its shape gives the verdict, as in a sweep's plots. */
-static void draw_reading(const struct view *view, const struct colour *colour)
+static void draw_reading(const struct plot *view, const struct colour *colour)
 {
-    FILE *out = view->plot.out;
+    FILE *out = view->out;
     enum verdict verdict = verdict_of(colour);
     struct xy at = drawn_at(view, place_of(colour));
     double across = fmax(colour->x.worst.uncertainty, 0);
@@ -181,22 +177,33 @@ static void draw_reading(const struct view *view, const struct colour *colour)
            verdict > VERDICT_PASS ? "flag" : "dots", at.x, at.y, plot_sign(verdict));
 }
 
-/* Over its box and its reading, or for the two lower primaries under them. */
-static void draw_name(const struct view *view, const struct colour *colour, bool below)
+/* What the drawing of a colour takes up of one coordinate. */
+static struct range extent_of(const struct measurement *m)
 {
-    struct range limit = colour->y.limit;
-    double y = colour->y.worst.value;
-    struct xy at = drawn_at(
-        view, (struct xy){colour->x.worst.value, below ? fmin(y, limit.min) : fmax(y, limit.max)});
-    at.y += below ? 11 : -11;
-    at.x += below ? 14 : 0;
-    draw_text(view, "name middle", at, colour->name);
+    double doubt = fmax(m->worst.uncertainty, 0);
+    struct range range = {NAN, NAN, NAN};
+    const double values[] = {m->worst.value - doubt, m->worst.value + doubt, m->limit.min,
+                             m->limit.typ, m->limit.max};
+    for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
+        plot_include(&range, CLAMP(values[i], 0, 1));
+    return range;
 }
 
-static void draw_key(const struct view *view, int row, const char *class, const char *text)
+/* `side` is -1, 0 or 1 each way, in the drawing's directions. */
+static void draw_name(const struct plot *view, const struct colour *colour, struct xy side)
 {
-    struct xy at = {view->plot.right - 118, PLOT_TOP + 24 + 18 * row};
-    markup(view->plot.out, "<path class=\"%s\" d=\"M%.0f %.0fh24\"/>", class, at.x - 30, at.y);
+    struct range x = extent_of(&colour->x);
+    struct range y = extent_of(&colour->y);
+    struct xy at = drawn_at(view, (struct xy){(x.min + x.max + side.x * (x.max - x.min)) / 2,
+                                              (y.min + y.max - side.y * (y.max - y.min)) / 2});
+    draw_text(view, "name middle", (struct xy){at.x + 19 * side.x, at.y + 10 * side.y},
+              colour->name);
+}
+
+static void draw_key(const struct plot *view, int row, const char *class, const char *text)
+{
+    struct xy at = {view->right - 118, PLOT_TOP + 24 + 18 * row};
+    markup(view->out, "<path class=\"%s\" d=\"M%.0f %.0fh24\"/>", class, at.x - 30, at.y);
     draw_text(view, "name", at, text);
 }
 
@@ -205,7 +212,7 @@ static void draw_diagram(FILE *out, const struct colour *colours, const struct m
     fputs("<figure class=\"diagram\">\n<figcaption>Chromaticity <small>CIE 1931, x across and y "
           "up</small></figcaption>\n",
           out);
-    struct view view = view_begin(out, (struct xy){0, 0}, (struct xy){0.8, 0.9}, 384,
+    struct plot view = view_begin(out, (struct xy){0, 0}, (struct xy){0.8, 0.9}, 384,
                                   "CIE 1931 chromaticity diagram");
     draw_locus(&view);
     draw_triangle(&view, "ntsc", ntsc);
@@ -223,22 +230,10 @@ static void draw_diagram(FILE *out, const struct colour *colours, const struct m
     for (int i = 0; i < COLOURS; i++)
         if (is_placed(&colours[i])) {
             draw_reading(&view, &colours[i]);
-            draw_name(&view, &colours[i], i == RED || i == BLUE);
+            draw_name(&view, &colours[i], name_sides[i]);
         }
-    plot_end(&view.plot);
+    plot_end(&view);
     fputs("</figure>\n", out);
-}
-
-/* What a close-up has to hold of one coordinate. */
-static struct range extent_of(const struct measurement *m)
-{
-    double doubt = fmax(m->worst.uncertainty, 0);
-    struct range range = {NAN, NAN, NAN};
-    const double values[] = {m->worst.value - doubt, m->worst.value + doubt, m->limit.min,
-                             m->limit.typ, m->limit.max};
-    for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
-        plot_include(&range, CLAMP(values[i], 0, 1));
-    return range;
 }
 
 static void draw_close_up(FILE *out, const struct colour *colour)
@@ -258,7 +253,7 @@ static void draw_close_up(FILE *out, const struct colour *colour)
     struct range y = extent_of(&colour->y);
     double side = 1.3 * fmax(fmax(x.max - x.min, y.max - y.min), 0.02);
     struct xy corner = {(x.min + x.max - side) / 2, (y.min + y.max - side) / 2};
-    struct view view = view_begin(out, corner, (struct xy){side, side}, 176,
+    struct plot view = view_begin(out, corner, (struct xy){side, side}, 166,
                                   phrase("%s in its tolerance box", colour->name).text);
     draw_box(&view, colour);
     struct xy typical = {colour->x.limit.typ, colour->y.limit.typ};
@@ -267,7 +262,7 @@ static void draw_close_up(FILE *out, const struct colour *colour)
         fprintf(out, "<path class=\"target\" d=\"M%.1f %.1fm-9 0h18m-9-9v18\"/>", at.x, at.y);
     }
     draw_reading(&view, colour);
-    plot_end(&view.plot);
+    plot_end(&view);
     fputs("</figure>\n", out);
 }
 
@@ -291,7 +286,7 @@ void section_colour(FILE *out, const struct curves *curves)
     for (int i = 0; i < COLOURS; i++)
         if (colours[i].x.count || colours[i].y.count || is_placed(&colours[i]))
             draw_close_up(out, &colours[i]);
-    fputs("</div>\n<p class=\"caption\">A green box is the datasheet's tolerance, and a plus its "
+    fputs("</div>\n<p class=\"caption\">A green box is the datasheet's tolerance, and a plus the "
           "typical value. A dot is a reading, a cross one that failed, and a diamond one that is "
           "inconclusive; the square around it is its uncertainty.</p>\n</section>\n",
           out);

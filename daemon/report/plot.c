@@ -50,7 +50,7 @@ void plot_begin(const struct plot *plot, const char *label)
     markup(plot->out, "<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">\n",
            plot->right + RIGHT_MARGIN, plot->bottom + BOTTOM_MARGIN, label);
     double step = plot_round_step((plot->high - plot->low) / (plot->bottom > 120 ? 8 : 5));
-    step = plot->logarithmic ? ceil(step) : step;
+    step = plot->step ? plot->step : plot->logarithmic ? ceil(step) : step;
     for (long i = lround(ceil(plot->low / step)); (double)i * step <= plot->high; i++) {
         double value = plot->logarithmic ? pow(10, (double)i * step) : (double)i * step;
         double y = plot_y(plot, value);

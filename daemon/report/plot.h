@@ -17,6 +17,7 @@ struct plot {
     enum unit unit;     /* of the vertical scale */
     double low, high;   /* its ends; exponents if it is logarithmic */
     bool logarithmic;
+    double step; /* between its marks; 0 leaves that to plot_begin */
 };
 
 /* Widens a range, which begins as two NANs, to hold the value unless that is NAN too. */
