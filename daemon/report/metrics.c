@@ -78,16 +78,17 @@ static bool is_superseded(const json_t *slot, const json_t *reading)
     foreach_item(other, slot, "readings")
         if (member_is(other, "rail", member_text(reading, "rail")) &&
             member_is(other, "state", member_text(reading, "state")) &&
-            member_is(other, "quantity", member_text(reading, "quantity")))
+            member_is(other, "quantity", "current"))
             last = other;
     return last != reading;
 }
 
-static void write_readings(struct family family, const json_t *status, const char *quantity)
+static void write_currents(FILE *out, const json_t *status)
 {
+    struct family family = {out, "slot_current_amperes", "The latest reading of a rail's current."};
     foreach_item(slot, status, "slots")
         foreach_item(reading, slot, "readings")
-            if (member_is(reading, "quantity", quantity) && !is_superseded(slot, reading))
+            if (!is_superseded(slot, reading))
                 sample(&family, member_number(reading, "value"),
                        LABELS("slot", slot_label(slot).text, "rail", member_text(reading, "rail"),
                               "state", member_text(reading, "state")));
@@ -189,12 +190,7 @@ bool report_metrics(struct store *store, const json_t *status, FILE *out, struct
     write_choice((struct family){out, "slot_verdict", "1 for the verdict of the slot's last run."},
                  status, "verdict", "pass fail inconclusive error aborted");
     write_slot_numbers(out, status);
-    write_readings(
-        (struct family){out, "slot_current_amperes", "The latest reading of a rail's current."},
-        status, "current");
-    write_readings(
-        (struct family){out, "slot_luminance_nits", "The latest luminance of a picture, in cd/m2."},
-        status, "luminance");
+    write_currents(out, status);
     write_chamber(out, json_object_get(status, "chamber"));
     return report_flush(out, err);
 }

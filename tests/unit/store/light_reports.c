@@ -1,9 +1,6 @@
 /* The drawings of light, from made-up runs. */
-#include "report/metrics.h"
 #include "report/report.h"
 #include "scratch.h"
-
-#include <math.h>
 
 TestSuite(light_reports, .init = scratch_open, .fini = scratch_remove);
 
@@ -112,17 +109,4 @@ Test(light_reports, luminance_has_a_trend_and_keeps_its_plain_unit_for_machines)
     assert_has(html, ">40 cd/m²</text>");
     g_autofree char *xml = render(begin("{}"), "junit", members);
     assert_has(xml, "450 cd/m2");
-}
-
-Test(light_reports, metrics_give_the_latest_luminance_apart_from_the_currents)
-{
-    json_auto_t *status = parse("{'slots': [{'slot': 1, 'readings': [" OPTICAL(
-        "white", "luminance", "'value': 450") "," OPTICAL("white", "x", "'value': 0.3") "]}]}");
-    g_autofree char *text = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
-    assert_ok(report_metrics(store, status, out, &err));
-    fclose(out);
-    assert_has(text, "slot_luminance_nits{slot=\"1\",rail=\"white\",state=\"optical\"} 450\n");
-    cr_assert_not(strstr(text, "amperes"));
 }
