@@ -144,6 +144,9 @@ Test(ca410, it_refuses_what_it_does_not_know)
     g_autofree char *endless = g_strnfill(500, 'A');
     expect_reply(endless, "ER10");
     expect_reply("SCS,4,59.94", "OK00");
+    expect_reply("MCH,12", "OK00");
+    expect_reply("MCH,100", "ER10");
+    expect_reply("STR,3", "OK00,12");
 }
 
 Test(ca410, its_errors_follow_the_seed_within_the_specification)
