@@ -17,11 +17,21 @@ static bool has_repeats(const struct curves *curves)
     return false;
 }
 
+static bool is_light(const struct measurement *measurement)
+{
+    return strcmp(measurement->state, "optical") == 0;
+}
+
 static void print_measurements(FILE *stream, const struct curves *curves)
 {
+    bool all_light = true;
+    foreach_of(measurement, curves->folded)
+        all_light &= is_light(measurement);
     OWNED(table)
     table = table_new(
-        "RAIL|STATE|CONDITIONS|QUANTITY|>COUNT|>READING|>UNCERTAINTY|>LIMIT|>MARGIN|VERDICT");
+        phrase("%s|STATE|CONDITIONS|QUANTITY|>COUNT|>READING|>UNCERTAINTY|>LIMIT|>MARGIN|VERDICT",
+               all_light ? "PICTURE" : "RAIL")
+            .text);
     bool counted = has_repeats(curves);
     foreach_of(measurement, curves->folded) {
         struct figures figures = measurement_figures(measurement);
@@ -62,8 +72,10 @@ static void print_notes(FILE *stream, const struct curves *curves)
             continue;
         if (!json_object_get(subjects, note))
             json_object_set_new(subjects, note, json_object());
-        g_autofree char *subject =
-            g_strjoin(" ", measurement->rail, measurement->state, measurement->quantity, NULL);
+        g_autofree char *subject = is_light(measurement)
+                                       ? g_strdup(measurement_subject(measurement).text)
+                                       : g_strjoin(" ", measurement->rail, measurement->state,
+                                                   measurement->quantity, NULL);
         json_object_set_new(json_object_get(subjects, note), subject, json_true());
     }
 

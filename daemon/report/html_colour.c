@@ -116,10 +116,10 @@ static void draw_locus(const struct plot *view)
         markup(out, "<path class=\"spectrum\" stroke=\"%s\" d=\"M%.1f %.1fL%.1f %.1f\"/>",
                hue_of((struct xy){locus[i].x, locus[i].y}).text, at[i - 1].x, at[i - 1].y, at[i].x,
                at[i].y);
-    /* Beside the curve, but clear of the axis on its left. */
+    /* Beside the curve, but clear of the axis and of where red and blue have their boxes. */
     for (int i = 1; i < COUNT - 1; i++) {
         int length = locus[i].nanometres;
-        if (length % 20 || length < 460 || length > 620)
+        if (length % 20 || length < 480 || length > 620 || length == 600)
             continue;
         struct xy along = {at[i + 1].x - at[i - 1].x, at[i + 1].y - at[i - 1].y};
         double step = (length == 500 ? -1 : 1) / hypot(along.x, along.y);
@@ -214,14 +214,14 @@ static void draw_diagram(FILE *out, const struct colour *colours, const struct m
           out);
     struct plot view = view_begin(out, (struct xy){0, 0}, (struct xy){0.8, 0.9}, 384,
                                   "CIE 1931 chromaticity diagram");
-    draw_locus(&view);
-    draw_triangle(&view, "ntsc", ntsc);
-    draw_key(&view, 0, "ntsc", "NTSC");
     struct xy corners[COLOURS];
     for (int i = 0; i < COLOURS; i++) {
         corners[i] = place_of(&colours[i]);
         draw_box(&view, &colours[i]);
     }
+    draw_locus(&view);
+    draw_triangle(&view, "ntsc", ntsc);
+    draw_key(&view, 0, "ntsc", "NTSC");
     if (is_placed(&colours[RED]) && is_placed(&colours[GREEN]) && is_placed(&colours[BLUE])) {
         struct phrase area = measurement_figures(gamut).reading;
         draw_triangle(&view, "gamut", corners);

@@ -41,6 +41,13 @@ static struct phrase share_text(const struct glass *glass, const struct spot_rec
     return isnan(share) ? phrase("–") : phrase("%.1f %%", 100 * share);
 }
 
+/* All to the same digit. */
+static struct phrase luminance_text(const struct glass *glass, double value, enum unit unit)
+{
+    return units_format_reading((struct reading){value, glass->darkest->luminance.uncertainty},
+                                unit);
+}
+
 static const char *rank_of(const struct glass *glass, const struct spot_record *spot)
 {
     if (glass->darkest == glass->brightest)
@@ -71,7 +78,7 @@ static void draw_spot(const struct glass *glass, const struct spot_record *spot,
         "<circle r=\"%d\" fill=\"hsl(215,16%%,%.0f%%)\"/><text y=\"%d\" class=\"level\">%s</text>"
         "<text y=\"%d\">%s</text><text y=\"%d\" class=\"narrow\">%s</text></g>\n",
         rank, spot->spot.across * glass->width, spot->spot.down * glass->height, scale, RADIUS,
-        lightness, top, units_format_reading(spot->luminance, UNIT_NONE).text, top + 14,
+        lightness, top, luminance_text(glass, spot->luminance.value, UNIT_NONE).text, top + 14,
         share_text(glass, spot).text, top + 25, rank);
 }
 
@@ -101,7 +108,7 @@ static void write_row(const struct glass *glass, const struct spot_record *spot)
            "<td class=\"uncertainty\">%s</td><td class=\"number\">%s</td>"
            "<td class=\"number\">%s</td><td class=\"number\">%s</td></tr>\n",
            100 * spot->spot.across, 100 * spot->spot.down,
-           units_format_reading(spot->luminance, UNIT_LUMINANCE).text,
+           luminance_text(glass, spot->luminance.value, UNIT_LUMINANCE).text,
            units_format_uncertainty(spot->luminance, UNIT_NONE).text, share_text(glass, spot).text,
            coordinate_text(spot->x).text, coordinate_text(spot->y).text);
 }

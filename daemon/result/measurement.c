@@ -133,6 +133,8 @@ struct phrase measurement_summary(const struct measurement *measurement)
 
 struct phrase measurement_subject(const struct measurement *measurement)
 {
+    if (strcmp(measurement->rail, measurement->quantity) == 0) /* the pattern `flicker` */
+        return phrase("%s", measurement->quantity);
     return phrase("%s %s", measurement->rail, measurement->quantity);
 }
 
@@ -157,9 +159,11 @@ char *measurement_sentence(const struct measurement *measurement)
     struct figures figures = measurement_figures(m);
     g_autofree char *bounds = bounds_text(m->limit.min, m->limit.max, m->unit);
     g_autofree char *at = *m->label ? g_strdup_printf(" (at %s)", m->label) : g_strdup("");
+    struct phrase what = strcmp(m->rail, m->quantity) == 0
+                             ? phrase("%s %s", m->state, m->quantity)
+                             : phrase("%s %s of %s", m->state, m->quantity, m->rail);
     if (!*figures.reading.text)
-        return g_strdup_printf("the %s %s of %s could not be read%s", m->state, m->quantity,
-                               m->rail, at);
-    return g_strdup_printf("the %s %s of %s is %s %s, and must be %s%s", m->state, m->quantity,
-                           m->rail, figures.reading.text, figures.uncertainty.text, bounds, at);
+        return g_strdup_printf("the %s could not be read%s", what.text, at);
+    return g_strdup_printf("the %s is %s %s, and must be %s%s", what.text, figures.reading.text,
+                           figures.uncertainty.text, bounds, at);
 }
