@@ -1,5 +1,6 @@
 #include "api/params.h"
 
+#include "base/separators.h"
 #include "catalog/catalog.h"
 #include "model/fixture.h"
 
@@ -19,10 +20,15 @@ static const char *read_text(struct node node, size_t most_bytes, const char *al
     return text;
 }
 
-/* A short line of text: a name, a serial or a setting. */
+/* A short line of text: a name or a setting. */
 static const char *read_word(struct node node)
 {
     return read_text(node, PARAMS_MAX_WORD_BYTES, "");
+}
+
+static const char *read_serial(struct node node)
+{
+    return read_text(node, PARAMS_MAX_WORD_BYTES, SERIAL_SEPARATORS);
 }
 
 static struct labels read_labels(struct node root)
@@ -49,11 +55,11 @@ static size_t count_items(struct node list, size_t most)
     return node_count(list, most);
 }
 
-static GPtrArray *read_words(struct node list)
+static GPtrArray *read_list(struct node list, const char *(*read_item)(struct node))
 {
     GPtrArray *words = g_ptr_array_new();
     for (size_t i = 0; i < count_items(list, PARAMS_MAX_LIST); i++)
-        g_ptr_array_add(words, (void *)read_word(node_at(list, i)));
+        g_ptr_array_add(words, (void *)read_item(node_at(list, i)));
     g_ptr_array_add(words, NULL);
     return words;
 }
@@ -204,11 +210,11 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
     read_source(root, params);
     params->settings = read_settings(node_get(root, "set"));
     struct node waivers = node_get(root, "waive");
-    g_ptr_array_unref(read_words(waivers));
+    g_ptr_array_unref(read_list(waivers, read_word));
     params->waivers = waivers.json;
     params->slot = (int)node_int(node_get(root, "slot"), 1, FIXTURE_MAX_SLOTS, 0);
-    params->serial = read_word(node_get(root, "serial"));
-    params->serials = read_words(node_get(root, "serials"));
+    params->serial = read_serial(node_get(root, "serial"));
+    params->serials = read_list(node_get(root, "serials"), read_serial);
     params->labels = read_labels(root);
     params->keep_going = node_bool(node_get(root, "keep_going"), false);
     params->runs = read_runs(root);
@@ -220,7 +226,7 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
     params->table = read_word(node_get(root, "table"));
     params->into = read_name(node_get(root, "into"));
     params->generic_from = (int)node_int(node_get(root, "generic_from"), 0, 0xFF, -1);
-    params->defines = read_words(node_get(root, "defines"));
+    params->defines = read_list(node_get(root, "defines"), read_word);
     params->headers = read_headers(node_get(root, "headers"));
     return !reader.failed;
 }

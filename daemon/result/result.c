@@ -166,6 +166,19 @@ char *result_climates(const struct result *result)
     return g_string_free(text, false);
 }
 
+char *result_lot_code(const struct result *result)
+{
+    GString *text = g_string_new(NULL);
+    foreach_of(field, result->lot_code)
+        g_string_append_printf(text, "%s%s %s", text->len ? ", " : "", field->name, field->text);
+    return g_string_free(text, false);
+}
+
+bool result_names_unit(const struct result *result)
+{
+    return *result->serial && strcmp(result->serial_kind, "lot") != 0;
+}
+
 const char *result_verdict_name(const struct result *result)
 {
     return result->verdict == VERDICT_NONE ? "running" : verdict_name(result->verdict);

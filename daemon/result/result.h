@@ -61,6 +61,11 @@ struct light_record {
     LIST_OF(struct spot_record) spots;
 };
 
+/* One field of a decoded serial: "factory", "Gumi". */
+struct lot_field {
+    const char *name, *text;
+};
+
 /* A time in which the panel was not under test. */
 struct interruption {
     double time, length;
@@ -106,6 +111,9 @@ struct result {
     int64_t run, lot; /* its number, and that of the first run started with it; 0 until then */
     struct labels labels;
     const char *panel, *datasheet, *sequence, *serial, *fixture;
+    /* By the panel's lot code: "unit", "lot", or "unknown" if it does not fit. "" with no code. */
+    const char *serial_kind;
+    LIST_OF(struct lot_field) lot_code;
     int64_t slot;
     bool is_virtual;
     enum verdict verdict; /* VERDICT_NONE while it runs */
@@ -188,6 +196,11 @@ char *result_caveats(const struct result *result);
 char *result_remark(const struct result *result);
 /* "-20 C; 60 C, 90 %; room", or "". The caller frees it. */
 char *result_climates(const struct result *result);
+
+/* "factory Gumi, month October", or "". The caller frees it. */
+char *result_lot_code(const struct result *result);
+/* Whether another run with the same serial was of the same panel. Some codes name only a lot. */
+bool result_names_unit(const struct result *result);
 
 /* "running" until it has a verdict. */
 const char *result_verdict_name(const struct result *result);

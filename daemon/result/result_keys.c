@@ -204,6 +204,12 @@ static const struct field checkpoint_fields[] = {
     {NULL},
 };
 
+static const struct field lot_code_fields[] = {
+    {"name", TEXT, AT(lot_field, name)},
+    {"text", TEXT, AT(lot_field, text)},
+    {NULL},
+};
+
 const struct field result_fields[] = {
     {"run", COUNT_OR_NULL, AT(result, run)},
     {"lot", COUNT_OR_NULL, AT(result, lot)},
@@ -214,6 +220,8 @@ const struct field result_fields[] = {
     {"datasheet", TEXT, AT(result, datasheet)},
     {"sequence", TEXT, AT(result, sequence)},
     {"serial", TEXT_OR_NULL, AT(result, serial)},
+    {"serial_kind", TEXT_OR_NULL, AT(result, serial_kind)},
+    {"lot_code", LIST, AT(result, lot_code), LIST_OF_OBJECTS(lot_code_fields, struct lot_field)},
     {"fixture", TEXT, AT(result, fixture)},
     {"slot", COUNT, AT(result, slot)},
     {"virtual", FLAG, AT(result, is_virtual)},

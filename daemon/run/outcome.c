@@ -1,6 +1,7 @@
 #include "run/outcome.h"
 
 #include "base/member.h"
+#include "model/lot_code.h"
 #include "result/rules.h"
 #include "run/coverage.h"
 #include "run/departures.h"
@@ -17,6 +18,17 @@ static const char *date_now(struct result *result)
     return result_keep(result, text);
 }
 
+static void decode_serial(struct result *result, const struct lot_code *code)
+{
+    json_auto_t *decoded = lot_code_decode(code, result->serial);
+    result->serial_kind = !decoded ? "unknown" : code->names_lot ? "lot" : "unit";
+    const char *name = NULL;
+    json_t *text = NULL;
+    json_object_foreach(decoded, name, text)
+        list_append(result->lot_code, (struct lot_field){result_keep(result, name),
+                                                         result_keep(result, text_of(text))});
+}
+
 struct result *outcome_open(const struct job *job, const char *serial, bool is_virtual)
 {
     struct result *result = result_new();
@@ -24,6 +36,8 @@ struct result *outcome_open(const struct job *job, const char *serial, bool is_v
     result->datasheet = result_keep(result, job->panel->datasheet);
     result->sequence = result_keep(result, job->sequence);
     result->serial = result_keep(result, serial);
+    if (serial && job->panel->lot_code)
+        decode_serial(result, job->panel->lot_code);
     result->fixture = result_keep(result, job->fixture->name);
     result->slot = job->slot->number;
     result->is_virtual = is_virtual;
