@@ -79,6 +79,8 @@ static json_t *serve_abort(struct call *call, struct err *err)
 
 static json_t *serve_answer(struct call *call, struct err *err)
 {
+    if (call->params.defect)
+        return station_enter_defect(call->station, call->params.slot, call->params.defect, err);
     return station_answer(call->station, call->params.slot, call->params.yes, err) ? json_object()
                                                                                    : NULL;
 }
@@ -200,7 +202,7 @@ static const struct method methods[] = {
     {"status", serve_status, "", "", LANE_NONE, NEEDS_STATION | NEEDS_STORE},
     {"watch", serve_status, "", "", LANE_NONE, NEEDS_STATION | NEEDS_STORE, FOLLOW_ALL},
     {"abort", serve_abort, "", "run slot", LANE_NONE, NEEDS_STATION | NEEDS_STORE},
-    {"answer", serve_answer, "yes", "slot", LANE_OFF, NEEDS_STATION},
+    {"answer", serve_answer, "yes", "defect slot", LANE_OFF, NEEDS_STATION},
     {"stop", serve_stop, "", "slot", LANE_NONE, NEEDS_STATION, FOLLOW_RESULT},
     {"off", serve_off, "", "slot", LANE_OFF, NEEDS_STATION},
     {"doctor", serve_doctor, "", "panel set empty", LANE_BENCH, NEEDS_STATION},

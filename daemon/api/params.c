@@ -192,7 +192,8 @@ static void check_keys(struct node root, const char *needed, const char *optiona
     node_keys(root, known);
     g_auto(GStrv) keys = g_strsplit(needed, " ", -1);
     for (char **key = keys; *key; key++)
-        node_need(root, *key);
+        if (strcmp(*key, "yes") != 0 || !node_get(root, "defect").json)
+            node_need(root, *key);
 }
 
 bool params_read(json_t *json, const char *needed, const char *optional, struct params *params,
@@ -222,6 +223,9 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
     params->target = read_word(node_get(root, "to"));
     params->most = (int)node_int(node_get(root, "most"), 1, 10 * PARAMS_MAX_RUNS, 0);
     params->yes = node_bool(node_get(root, "yes"), false);
+    params->defect = read_text(node_get(root, "defect"), PARAMS_MAX_WORD_BYTES, "\r\n\t");
+    if (params->defect && node_get(root, "yes").json)
+        node_fail(root, "give 'yes' or 'defect', and not both");
     params->empty = node_bool(node_get(root, "empty"), false);
     params->table = read_word(node_get(root, "table"));
     params->into = read_name(node_get(root, "into"));

@@ -18,6 +18,7 @@ struct params {
     json_t *settings, *waivers;
     int slot;
     const char *serial;
+    const char *defect; /* in place of `yes` */
     struct labels labels;
     GPtrArray *serials; /* NULL-terminated, like `defines` */
     GPtrArray *runs;    /* `run` or `runs`, each as text: a number or "last" */

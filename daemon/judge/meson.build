@@ -6,5 +6,6 @@ judge_lib = static_library(
   'function.c', 'latency.c', 'monitor.c', 'monitor_state.c', 'omissions.c', 'photometry.c',
   'row.c', 'schedule.c', 'setup.c', 'setup_share.c',
   'shutdown.c', 'swept_wait.c', 'tuning.c', 'verdict.c', 'wording.c',
+  'defect.c', 'defect_entry.c',
   dependencies: [model_dep, lcms2])
 judge_dep = declare_dependency(link_with: judge_lib, dependencies: [model_dep, lcms2])

@@ -7,5 +7,6 @@ model_lib = static_library(
   'panel_reader_rules.c', 'panel_reader_video.c', 'pattern.c', 'plan.c', 'plan_doze.c',
   'plan_loops.c', 'plan_params.c', 'profile.c', 'render.c', 'resource.c', 'step.c',
   'step_format.c', 'sweep.c', 'words.c',
+  'cosmetic.c',
   dependencies: [base_dep, libpng])
 model_dep = declare_dependency(link_with: model_lib, dependencies: [base_dep, libpng])

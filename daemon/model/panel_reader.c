@@ -1,6 +1,7 @@
 #include "model/panel_reader.h"
 
 #include "base/suggest.h"
+#include "model/cosmetic.h"
 #include "model/lot_code.h"
 #include "model/optics.h"
 #include "model/panel_reader_parts.h"
@@ -173,7 +174,7 @@ static void read_panel(struct node root, const json_t *settings, const struct fo
         return;
     node_keys(root, "$schema format name maker model description datasheet options rails lines "
                     "video link states conditions limits rules startup shutdown climate params "
-                    "optical tests assumptions lot_code not_covered");
+                    "optical tests assumptions lot_code not_covered cosmetic");
     struct node options = node_get(root, "options");
     for (int i = 0; i < count_members(options, 8); i++)
         apply_option(root, node_at(options, i), settings, panel);
@@ -197,6 +198,7 @@ static void read_panel(struct node root, const json_t *settings, const struct fo
     read_rules(root, panel);
     read_climate(node_get(root, "climate"), panel);
     panel->lot_code = lot_code_read(node_get(root, "lot_code"));
+    panel->cosmetics = cosmetic_read(node_get(root, "cosmetic"));
     panel->startup = read_flow(node_need(root, "startup"), folder);
     panel->shutdown = read_flow(node_need(root, "shutdown"), folder);
     panel->params = read_texts(node_get(root, "params"), JSON_OBJECT);

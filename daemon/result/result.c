@@ -48,6 +48,13 @@ void result_add_instrument(struct result *result, struct instrument_record it)
     list_append(result->instruments, it);
 }
 
+void result_add_defect(struct result *result, struct defect it)
+{
+    keep_all(result,
+             (const char **[]){&it.picture, &it.kind, &it.text, &it.class, &it.reason, NULL});
+    list_append(result->defects, it);
+}
+
 int result_find_measurement(struct result *result, struct measurement m)
 {
     for (int i = 0; i < result->measurements.count; i++)
@@ -90,7 +97,8 @@ bool result_has_failure(const struct result *result)
             if (point->verdict == VERDICT_FAIL)
                 return true;
     return result_count_measurements(result, VERDICT_FAIL) || result->cycles.failed ||
-           *result->checkpoint.failing;
+           *result->checkpoint.failing ||
+           defect_verdict(defects_worst(result->defects, 0)) == VERDICT_FAIL;
 }
 
 const struct measurement *result_worst(const struct result *result)
@@ -100,6 +108,14 @@ const struct measurement *result_worst(const struct result *result)
         if (!worst || measurement->verdict > worst->verdict)
             worst = measurement;
     return worst;
+}
+
+char *result_objection(const struct result *result, enum verdict verdict)
+{
+    for (int i = result->defects.count - 1; i >= 0; i--)
+        if (verdict > VERDICT_PASS && defect_verdict(&result->defects.items[i]) == verdict)
+            return defect_sentence(&result->defects.items[i]);
+    return g_strdup(result->checkpoint.doubt);
 }
 
 void texts_drop(struct texts *list, const char *prefix)
@@ -177,6 +193,23 @@ char *result_lot_code(const struct result *result)
 bool result_names_unit(const struct result *result)
 {
     return *result->serial && strcmp(result->serial_kind, "lot") != 0;
+}
+
+const char *result_cosmetic_summary(const struct result *result)
+{
+    bool whole = *result->defect_class;
+    switch (defect_class(defects_worst(result->defects, 0))) {
+    case CLASS_MAJOR:
+        return "a major defect";
+    case CLASS_MINOR:
+        return whole ? "a minor defect, and no major one"
+                     : "a minor defect, but the inspection is not whole";
+    case CLASS_UNJUDGED:
+        return "a defect whose limit is not known";
+    default:
+        return whole ? "no defect past the limits"
+                     : "no defect past the limits, but the inspection is not whole";
+    }
 }
 
 const char *result_verdict_name(const struct result *result)

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/list.h"
+#include "judge/defect.h"
 #include "model/plan.h"
 #include "result/cycles.h"
 #include "result/labels.h"
@@ -143,7 +144,9 @@ struct result {
     struct sweeps sweeps;
     struct cycles cycles;
     struct light_record light;
-    /* "" unless the operator has looked for defects; else the worst: "none", "minor" or "major". */
+    struct defect_list defects;
+    struct texts inspected; /* those of COSMETIC_PICTURES that the operator has finished with */
+    /* "major" once one is found. "none" or "minor" only after a whole inspection. Else "". */
     const char *defect_class;
 
     bool resumable, interrupted, crashed;
@@ -170,6 +173,7 @@ void result_warn_of_left(struct result *result);
 #define LEFT_WARNING "Left to the operator: "
 /* Adds an instrument, unless it is there with this identity. */
 void result_add_instrument(struct result *result, struct instrument_record it);
+void result_add_defect(struct result *result, struct defect it);
 /* The index of the same measurement, which is added if it is new. */
 int result_find_measurement(struct result *result, struct measurement measurement);
 
@@ -177,10 +181,16 @@ int result_find_measurement(struct result *result, struct measurement measuremen
 int result_count_measurements(const struct result *result, enum verdict verdict);
 int result_count_rules(const struct result *result, enum rule_outcome outcome);
 int result_count_uncovered_rules(const struct result *result);
-/* Whether a reading, a cycle or a point of a sweep has failed so far. */
+/* Whether a reading, a defect, a cycle or a point of a sweep has failed the panel so far. */
 bool result_has_failure(const struct result *result);
 /* The first measurement with the worst verdict, or NULL if there is none. */
 const struct measurement *result_worst(const struct result *result);
+
+/*
+ * Why steps got this verdict, if not for a reading: a defect, or the run's doubt; or "". The caller
+ * frees it.
+ */
+char *result_objection(const struct result *result, enum verdict verdict);
 
 /* Takes out the sentences that start with this. */
 void texts_drop(struct texts *list, const char *prefix);
@@ -201,6 +211,9 @@ char *result_climates(const struct result *result);
 char *result_lot_code(const struct result *result);
 /* Whether another run with the same serial was of the same panel. Some codes name only a lot. */
 bool result_names_unit(const struct result *result);
+
+/* What an inspection found: "a major defect", "no defect past the limits", ... */
+const char *result_cosmetic_summary(const struct result *result);
 
 /* "running" until it has a verdict. */
 const char *result_verdict_name(const struct result *result);

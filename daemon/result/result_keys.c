@@ -93,6 +93,18 @@ static const struct field light_fields[] = {
     {NULL},
 };
 
+static const struct field defect_fields[] = {
+    {"picture", TEXT, AT(defect, picture)},
+    {"kind", TEXT, AT(defect, kind)},
+    {"text", TEXT, AT(defect, text)},
+    {"count", COUNT, AT(defect, count)},
+    {"width", NUMBER, AT(defect, width)},
+    {"length", NUMBER, AT(defect, length)},
+    {"class", TEXT, AT(defect, class)},
+    {"reason", TEXT, AT(defect, reason)},
+    {NULL},
+};
+
 static const struct field answer_fields[] = {
     {"time", NUMBER, AT(answer, time)},
     {"question", TEXT, AT(answer, question)},
@@ -257,6 +269,8 @@ const struct field result_fields[] = {
     {"sweeps", LIST, AT(result, sweeps), LIST_OF_OBJECTS(sweep_fields, struct sweep_record)},
     {"cycles", OBJECT, AT(result, cycles), cycles_fields},
     {"light", OBJECT, AT(result, light), light_fields},
+    {"defects", LIST, AT(result, defects), LIST_OF_OBJECTS(defect_fields, struct defect)},
+    {"inspected", LIST, AT(result, inspected), LIST_OF_VALUES(TEXT, char *)},
     {"defect_class", TEXT_OR_NULL, AT(result, defect_class)},
     {"resumable", FLAG, AT(result, resumable)},
     {"interrupted", FLAG, AT(result, interrupted)},

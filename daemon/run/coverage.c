@@ -3,6 +3,7 @@
 #include "judge/omissions.h"
 #include "model/optics.h"
 #include "run/coverage_parts.h"
+#include "run/inspection.h"
 
 static void note_all(struct result *result, struct texts *list, const json_t *texts)
 {
@@ -175,6 +176,18 @@ static void list_climate_tests(struct result *result, const struct job *job)
     result_note(result, &result->not_covered, tests->str);
 }
 
+static void list_cosmetics(struct result *result, const struct cosmetics *table)
+{
+    g_autofree char *left = inspection_pictures_left(table, result);
+    bool begun = result->inspected.count;
+    if (*left)
+        result_note(result, &result->not_covered,
+                    phrase("Cosmetic criteria%s%s%s",
+                           table->origin.section ? phrase(" (%s)", table->origin.section).text : "",
+                           begun ? ": nobody looked at " : "", begun ? left : "")
+                        .text);
+}
+
 void coverage_list_gaps(struct result *result, const struct job *job)
 {
     result->not_covered.count = 0;
@@ -188,6 +201,8 @@ void coverage_list_gaps(struct result *result, const struct job *job)
     }
     list_limits(result, job);
     coverage_list_light(result, job);
+    if (job->panel->cosmetics)
+        list_cosmetics(result, job->panel->cosmetics);
     list_climate_tests(result, job);
     note_all(result, &result->not_covered, job->panel->not_covered);
 }

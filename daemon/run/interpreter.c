@@ -102,7 +102,8 @@ static bool worth_going_on(const struct walk *w, struct err *err)
     if (!stops_for_failure(w, step_at(w->cursor)))
         return true;
     interpreter->gave_up = !w->returning;
-    if (!(interpreter->failures & 1))
+    if (!(interpreter->failures & 1) ||
+        !result_count_measurements(recorder_result(w->parts->recorder), VERDICT_FAIL))
         return fail(err, ERR_PANEL, "%s", scoring_reason(interpreter->scoring));
     g_autofree char *text = measurement_sentence(result_worst(recorder_result(w->parts->recorder)));
     return fail(err, ERR_PANEL, "%s", text);

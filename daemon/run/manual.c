@@ -165,9 +165,8 @@ static bool play_ticket(struct manual *manual, struct interpreter *interpreter,
     g_autofree char *sentence = worst && worst->verdict >= found && found > VERDICT_PASS
                                     ? measurement_sentence(worst)
                                     : NULL;
-    const char *reason = sentence               ? sentence
-                         : found > VERDICT_PASS ? result->checkpoint.doubt
-                                                : NULL;
+    g_autofree char *other = found > VERDICT_PASS ? result_objection(result, found) : NULL;
+    const char *reason = sentence ? sentence : other;
     if (found <= VERDICT_PASS && judged == count_judged(result) &&
         is_to_judge_limits(parts->job->panel, pending_steps(manual))) {
         found = VERDICT_INCONCLUSIVE;

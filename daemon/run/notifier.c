@@ -80,9 +80,9 @@ void notify_failed_cycle(struct notifier *notifier, int64_t cycle, const char *l
     notify(notifier, "note", json_pack("{ss sI}", "text", text, "cycle", (json_int_t)cycle));
 }
 
-void notify_question(struct notifier *notifier, const char *question)
+void notify_question(struct notifier *notifier, const char *question, json_t *defects)
 {
-    notify(notifier, "ask", json_pack("{ss}", "question", question));
+    notify(notifier, "ask", json_pack("{ss so*}", "question", question, "defects", defects));
 }
 
 void notify_progress(struct notifier *notifier, json_t *slot)

@@ -30,7 +30,8 @@ void notify_note(struct notifier *notifier, const char *format, ...) G_GNUC_PRIN
 /* A note too, with the cycle's number. `label` is its sweep values, or NULL. */
 void notify_failed_cycle(struct notifier *notifier, int64_t cycle, const char *label,
                          const char *reason);
-void notify_question(struct notifier *notifier, const char *question);
+/* Takes over `defects`, which is NULL for a plain question. */
+void notify_question(struct notifier *notifier, const char *question, json_t *defects);
 /* Takes over `slot`. Any of the run's tasks may call. */
 void notify_progress(struct notifier *notifier, json_t *slot);
 /* `reason` may be NULL. */

@@ -208,6 +208,18 @@ static enum verdict decide(const struct result *result, struct limit_tally limit
     return reason->len ? VERDICT_INCONCLUSIVE : VERDICT_PASS;
 }
 
+/* Like a failed reading, a defect stays true of the panel whatever happened later. */
+static void weigh_defects(struct result *result, GString *reason)
+{
+    const struct defect *worst = defects_worst(result->defects, 0);
+    if (defect_verdict(worst) < result->verdict)
+        return;
+    result->verdict = defect_verdict(worst);
+    g_autofree char *sentence = defect_sentence(worst);
+    if (!strstr(reason->str, sentence))
+        g_string_prepend(g_string_prepend(reason, reason->len ? "; " : ""), sentence);
+}
+
 static void note_stopping_place(struct result *result, const struct ending *ending, GString *reason)
 {
     const struct cursor *cursor = ending->cursor;
@@ -242,6 +254,7 @@ void outcome_decide(struct result *result, const struct job *job, const struct e
 
     g_autoptr(GString) reason = g_string_new(NULL);
     result->verdict = decide(result, limits, ending, reason);
+    weigh_defects(result, reason);
     if (ending->cause.kind)
         note_stopping_place(result, ending, reason);
     result->reason = result_keep(result, reason->str);

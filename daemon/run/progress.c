@@ -20,6 +20,7 @@ struct progress {
     int64_t run;
     enum run_state state;
     const char *question;
+    json_t *defects;
     char step[96];
     const char *sweep;
     int64_t cycle;
@@ -49,6 +50,7 @@ struct progress *progress_new(const struct job *job, const char *serial, struct 
 void progress_free(struct progress *progress)
 {
     json_decref(progress->standing);
+    json_decref(progress->defects);
     g_free(progress->schedule);
     g_free(progress);
 }
@@ -79,6 +81,13 @@ void progress_set_question(struct progress *progress, const char *question)
 {
     WITH_MUTEX(&progress->mutex);
     progress->question = question;
+}
+
+void progress_set_defects(struct progress *progress, json_t *defects)
+{
+    WITH_MUTEX(&progress->mutex);
+    json_decref(progress->defects);
+    progress->defects = defects;
 }
 
 void progress_set_step(struct progress *progress, const char *text)
@@ -211,6 +220,8 @@ static json_t *run_json(struct progress *progress, const char *idle)
         text_json(verdict_name(progress->verdict)));
     json_object_update_new(json, json_deep_copy(progress->standing));
     json_object_set_new(json, "sweep", text_json(progress->sweep));
+    if (progress->question && progress->defects)
+        json_object_set_new(json, "defects", json_deep_copy(progress->defects));
     if (job->keep_going)
         json_object_set_new(json, "cycles", cycles_json(&progress->cycles));
     return json;
@@ -219,10 +230,10 @@ static json_t *run_json(struct progress *progress, const char *idle)
 json_t *progress_to_json(struct progress *progress, int slot, bool unsafe)
 {
     const char *idle = unsafe ? "unsafe" : "idle";
-    json_t *json = json_pack("{si ss sn sn sn sn sn sn sn sn sn s[] s[] sn sn sn sn}", "slot", slot,
-                             "state", idle, "run", "panel", "sequence", "serial", "step", "cycle",
-                             "elapsed", "progress", "remaining", "rails", "readings", "question",
-                             "verdict", "sweep", "cycles");
+    json_t *json = json_pack("{si ss sn sn sn sn sn sn sn sn sn s[] s[] sn sn sn sn sn}", "slot",
+                             slot, "state", idle, "run", "panel", "sequence", "serial", "step",
+                             "cycle", "elapsed", "progress", "remaining", "rails", "readings",
+                             "question", "defects", "verdict", "sweep", "cycles");
     json_object_update_new(json, standing_json(NULL));
     if (progress)
         json_object_update_new(json, run_json(progress, idle));

@@ -26,6 +26,8 @@ void progress_set_run(struct progress *progress, int64_t run);
 void progress_set_state(struct progress *progress, enum run_state state);
 /* It shows as asking until the question is set to NULL, and the text must last until then. */
 void progress_set_question(struct progress *progress, const char *question);
+/* Takes over what goes with a question for defects; NULL with any other. */
+void progress_set_defects(struct progress *progress, json_t *defects);
 void progress_set_step(struct progress *progress, const char *text);
 /* In the job's own plan. */
 void progress_set_cursor(struct progress *progress, const struct cursor *cursor);

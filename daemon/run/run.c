@@ -318,6 +318,16 @@ bool run_answer(struct run *run, bool yes)
     return waiting_answer(run->parts.waiting, yes);
 }
 
+bool run_takes_defects(struct run *run)
+{
+    return waiting_takes_defects(run->parts.waiting);
+}
+
+json_t *run_enter_defect(struct run *run, const char *line, struct err *err)
+{
+    return waiting_enter_defect(run->parts.waiting, line, err);
+}
+
 bool run_submit(struct run *run, const struct request *request, int64_t ticket,
                 struct findings *findings, struct err *err)
 {

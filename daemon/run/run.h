@@ -69,6 +69,9 @@ const struct job *run_job(const struct run *run);
 void run_stop(struct run *run, struct stop stop);
 /* False if no question is open. */
 bool run_answer(struct run *run, bool yes);
+bool run_takes_defects(struct run *run);
+/* Takes a line of the operator's, and gives the reply to `answer`. */
+MUST_CHECK json_t *run_enter_defect(struct run *run, const char *line, struct err *err);
 /* See manual_submit; only for work by hand. */
 MUST_CHECK bool run_submit(struct run *run, const struct request *request, int64_t ticket,
                            struct findings *findings, struct err *err);

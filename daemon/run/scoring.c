@@ -135,8 +135,9 @@ void scoring_judged(struct scoring *scoring, const struct cursor *cursor, enum v
     struct measurement worst = recorder_take_worst(scoring->parts.recorder);
     if (verdict > VERDICT_PASS) {
         g_autofree char *sentence = worst.verdict >= verdict ? measurement_sentence(&worst) : NULL;
-        const char *doubt = recorder_result(scoring->parts.recorder)->checkpoint.doubt;
-        err_set(&scoring->reason, ERR_PANEL, "%s", reason ? reason : sentence ? sentence : doubt);
+        g_autofree char *other =
+            result_objection(recorder_result(scoring->parts.recorder), verdict);
+        err_set(&scoring->reason, ERR_PANEL, "%s", reason ? reason : sentence ? sentence : other);
     }
     take_in(scoring, cursor, scoring->point ? point_at(cursor) : NULL, verdict);
 }

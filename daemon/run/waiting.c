@@ -13,6 +13,10 @@ struct waiting {
     nanos patience;
     bool deserted; /* patience has run out once */
     _Atomic enum response reply;
+
+    pthread_mutex_t mutex;         /* is held to answer, and guards all below */
+    struct inspection *inspection; /* of the open question, or NULL */
+    nanos heard_at;                /* its last line */
 };
 
 struct waiting *waiting_new(struct control *control, struct recorder *recorder,
@@ -20,7 +24,8 @@ struct waiting *waiting_new(struct control *control, struct recorder *recorder,
                             struct clock *clock, nanos patience)
 {
     struct waiting *waiting = g_new(struct waiting, 1);
-    *waiting = (struct waiting){control, recorder, notifier, progress, clock, patience};
+    *waiting = (struct waiting){
+        control, recorder, notifier, progress, clock, patience, .mutex = PTHREAD_MUTEX_INITIALIZER};
     return waiting;
 }
 
@@ -56,32 +61,53 @@ bool wait_for_person(struct waiting *waiting, nanos since, struct err *err)
     return woken;
 }
 
-static void open_question(struct waiting *waiting, const char *question)
+static void open_question(struct waiting *waiting, const char *question,
+                          struct inspection *inspection)
 {
+    json_t *defects = inspection ? inspection_to_json(inspection) : NULL;
+    progress_set_defects(waiting->progress, json_deep_copy(defects));
+    pthread_mutex_lock(&waiting->mutex);
+    waiting->inspection = inspection;
+    waiting->heard_at = clock_now(waiting->clock);
     waiting->reply = AWAITED;
+    pthread_mutex_unlock(&waiting->mutex);
     progress_set_question(waiting->progress, question);
     clock_pace(waiting->clock, true);
-    notify_question(waiting->notifier, question);
+    notify_question(waiting->notifier, question, defects);
+}
+
+/* Puts the defects so far into the result, and gives when the operator was last heard of. */
+static nanos catch_up(struct waiting *waiting)
+{
+    WITH_MUTEX(&waiting->mutex);
+    if (waiting->inspection)
+        inspection_store(waiting->inspection, false, recorder_edit(waiting->recorder));
+    return waiting->heard_at;
 }
 
 /* Gives AWAITED if no answer has come. */
 static enum response close_question(struct waiting *waiting)
 {
+    pthread_mutex_lock(&waiting->mutex);
     enum response reply = atomic_exchange(&waiting->reply, NOT_ASKED);
+    struct inspection *inspection = g_steal_pointer(&waiting->inspection);
+    pthread_mutex_unlock(&waiting->mutex);
+    if (inspection)
+        inspection_store(inspection, false, recorder_edit(waiting->recorder));
     clock_pace(waiting->clock, false);
     progress_set_question(waiting->progress, NULL);
     return reply;
 }
 
-bool wait_for_answer(struct waiting *waiting, const char *question, bool powered, bool *yes,
-                     struct err *err)
+static bool ask(struct waiting *waiting, const char *question, struct inspection *inspection,
+                bool powered, bool *yes, struct err *err)
 {
-    nanos deadline = powered ? clock_now(waiting->clock) + waiting->patience : FOREVER;
-    open_question(waiting, question);
+    open_question(waiting, question, inspection);
     bool goes_on = true;
-    do
-        goes_on = wait_until_woken(waiting, deadline, err);
-    while (goes_on && waiting->reply == AWAITED);
+    do {
+        nanos heard_at = catch_up(waiting);
+        goes_on = wait_until_woken(waiting, powered ? heard_at + waiting->patience : FOREVER, err);
+    } while (goes_on && waiting->reply == AWAITED);
 
     enum response reply = close_question(waiting);
     if (!goes_on)
@@ -89,6 +115,18 @@ bool wait_for_answer(struct waiting *waiting, const char *question, bool powered
     *yes = reply == YES;
     recorder_answer(waiting->recorder, question, *yes);
     return true;
+}
+
+bool wait_for_answer(struct waiting *waiting, const char *question, bool powered, bool *yes,
+                     struct err *err)
+{
+    return ask(waiting, question, NULL, powered, yes, err);
+}
+
+bool wait_for_defects(struct waiting *waiting, const char *question, struct inspection *inspection,
+                      bool powered, struct err *err)
+{
+    return ask(waiting, question, inspection, powered, &(bool){false}, err);
 }
 
 bool wait_for_yes_in_shutdown(struct waiting *waiting, const char *question, nanos grace,
@@ -100,7 +138,7 @@ bool wait_for_yes_in_shutdown(struct waiting *waiting, const char *question, nan
         return false;
     nanos deadline = clock_now(waiting->clock) + waiting->patience;
     recorder_save(waiting->recorder);
-    open_question(waiting, question);
+    open_question(waiting, question, NULL);
     while (waiting->reply == AWAITED && control_requests(waiting->control) == requests) {
         struct stop stop = {0};
         if (hurried || (control_is_stopping(waiting->control, &stop) && stop.hurry))
@@ -115,11 +153,44 @@ bool wait_for_yes_in_shutdown(struct waiting *waiting, const char *question, nan
     return reply == YES;
 }
 
+static json_t *hear(struct waiting *waiting, const char *line, struct err *err)
+{
+    enum entry_kind heard = ENTRY_DEFECT;
+    json_t *reply = inspection_hear(waiting->inspection, line, &heard, err);
+    if (!reply)
+        return NULL;
+    progress_set_defects(waiting->progress, inspection_to_json(waiting->inspection));
+    waiting->heard_at = clock_now(waiting->clock);
+    waiting->reply = heard == ENTRY_CLEAN ? YES : heard == ENTRY_FLAWED ? NO : AWAITED;
+    control_wake(waiting->control);
+    return reply;
+}
+
 bool waiting_answer(struct waiting *waiting, bool yes)
 {
-    enum response awaited = AWAITED;
-    if (!atomic_compare_exchange_strong(&waiting->reply, &awaited, yes ? YES : NO))
+    WITH_MUTEX(&waiting->mutex);
+    if (waiting->reply != AWAITED)
         return false;
-    control_wake(waiting->control);
+    if (waiting->inspection) {
+        json_decref(hear(waiting, yes ? "yes" : "no", &(struct err){0}));
+    } else {
+        waiting->reply = yes ? YES : NO;
+        control_wake(waiting->control);
+    }
     return true;
+}
+
+bool waiting_takes_defects(struct waiting *waiting)
+{
+    WITH_MUTEX(&waiting->mutex);
+    return waiting->reply == AWAITED && waiting->inspection;
+}
+
+json_t *waiting_enter_defect(struct waiting *waiting, const char *line, struct err *err)
+{
+    WITH_MUTEX(&waiting->mutex);
+    if (waiting->reply == AWAITED && waiting->inspection)
+        return hear(waiting, line, err);
+    err_set(err, ERR_INPUT, "no question for defects is open");
+    return NULL;
 }

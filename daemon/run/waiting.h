@@ -1,6 +1,7 @@
 /* How a run's task waits: for a time, or for a person. A stop ends the wait, with its cause. */
 #pragma once
 
+#include "run/inspection.h"
 #include "run/recorder.h"
 
 struct waiting;
@@ -18,10 +19,23 @@ MUST_CHECK bool wait_for_person(struct waiting *waiting, nanos since, struct err
 MUST_CHECK bool wait_for_answer(struct waiting *waiting, const char *question, bool powered,
                                 bool *yes, struct err *err);
 /*
- * Likewise for a run that is ending. Once it is `hurried`, now or by an alarm, it waits only for
- * `grace`. A further request to stop gives up on the operator, and so does an earlier time-out.
+ * Likewise, while the inspection hears the operator's lines from other threads. The result follows
+ * each of them, also if the wait fails, and patience starts anew.
+ */
+MUST_CHECK bool wait_for_defects(struct waiting *waiting, const char *question,
+                                 struct inspection *inspection, bool powered, struct err *err);
+/*
+ * Like wait_for_answer, for a run that is ending. Once it is `hurried`, now or by an alarm, it
+ * waits only for `grace`. A further request to stop gives up on the operator, and so does an
+ * earlier time-out.
  */
 bool wait_for_yes_in_shutdown(struct waiting *waiting, const char *question, nanos grace,
                               bool hurried);
-/* From any thread. False if no question is open. */
+
+/* Any thread may call these. */
+
+/* False if no question is open. */
 bool waiting_answer(struct waiting *waiting, bool yes);
+bool waiting_takes_defects(struct waiting *waiting);
+/* See inspection_hear. */
+MUST_CHECK json_t *waiting_enter_defect(struct waiting *waiting, const char *line, struct err *err);

@@ -53,6 +53,8 @@ struct repertoire *repertoire_new(const struct job *job)
         add(repertoire, job, "optical");
     if (job->panel->cosmetics)
         add(repertoire, job, "cosmetic");
+    if (job->panel->cosmetics)
+        add(repertoire, job, "cosmetic");
     const char *test = NULL;
     json_t *figures = NULL;
     json_object_foreach(job->panel->tests, test, figures)

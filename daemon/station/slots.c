@@ -189,6 +189,25 @@ bool slots_answer(struct slots *slots, int slot, bool yes)
     return asked;
 }
 
+json_t *slots_enter_defect(struct slots *slots, int slot, const char *line, struct err *err)
+{
+    struct run *asking = NULL;
+    int count = 0;
+    WITH_MUTEX(&slots->mutex);
+    foreach_state(state, slots) {
+        if (slot_is_meant(state, slot) && state->run && run_takes_defects(state->run)) {
+            asking = state->run;
+            count++;
+        }
+    }
+    if (count == 1)
+        return run_enter_defect(asking, line, err);
+    err_set(err, ERR_INPUT, "%s",
+            count ? "several slots ask for defects; say which slot is meant"
+                  : "no question for defects is open");
+    return NULL;
+}
+
 struct confirmation {
     struct slot_state *state;
     struct err *err;

@@ -36,6 +36,9 @@ void slots_start(struct slots *slots, struct run *const *runs, int count);
 json_t *slots_stop(struct slots *slots, int slot, int64_t run, struct stop stop);
 /* False if no question is open. */
 bool slots_answer(struct slots *slots, int slot, bool yes);
+/* See station_enter_defect. */
+MUST_CHECK json_t *slots_enter_defect(struct slots *slots, int slot, const char *line,
+                                      struct err *err);
 json_t *slots_status(struct slots *slots);
 bool slots_have_stuck_run(struct slots *slots);
 

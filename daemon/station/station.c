@@ -208,6 +208,13 @@ bool station_answer(struct station *station, int slot, bool yes, struct err *err
     return !yes || (take_fixture(station, err) && slots_confirm_off(station->slots, slot, err));
 }
 
+json_t *station_enter_defect(struct station *station, int slot, const char *line, struct err *err)
+{
+    return fixture_has_slot(station->config.fixture, slot, err)
+               ? slots_enter_defect(station->slots, slot, line, err)
+               : NULL;
+}
+
 bool station_make_safe(struct station *station, struct err *err)
 {
     json_auto_t *result = station_off(station, 0, err);

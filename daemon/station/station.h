@@ -75,6 +75,9 @@ MUST_CHECK bool station_make_safe(struct station *station, struct err *err);
  * there counts as one; only a yes to that blocks.
  */
 MUST_CHECK bool station_answer(struct station *station, int slot, bool yes, struct err *err);
+/* A line for `ask defects`. With slot 0, just one may be asking. Gives the reply to `answer`. */
+MUST_CHECK json_t *station_enter_defect(struct station *station, int slot, const char *line,
+                                        struct err *err);
 /* Proves the fixture, more fully if its slots are `empty`, and surveys it. Its faults are in the
  * result. */
 MUST_CHECK json_t *station_doctor(struct station *station, const struct request *request,

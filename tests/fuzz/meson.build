@@ -7,6 +7,7 @@ fuzz_targets = {
   'ca410_reply': [drivers_dep],
   'scpi_reply': [drivers_dep],
   'usbtmc': [drivers_dep],
+  'defect_entry': [judge_dep],
 }
 foreach name, deps : fuzz_targets
   if get_option('fuzz')
