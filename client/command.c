@@ -51,6 +51,13 @@ bool command_print_json(const struct command *command, const json_t *json)
     return true;
 }
 
+void print_json_line(const json_t *json)
+{
+    transient_clear();
+    json_dumpf(json, stdout, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
+    putchar('\n');
+}
+
 void print_error(const struct err *err)
 {
     fflush(stdout);

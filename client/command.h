@@ -31,6 +31,8 @@ void command_settle(struct command *command, enum status status);
 
 /* With --json prints the JSON and gives true; otherwise the caller prints its text. */
 bool command_print_json(const struct command *command, const json_t *json);
+/* On one line of standard output. */
+void print_json_line(const json_t *json);
 void print_error(const struct err *err);
 /* "FILE:LINE: cause", with the place in the severity's colour. */
 void print_finding(FILE *stream, const char *severity, const char *text);

@@ -44,11 +44,11 @@ _panelbench_value() {
 _panelbench_argument() {
     case $#:${1-} in
     0:) _panelbench_offer < <(sed -n '/^Verbs:/,/^$/s/^  \([a-z]*\).*/\1/p' <<<"$help") ;;
-    1:panels | 1:check | 1:run | 1:do | 1:shell | 1:export | 1:doctor | 1:scan)
+    1:panels | 1:check | 1:run | 1:batch | 1:do | 1:shell | 1:export | 1:doctor | 1:scan)
         _panelbench_offer < <(_panelbench_panels | sed '1d; s/ .*//')
         ((${#COMPREPLY[@]})) || _filedir -d
         ;;
-    2:check | 2:run)
+    2:check | 2:run | 2:batch)
         _panelbench_offer < <(_panelbench_panels "$2" |
             awk '/^[^ ]/ { listing = sub(/^(Sequences|Common)/, "") } listing')
         _filedir seq

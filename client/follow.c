@@ -1,7 +1,6 @@
 #include "follow.h"
 
 #include "base/suggest.h"
-#include "input.h"
 #include "narrate.h"
 #include "phrase.h"
 
@@ -22,26 +21,12 @@ static int find_run(const struct follower *follower, long long run)
     return -1;
 }
 
-static void close_question(struct follower *follower, long long run)
-{
-    foreach_in(ask, follower->questions) {
-        if (member_int(ask, "run") != run)
-            continue;
-        if (ask_at == 0 && follower->prompted) {
-            print_line(stderr, STYLE_DIM, "(settled elsewhere)");
-            follower->prompted = false;
-        }
-        json_array_remove(follower->questions, ask_at);
-        return;
-    }
-}
-
 static void show_progress(struct follower *follower, const json_t *slot)
 {
     bool live = terminal_is_live(stderr);
     nanos now = clock_now(clock_real());
     if (!member_is(slot, "state", "running") ||
-        (!live && now < follower->progress_told + PROGRESS_EVERY))
+        (!live && (follower->hides_steps || now < follower->progress_told + PROGRESS_EVERY)))
         return;
     follower->progress_told = now;
     g_autofree char *line = phrase_slot_progress(slot, live ? BAR_COLUMNS : 0);
@@ -78,8 +63,10 @@ static bool is_one_too_many(struct follower *follower, const json_t *params)
 static void show(struct follower *follower, const char *method, json_t *params, bool leads)
 {
     bool is_data = word_index(method, "reply reading") >= 0;
-    bool routine = leads && !follower->silent && !command_option(follower->command, OPTION_QUIET) &&
-                   !follower->prompted;
+    bool typing = follower->questions.prompted || follower->questions.keyboard.echoed->len;
+    bool progress =
+        leads && !follower->silent && !command_option(follower->command, OPTION_QUIET) && !typing;
+    bool routine = progress && !follower->hides_steps;
     enum style verdict = style_of(member_text(params, "verdict"));
     bool is_trouble = strcmp(method, "note") == 0 ||
                       (is_data && (verdict == STYLE_BAD || (routine && verdict == STYLE_WARNING)));
@@ -88,7 +75,7 @@ static void show(struct follower *follower, const char *method, json_t *params, 
         json_array_append(follower->data, params);
     else if (is_data && follower->by_hand)
         narrate_data(stdout, method, params);
-    else if (strcmp(method, "progress") == 0 && routine)
+    else if (strcmp(method, "progress") == 0 && progress)
         show_progress(follower, params);
     else if (is_trouble
                  ? !is_one_too_many(follower, params)
@@ -106,11 +93,11 @@ static void on_notification(void *context, const char *method, json_t *params)
         return;
     if (word_index(method, "step ask done finished") >= 0 ||
         (strcmp(method, "progress") == 0 && member_is(params, "question", "")))
-        close_question(follower, run);
+        questions_close(&follower->questions, run);
     show(follower, method, params, index == 0);
 
     if (strcmp(method, "ask") == 0) {
-        json_array_append(follower->questions, params);
+        questions_add(&follower->questions, params);
     } else if (strcmp(method, "done") == 0) {
         json_decref(follower->outcome);
         follower->outcome = json_incref(params);
@@ -122,15 +109,12 @@ static void on_notification(void *context, const char *method, json_t *params)
 
 bool follower_start(struct follower *follower, struct command *command, struct err *err)
 {
-    *follower = (struct follower){command,
-                                  json_array(),
-                                  json_array(),
-                                  json_array(),
-                                  .patience = FOREVER,
-                                  .progress_told = clock_now(clock_real()),
-                                  .answer = g_string_new(NULL)};
+    *follower = (struct follower){command, json_array(), json_array(),
+                                  .progress_told = clock_now(clock_real())};
+    questions_init(&follower->questions);
     if (!command_connect(command, err))
         return false;
+    follower->questions.remote = command->remote;
     remote_listen(command->remote, on_notification, follower);
     remote_catch(SIGINT);
     return true;
@@ -142,98 +126,37 @@ void follower_clear(struct follower *follower)
         return;
     if (follower->command->remote)
         remote_listen(follower->command->remote, NULL, NULL);
-    json_t *held[] = {follower->runs, follower->results, follower->questions, follower->outcome,
-                      follower->data};
+    json_t *held[] = {follower->runs, follower->results, follower->outcome, follower->data};
     for (size_t i = 0; i < G_N_ELEMENTS(held); i++)
         json_decref(held[i]);
-    g_string_free(follower->answer, true);
+    questions_clear(&follower->questions);
 }
 
 void follower_add(struct follower *follower, long long run)
 {
     if (find_run(follower, run) < 0)
         json_array_append_new(follower->runs, json_integer(run));
-    follower->is_lot = json_array_size(follower->runs) > 1;
-}
-
-/* The daemon turns it down if the run has moved on meanwhile, and that does no harm. */
-static bool tell_daemon(struct follower *follower, const char *method, json_t *params,
-                        struct err *err)
-{
-    json_auto_t *result = remote_call(follower->command->remote, method, params, err);
-    return result || err->kind == ERR_INPUT;
-}
-
-static bool abort_run(struct follower *follower, long long run, struct err *err)
-{
-    return tell_daemon(follower, "abort", json_pack("{s:I}", "run", run), err);
+    follower->questions.names_slots = follower->is_lot = json_array_size(follower->runs) > 1;
 }
 
 static bool on_interrupt(struct follower *follower, struct err *err)
 {
     if (follower->aborting) {
-        foreach_in(ask, follower->questions)
+        foreach_in(ask, follower->questions.open)
             print_line(stderr, STYLE_WARNING, "\nSlot %lld is not off until this is done: %s",
                        member_int(ask, "slot"), member_text(ask, "question"));
         return fail(err, ERR_ABORTED, "not waiting for the shutdown, which goes on");
     }
-    follower->aborting = true;
-    follower->prompted = false;
-    json_array_clear(follower->questions);
+    follower->aborting = follower->interrupted = true;
+    questions_close(&follower->questions, 0);
     if (isatty(STDERR_FILENO))
         fputc('\n', stderr);
     print_line(stderr, STYLE_WARNING, "Aborting; waiting for the panel to be off.");
     json_auto_t *runs = json_copy(follower->runs);
     foreach_in(run, runs)
-        if (!abort_run(follower, json_integer_value(run), err))
+        if (!remote_tell(follower->command->remote, "abort", json_pack("{s:O}", "run", run), err))
             return false;
     return true;
-}
-
-static void prompt(struct follower *follower)
-{
-    const json_t *ask = json_array_get(follower->questions, 0);
-    if (!ask || follower->prompted)
-        return;
-    if (follower->is_lot)
-        print(stderr, STYLE_BOLD, "Slot %lld: ", member_int(ask, "slot"));
-    print(stderr, STYLE_BOLD, "%s [yes/no] ", member_text(ask, "question"));
-    fflush(stderr);
-    follower->prompted = true;
-    follower->prompted_at = clock_now(clock_real());
-}
-
-static bool on_input(struct follower *follower, struct err *err)
-{
-    enum input input = input_read(follower->answer);
-    if (input == INPUT_PARTIAL)
-        return true;
-    g_autofree char *word = g_strstrip(g_strdup(follower->answer->str));
-    g_string_truncate(follower->answer, 0);
-    follower->prompted = false;
-    if (input == INPUT_ENDED || !isatty(STDIN_FILENO))
-        print_line(stderr, STYLE_PLAIN, "%.40s", input == INPUT_ENDED ? "(end of input)" : word);
-    int choice = word_index(word, "y yes n no");
-    if (input == INPUT_LINE && choice < 0)
-        return true;
-
-    const json_t *ask = json_array_get(follower->questions, 0);
-    long long run = member_int(ask, "run");
-    long long slot = member_int(ask, "slot");
-    json_array_remove(follower->questions, 0);
-    if (input == INPUT_ENDED)
-        return abort_run(follower, run, err);
-    return tell_daemon(follower, "answer", json_pack("{s:I, s:b}", "slot", slot, "yes", choice < 2),
-                       err);
-}
-
-static bool give_up(struct follower *follower, struct err *err)
-{
-    long long run = member_int(json_array_get(follower->questions, 0), "run");
-    print_line(stderr, STYLE_PLAIN, "(no answer)");
-    follower->prompted = false;
-    json_array_remove(follower->questions, 0);
-    return abort_run(follower, run, err);
 }
 
 static bool is_waiting(const struct follower *follower, long long ticket)
@@ -244,18 +167,18 @@ static bool is_waiting(const struct follower *follower, long long ticket)
 
 bool follower_wait(struct follower *follower, long long ticket, struct err *err)
 {
+    struct questions *questions = &follower->questions;
     while (is_waiting(follower, ticket)) {
-        prompt(follower);
-        bool timed = follower->prompted && follower->patience < FOREVER;
-        nanos left = follower->prompted_at + follower->patience - clock_now(clock_real());
-        enum wake wake = remote_wait(follower->command->remote, follower->prompted,
-                                     timed ? MAX(left, 0) : FOREVER, err);
-        if (wake == WAKE_TIMEOUT && !give_up(follower, err))
+        if (!questions_put(questions, err))
             return false;
-        if (wake == WAKE_LOST || (wake == WAKE_SIGNAL && !on_interrupt(follower, err)) ||
-            (wake == WAKE_INPUT && !on_input(follower, err)))
+        /* Giving up on a question is a call, during which the run may have ended. */
+        enum wake wake =
+            is_waiting(follower, ticket) ? questions_wait(questions, err) : WAKE_NOTIFIED;
+        if (wake == WAKE_LOST || (wake == WAKE_SIGNAL && !on_interrupt(follower, err)))
             return false;
     }
+    if (!questions->scans)
+        keyboard_give_back(&questions->keyboard);
     follower->aborting = false;
     transient_clear();
     return true;
@@ -263,7 +186,7 @@ bool follower_wait(struct follower *follower, long long ticket, struct err *err)
 
 json_t *follower_switch_off(struct follower *follower, json_t *params, struct err *err)
 {
-    follower->patience = isatty(STDIN_FILENO) ? FOREVER : SCRIPT_PATIENCE;
+    follower->questions.patience = isatty(STDIN_FILENO) ? FOREVER : SCRIPT_PATIENCE;
     /* An older daemon knows no `stop`, and asks nothing in a shutdown. */
     json_auto_t *stopped = command_call(follower->command, "stop", params, err);
     if (!stopped && err->kind != ERR_INPUT)

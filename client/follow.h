@@ -2,22 +2,23 @@
 #pragma once
 
 #include "command.h"
+#include "questions.h"
 
 struct follower {
     struct command *command;
-    json_t *runs;      /* the numbers of those that have not finished */
-    json_t *results;   /* of those that have, in the order of their numbers */
-    json_t *questions; /* the `ask`s that are open */
-    json_t *outcome;   /* the latest `done` */
-    json_t *data;      /* if not NULL, collects each `reply` and `reading` */
-    bool by_hand;      /* replies and readings are what the user asked for */
-    bool silent;       /* it shows only questions and trouble */
-    bool is_lot, prompted, aborting;
-    nanos patience; /* for an answer on standard input */
-    nanos prompted_at, progress_told;
+    json_t *runs;     /* the numbers of those that have not finished */
+    json_t *results;  /* of those that have, in the order of their numbers */
+    json_t *outcome;  /* the latest `done` */
+    json_t *data;     /* if not NULL, collects each `reply` and `reading` */
+    bool by_hand;     /* replies and readings are what the user asked for */
+    bool silent;      /* it shows only questions and trouble */
+    bool hides_steps; /* it shows those, and a progress line on a terminal */
+    bool is_lot, aborting;
+    bool interrupted; /* by Ctrl-C, at any time */
+    nanos progress_told;
     int troubles; /* failed cycles and swept readings so far */
     nanos trouble_told;
-    GString *answer;
+    struct questions questions;
 };
 
 /* Connects, and takes the notifications and Ctrl-C from now on. Clear it after a failure too. */

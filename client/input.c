@@ -3,18 +3,20 @@
 #include <poll.h>
 #include <unistd.h>
 
-enum { MAX_LINE_BYTES = 64 * 1024 };
-
-enum input input_read(GString *line)
+bool input_is_ready(int fd)
 {
-    struct pollfd input = {STDIN_FILENO, POLLIN};
-    for (int taken = 0; taken < MAX_LINE_BYTES && poll(&input, 1, 0) > 0; taken++) {
+    return poll(&(struct pollfd){fd, POLLIN}, 1, 0) > 0;
+}
+
+enum input input_read(int fd, GString *line)
+{
+    for (int taken = 0; taken < INPUT_MAX_LINE_BYTES && input_is_ready(fd); taken++) {
         char c = 0;
-        if (read(STDIN_FILENO, &c, 1) != 1)
+        if (read(fd, &c, 1) != 1)
             return line->len ? INPUT_LINE : INPUT_ENDED;
         if (c == '\n')
             return INPUT_LINE;
-        if (line->len < MAX_LINE_BYTES)
+        if (line->len < INPUT_MAX_LINE_BYTES)
             g_string_append_c(line, c ? c : '?');
     }
     return INPUT_PARTIAL;

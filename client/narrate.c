@@ -2,6 +2,7 @@
 
 #include "base/member.h"
 #include "base/suggest.h"
+#include "defects.h"
 #include "phrase.h"
 #include "result.h"
 #include "terminal.h"
@@ -68,6 +69,7 @@ static void tell_question(FILE *stream, const json_t *ask)
 {
     print_margin(stream, member_number(ask, "time"), "question");
     print_line(stream, STYLE_WARNING, "%s", member_text(ask, "question"));
+    defects_print_criteria(stream, ask);
 }
 
 static void tell_end(FILE *stream, const json_t *finished)

@@ -32,6 +32,7 @@ static const struct option_info known[OPTION_COUNT] = {
     [OPTION_PANEL] = {"--panel", NULL, "P", "the panel's name or folder"},
     [OPTION_DETACH] = {"--detach", NULL, NULL, "print the run's number, and leave it running"},
     [OPTION_QUIET] = {"--quiet", "-q", NULL, "do not show each step"},
+    [OPTION_VERBOSE] = {"--verbose", "-v", NULL, "show each step, and each whole result"},
     [OPTION_EXIT_CODE] = {"--exit-code", NULL, NULL, "exit with 1 if they differ, or 4 if unsure"},
     [OPTION_EMPTY] = {"--empty", NULL, NULL, "no panel is fitted, so outputs may be tried"},
     [OPTION_LAST] = {"--last", "-n", "N", "how many runs (50)"},

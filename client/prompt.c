@@ -41,7 +41,7 @@ static bool await_input(struct prompt *prompt)
     struct follower *follower = &prompt->manual->follower;
     for (;;) {
         transient_mark(prompt->editor != NULL);
-        enum wake wake = remote_wait(follower->command->remote, true, FOREVER, prompt->err);
+        enum wake wake = remote_wait(follower->command->remote, STDIN_FILENO, FOREVER, prompt->err);
         enum status status = manual_tell_end(prompt->manual);
         bool standing = transient_mark(false);
         if (!prompt->editor)
@@ -185,6 +185,6 @@ enum typed prompt_read(struct prompt *prompt, const char *label, GString *line, 
 
     enum input input = INPUT_PARTIAL;
     while (input == INPUT_PARTIAL && await_input(prompt))
-        input = input_read(line);
+        input = input_read(STDIN_FILENO, line);
     return input == INPUT_LINE ? TYPED_LINE : prompt->ending;
 }

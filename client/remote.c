@@ -116,11 +116,19 @@ static void let_signals_in(const sigset_t *none)
     sigprocmask(SIG_SETMASK, &blocked, NULL);
 }
 
+bool remote_has_signal(void)
+{
+    sigset_t none;
+    sigemptyset(&none);
+    let_signals_in(&none);
+    return signals_caught > 0;
+}
+
 /* WAKE_NOTIFIED stands for any whole line here. Bears with `patience` signals. */
-static enum wake await_line(struct remote *remote, bool for_input, nanos timeout, int patience,
+static enum wake await_line(struct remote *remote, int input, nanos timeout, int patience,
                             struct err *err)
 {
-    struct pollfd fds[] = {{remote->peer.fd, POLLIN}, {for_input ? STDIN_FILENO : -1, POLLIN}};
+    struct pollfd fds[] = {{remote->peer.fd, POLLIN}, {input, POLLIN}};
     struct timespec span = {timeout / SECOND, timeout % SECOND};
     sigset_t none;
     sigemptyset(&none);
@@ -150,9 +158,9 @@ static bool deliver(struct remote *remote, json_t *message)
     return *method;
 }
 
-enum wake remote_wait(struct remote *remote, bool for_input, nanos timeout, struct err *err)
+enum wake remote_wait(struct remote *remote, int input, nanos timeout, struct err *err)
 {
-    enum wake wake = await_line(remote, for_input, timeout, 0, err);
+    enum wake wake = await_line(remote, input, timeout, 0, err);
     if (wake == WAKE_SIGNAL)
         signals_caught--;
     if (wake != WAKE_NOTIFIED)
@@ -202,7 +210,7 @@ json_t *remote_call(struct remote *remote, const char *method, json_t *params, s
     g_clear_pointer(&remote->error, json_decref);
     send_request(remote, method, params);
     for (;;) {
-        enum wake wake = await_line(remote, false, FOREVER, 1, err);
+        enum wake wake = await_line(remote, NO_INPUT, FOREVER, 1, err);
         if (wake == WAKE_SIGNAL) {
             remote->abandoned = true;
             err_set(err, ERR_ABORTED, "interrupted before the daemon had answered");
@@ -213,6 +221,12 @@ json_t *remote_call(struct remote *remote, const char *method, json_t *params, s
         if (!deliver(remote, message))
             return result_of(remote, message, err);
     }
+}
+
+bool remote_tell(struct remote *remote, const char *method, json_t *params, struct err *err)
+{
+    json_auto_t *result = remote_call(remote, method, params, err);
+    return result || err->kind == ERR_INPUT;
 }
 
 json_t *remote_error_data(const struct remote *remote)

@@ -21,16 +21,23 @@ void remote_listen(struct remote *remote, remote_listener *listener, void *conte
 /* Takes over `params`, which may be NULL. The daemon's error keeps its exit status. */
 MUST_CHECK json_t *remote_call(struct remote *remote, const char *method, json_t *params,
                                struct err *err);
-/* The `data` of that error, lent until the next call; or NULL. Accepts NULL. */
+/* A call that the daemon turns down if the run has moved on meanwhile, which does no harm. */
+MUST_CHECK bool remote_tell(struct remote *remote, const char *method, json_t *params,
+                            struct err *err);
+/* The `data` of the daemon's error, lent until the next call; or NULL. Accepts NULL. */
 json_t *remote_error_data(const struct remote *remote);
 
 enum wake { WAKE_NOTIFIED, WAKE_INPUT, WAKE_SIGNAL, WAKE_TIMEOUT, WAKE_LOST };
 
-/* Waits for one notification, which it delivers; with `for_input`, also for standard input. */
-enum wake remote_wait(struct remote *remote, bool for_input, nanos timeout, struct err *err);
+enum { NO_INPUT = -1 };
+
+/* Waits for one notification, which it delivers, or for something to read from `input`. */
+enum wake remote_wait(struct remote *remote, int input, nanos timeout, struct err *err);
 
 /*
  * From now on this signal ends a remote_wait, and no longer the program. During a call it is kept
  * for the next wait, but a second one ends the call.
  */
 void remote_catch(int signal_number);
+/* Whether such a signal is kept for the next wait. */
+bool remote_has_signal(void);

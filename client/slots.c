@@ -1,6 +1,7 @@
 #include "slots.h"
 
 #include "base/member.h"
+#include "defects.h"
 #include "phrase.h"
 #include "result/result.h"
 #include "table.h"
@@ -50,6 +51,9 @@ static void add_latest(struct table *table, const json_t *slot, bool known_virtu
         add_verdict(table, slot, known_virtual);
     else if (!member_is(slot, "left", ""))
         table_add(table, STYLE_WARNING, "left to the operator: %s", member_text(slot, "left"));
+    else if (defects_are_asked(slot))
+        table_add(table, STYLE_WARNING, "%s (%zu entered)", member_text(slot, "question"),
+                  member_count(json_object_get(slot, "defects"), "entries"));
     else if (!member_is(slot, "question", ""))
         table_add(table, STYLE_WARNING, "%s", member_text(slot, "question"));
     else if (*place.text || (*readings && *rails))

@@ -1,5 +1,6 @@
 #include "terminal.h"
 
+#include "base/separators.h"
 #include "base/suggest.h"
 
 #include <limits.h>
@@ -20,7 +21,7 @@ enum style style_of(const char *word)
 {
     if (word_index(word, "pass ok") >= 0)
         return STYLE_GOOD;
-    if (word_index(word, "fail error unsafe") >= 0)
+    if (word_index(word, "fail error unsafe refused") >= 0)
         return STYLE_BAD;
     if (word_index(word, "inconclusive aborted warning waived asking reconnecting") >= 0)
         return STYLE_WARNING;
@@ -68,7 +69,10 @@ char *text_clean(const char *text, const char *keep)
     GString *clean = g_string_sized_new(strlen(valid));
     for (const char *p = valid; *p; p = g_utf8_next_char(p)) {
         gunichar c = g_utf8_get_char(p);
-        g_string_append_unichar(clean, is_control(c) && !strchr(keep, *p) ? '?' : c);
+        if (separator_name(c))
+            g_string_append(clean, separator_name(c));
+        else
+            g_string_append_unichar(clean, is_control(c) && !strchr(keep, *p) ? '?' : c);
     }
     return g_string_free(clean, false);
 }

@@ -18,7 +18,10 @@ int terminal_rows(FILE *stream);
 /* `fancy` in a UTF-8 locale, else `plain`. */
 const char *terminal_glyph(const char *fancy, const char *plain);
 
-/* Valid UTF-8 with '?' for each control character but those of `keep`. The caller frees it. */
+/*
+ * Valid UTF-8 with a barcode's separators by name, and '?' for each other control character but
+ * those of `keep`. The caller frees it.
+ */
 char *text_clean(const char *text, const char *keep);
 /* Likewise with none kept, and with "+/-" for "±" outside a UTF-8 locale. */
 char *text_shown(const char *text);

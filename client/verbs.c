@@ -1,6 +1,7 @@
 #include "verbs.h"
 
 #include "base/suggest.h"
+#include "verbs/batch.h"
 #include "verbs/compare.h"
 #include "verbs/convert.h"
 #include "verbs/doctor.h"
@@ -29,6 +30,12 @@ const struct verb verbs[] = {
      "Several serials, repeated or with commas, start a lot with a slot for each.\n"
      "Ctrl-C aborts, and waits until the panel is off.",
      "panelbench --virtual run PANEL qualify --serial A17"},
+    {"batch", verb_batch, NEED_BENCH, "PANEL SEQUENCE", 2, 2,
+     "--slot --set --waive --keep-going --operator --note --lot --quiet --verbose",
+     "test a line of panels, with a serial on each line of input",
+     "Each line is one serial, taken whole, as a barcode scanner types it. Questions are answered\n"
+     "at the terminal, or with `answer`. --json prints an object a line. Ctrl-D ends the batch.",
+     "panelbench --virtual batch PANEL qualify --lot W14"},
     {"do", verb_do, NEED_BENCH, "PANEL STEP...", 2, INT_MAX, BY_HAND, "take steps by hand",
      "A step that would break a rule is refused, and a least gap is waited out.\n"
      "On a station the panel stays on until `off`; a private daemon turns it off at the end.",
@@ -42,8 +49,11 @@ const struct verb verbs[] = {
      "Prints plain lines when not on a terminal, and with --json an object a line.\n"
      "Ctrl-C ends the view, and no run.",
      "panelbench watch"},
-    {"answer", verb_answer, NEED_BENCH, "yes|no", 1, 1, "--slot", "answer a run's question",
-     "With no --slot, answers every question that is open.", "panelbench answer yes --slot 3"},
+    {"answer", verb_answer, NEED_BENCH, "yes|no|DEFECT", 1, INT_MAX, "--slot",
+     "answer a run's question",
+     "With no --slot, answers every question that is open.\n"
+     "A run that asks for defects takes one at a time, such as `spot 0.2`, and then `done`.",
+     "panelbench answer yes --slot 3"},
     {"abort", verb_abort, NEED_BENCH, "[RUN]", 0, 1, "--slot", "end runs, in order",
      "With neither RUN nor --slot, ends all. Returns when the panels are off, or the operator is "
      "asked.",

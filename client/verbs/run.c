@@ -1,6 +1,7 @@
 #include "verbs/run.h"
 
 #include "base/suggest.h"
+#include "defects.h"
 #include "follow.h"
 #include "params.h"
 #include "phrase.h"
@@ -94,7 +95,7 @@ static json_t *abort_and_wait(struct command *command, json_t *params, json_t *o
     json_auto_t *aborted = status ? command_call(command, "abort", params, err) : NULL;
     foreach_item(run, aborted, "runs")
         while (!find_outcome(outcomes, run))
-            if (remote_wait(command->remote, false, FOREVER, err) == WAKE_LOST)
+            if (remote_wait(command->remote, NO_INPUT, FOREVER, err) == WAKE_LOST)
                 return NULL;
     return json_incref(aborted);
 }
@@ -157,15 +158,17 @@ bool verb_off(struct command *command, struct err *err)
 
 bool verb_answer(struct command *command, struct err *err)
 {
-    int choice = word_index(command->arguments[0], "y yes n no");
-    if (choice < 0)
-        return fail(err, ERR_INPUT, "the answer is yes or no");
+    g_autofree char *line = g_strjoinv(" ", (char **)command->arguments);
+    int yes = answer_of(line);
     json_auto_t *params = params_new(command, err);
-    if (!params)
+    if (!params || !params_add_text(params, "defect", yes < 0 ? line : NULL, err))
         return false;
-    json_object_set_new(params, "yes", json_boolean(choice < 2));
+    if (yes >= 0)
+        json_object_set_new(params, "yes", json_boolean(yes));
+    else if (!command_connect(command, err))
+        return fail(err, ERR_INPUT, "the answer is yes or no, with no station to ask for defects");
     json_auto_t *result = command_call(command, "answer", params, err);
-    if (result)
-        command_print_json(command, result);
+    if (result && !command_print_json(command, result))
+        defects_print_reply(stdout, result);
     return result != NULL;
 }

@@ -1,5 +1,6 @@
 #include "verbs/watch.h"
 
+#include "defects.h"
 #include "narrate.h"
 #include "phrase.h"
 #include "result/result.h"
@@ -19,19 +20,29 @@ struct view {
     nanos progress_told[MAX_SLOTS];
 };
 
+/* With the criteria, for whoever gives defects to `answer`. */
+static void print_status(const json_t *status)
+{
+    slots_print(status, false);
+    foreach_item(slot, status, "slots") {
+        if (defects_are_asked(slot))
+            print(stdout, STYLE_BOLD, "\nSlot %lld", member_int(slot, "slot"));
+        defects_print_criteria(stdout, slot);
+    }
+}
+
 bool verb_status(struct command *command, struct err *err)
 {
     json_auto_t *status = command_call(command, "status", NULL, err);
     if (status && !command_print_json(command, status))
-        slots_print(status, false);
+        print_status(status);
     return status != NULL;
 }
 
-static void print_json_line(G_GNUC_UNUSED void *unused, const char *method, json_t *params)
+static void print_notification(G_GNUC_UNUSED void *unused, const char *method, json_t *params)
 {
     json_auto_t *line = json_pack("{s:s, s:O}", "method", method, "params", params);
-    json_dumpf(line, stdout, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
-    putchar('\n');
+    print_json_line(line);
 }
 
 static void print_plain_line(void *context, const char *method, json_t *params)
@@ -55,13 +66,13 @@ static void print_plain_line(void *context, const char *method, json_t *params)
 static bool watch_lines(struct command *command, json_t *status, struct view *view, struct err *err)
 {
     if (command->json)
-        print_json_line(NULL, "status", status);
+        print_notification(NULL, "status", status);
     else
-        slots_print(status, false);
-    remote_listen(command->remote, command->json ? print_json_line : print_plain_line, view);
+        print_status(status);
+    remote_listen(command->remote, command->json ? print_notification : print_plain_line, view);
     enum wake wake = WAKE_NOTIFIED;
     while (wake == WAKE_NOTIFIED && fflush(stdout) == 0)
-        wake = remote_wait(command->remote, false, FOREVER, err);
+        wake = remote_wait(command->remote, NO_INPUT, FOREVER, err);
     return wake != WAKE_LOST;
 }
 
@@ -115,7 +126,7 @@ static bool draw_until_stopped(struct command *command, struct view *view, struc
 
         nanos drawn = clock_now(clock_real());
         for (nanos left = FRAME; left > 0;) {
-            enum wake wake = remote_wait(command->remote, false, left, err);
+            enum wake wake = remote_wait(command->remote, NO_INPUT, left, err);
             if (wake == WAKE_LOST || wake == WAKE_SIGNAL)
                 return wake == WAKE_SIGNAL;
             left = drawn + (view->stale ? FRAME : REFRESH) - clock_now(clock_real());

@@ -3,8 +3,7 @@
 
 #include <glib.h>
 
-enum { SERIAL_MAX_BYTES = 128 };
-
+#define SERIAL_MAX_BYTES 128
 #define SERIAL_SEPARATORS "\x04\t\x1C\x1D\x1E\x1F"
 
 /* As people are shown it: "<GS>". NULL for any other character, and for a tab. */
