@@ -49,6 +49,11 @@ These keys of _panel.json_ say how a panel is driven; the schema has them all.
 	*read_clock*. A panel with a frame memory gives its *size*, and on DSI the
 	*mode* command. *pages* tells which write selects a register page.
 
+*lot_code*
+	Decodes serials. *pattern* is a regular expression with named groups, and
+	*fields* lists the groups to show, each with the meanings of its values.
+	*names* is unit, or lot if the panels of a lot share one code.
+
 # SEQUENCES
 
 A step a line, with *#* for comments. There are no branches.

@@ -31,6 +31,13 @@ _RUN_ is a number or *last*, and where several may stand, a range such as 3-12.
 *run* _PANEL_ _SEQUENCE_
 	Check a sequence, run it, and judge it. Ctrl-C aborts it.
 
+*batch* _PANEL_ _SEQUENCE_
+	Test a line of panels: one run for each line of standard input, which is a
+	serial, taken whole. It shows each panel's verdict, the running yield, and a
+	warning for a repeated serial. Questions are answered at the terminal, or
+	with *answer*; a scan is never taken for an answer. With *--json* it prints
+	an object a line. The exit status is the worst of the batch.
+
 *do* _PANEL_ _STEP_...
 	Take steps by hand. On a station the panel stays on.
 
@@ -43,8 +50,9 @@ _RUN_ is a number or *last*, and where several may stand, a range such as 3-12.
 *watch*
 	Follow every slot, live.
 
-*answer* *yes*|*no*
-	Answer a run's question.
+*answer* *yes*|*no*|_DEFECT_
+	Answer a run's question. One that asks for defects takes them one at a time,
+	such as *spot 0.2*, and then *done*.
 
 *abort* [_RUN_]
 	End that run, or all, and return when the panels are off or the operator is
@@ -156,6 +164,9 @@ With none of these, the command goes to this machine's station.
 
 *-q*, *--quiet*
 	Do not show each step. With *compare*, show only what differs.
+
+*-v*, *--verbose*
+	Let *batch* show each step, and each whole result.
 
 *--exit-code*
 	Let *compare* exit with 1 if the runs differ, or with 4 if it cannot tell.

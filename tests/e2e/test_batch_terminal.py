@@ -1,0 +1,138 @@
+"""`batch`, and the prompt for defects, where somebody is at a terminal."""
+
+import json
+import re
+import termios
+from pathlib import Path
+
+import pytest
+
+from conftest import PANEL, SOURCE
+from stations import HAS_SIM
+from terminal import Terminal
+
+SCAN = r"scan its serial \(Ctrl-D ends\)> "
+GOOD = r"Good\? \[yes/no\] "
+DEFECT = "defect, undo or done> "
+LABEL = "[)>\x1e06\x1dS1,2\x1c\x1e\x04"
+
+
+@pytest.fixture(autouse=True)
+def sequences(sandbox):
+    Path("asks.seq").write_text('run startup\nask "Good?"\n')
+    Path("looks.seq").write_text("run startup\npattern black\nask defects\n")
+
+
+def converse(terminal, *turns):
+    """Awaits a pattern and types, in turn. Gives all that was shown."""
+    shown = ""
+    for pattern, keys in turns:
+        shown += terminal.expect(pattern)
+        terminal.type(keys)
+    return shown
+
+
+def stored(cli):
+    return [(run["serial"], run["verdict"]) for run in cli.json("--virtual", "runs")]
+
+
+def start(spawn, sequence):
+    return Terminal(spawn, "panelbench", "--virtual", "batch", PANEL, sequence, NO_COLOR="1")
+
+
+def test_separators_reach_the_store_and_never_the_screen(cli, spawn):
+    terminal = start(spawn, "asks.seq")
+    shown = converse(terminal, (SCAN, f"typo\x15{LABEL}µ\x7f\r\n"), (GOOD, "y\r"), (SCAN, "\x04"),
+                     ("1 of 1", ""))
+    assert "PASS (virtual)  [)><RS>06<GS>S1,2<FS><RS><EOT>" in shown
+    assert "  ██████      ████      ██████    ██████\r\n" in shown, "the top of PASS"
+    assert not set(shown) & set("\x04\x1c\x1d\x1e") and "on IOVCC" not in shown
+    assert terminal.finish() == 0 and stored(cli) == [(LABEL, "pass")]
+
+
+def test_a_scan_at_a_question_is_kept_and_waits_for_its_panel(cli, spawn):
+    terminal = start(spawn, "asks.seq")
+    converse(terminal, (SCAN, "yes\r"), ("'yes' answers no question", "A\r\n"), (GOOD, "B\r\n"),
+             ("B is kept as the next serial", "C\r\r"), ("C is kept", "oops\r"),
+             ("oops is kept", "n\r"), ("FAIL", ""), (r"Is B in the connector", "\r"),
+             (r"Is B in the connector", ""))
+    assert stored(cli) == [("A", "fail")]
+    converse(terminal, ("", "y\r"), (GOOD, "y\r"), ("Is C in the connector", "C\r"), (GOOD, "y\r"),
+             ("Is oops in the connector", "no\r"), (SCAN, "A\r"),
+             ("repeated serial A: .* verdict fail", ""), (GOOD, "y\r"), (r"Yield +3 of 3", ""),
+             (SCAN, "\x04"))
+    assert terminal.finish() == 1
+    assert stored(cli) == [("A", "fail"), ("B", "pass"), ("C", "pass"), ("A", "pass")]
+
+
+def test_a_second_yes_does_not_say_that_the_panel_is_changed(cli, spawn):
+    terminal = start(spawn, "asks.seq")
+    converse(terminal, (SCAN, "A\rB\r"), (f"B is kept(?s:.*){GOOD}|{GOOD}(?s:.*)B is kept", "y\ry\r"),
+             ("'y' answers no question", ""), ("Is B in the connector", "\x03"),
+             ("Not tested: B", ""))
+    assert terminal.finish() == 3 and stored(cli) == [("A", "pass")]
+
+
+def test_ctrl_c_ends_the_batch_and_gives_the_terminal_back(cli, spawn):
+    terminal = Terminal(spawn, "sh", "-c", f"trap : INT; panelbench --virtual batch {PANEL} "
+                        "asks.seq; echo status $?; read line")
+    converse(terminal, (SCAN, "A\r"), (GOOD, "\x03"), ("ABORTED", ""), ("status 3", ""))
+    assert termios.tcgetattr(terminal.master)[3] & termios.ICANON
+    terminal.type("\r")
+    assert terminal.finish() == 0 and stored(cli) == [("A", "aborted")]
+
+
+def test_with_a_list_the_questions_go_to_the_terminal(cli, spawn):
+    terminal = Terminal(spawn, "sh", "-c", f"printf 'A\\nno\\n' | panelbench --virtual batch "
+                        f"{PANEL} asks.seq --json >out 2>errors")
+    converse(terminal, (GOOD, "yes\r"), (GOOD, "no\r"))
+    assert terminal.finish() == 1 and stored(cli) == [("A", "pass"), ("no", "fail")]
+    assert len([json.loads(line) for line in Path("out").read_text().splitlines()]) == 2
+
+
+@pytest.mark.skipif(not HAS_SIM, reason="built without panelbench-sim")
+def test_a_list_on_a_real_bench_waits_for_each_change_of_panel(cli, spawn):
+    panel, fixture = SOURCE / "examples/one-rail", SOURCE / "examples/one-supply.json"
+    Path("list").write_text("A\nB\n")
+    Path("idle.seq").write_text("wait 1ms\n")
+    terminal = Terminal(spawn, "panelbench-sim", "--panel", panel, "--fixture", fixture, "--", "sh",
+                        "-c", 'panelbench --fixture "$0" batch "$1" idle.seq <list', fixture, panel)
+    converse(terminal, ("Is B in the connector", "no\r"), ("B is skipped", ""))
+    assert terminal.finish() == 3 and [serial for serial, _ in stored(cli)] == ["A"]
+
+
+def test_a_scan_at_the_prompt_for_defects_is_kept_and_a_slip_is_not(cli, spawn):
+    terminal = start(spawn, "looks.seq")
+    shown = converse(terminal, (SCAN, "A\r"), (DEFECT, f"{LABEL}\r"), ("is kept as the next", ""),
+                     (DEFECT, "spot big\r"), ("Not entered", ""), (DEFECT, "bright\t"),
+                     ("bright-dot ", "\r"), (DEFECT, "done\r"), ("FAIL", ""),
+                     ("in the connector", "\x03"))
+    assert shown.count("is kept") == 1 and re.search("Criteria .*bright", shown, re.S | re.I)
+    terminal.finish()
+    assert [each["kind"] for each in cli.json("--virtual", "report", 1)["defects"]] == ["bright-dot"]
+
+
+def test_the_shell_goes_on_after_the_prompt_for_defects(spawn):
+    terminal = Terminal(spawn, "panelbench", "--virtual", "shell", PANEL)
+    converse(terminal, ("sd02> ", "run startup\r"), ("sd02> ", "pattern black\r"),
+             ("sd02> ", "ask defects\r"), (DEFECT, "none\r"), ("sd02> ", "read dcs 0A\r"),
+             ("9C", ""), ("sd02> ", "quit\r"))
+    assert terminal.finish() == 0
+
+
+@pytest.mark.parametrize("lines, verdict", [("yes\n", "pass"), ("\ufeffNone\r\n", "pass"),
+                                            ("brihgt-dto\ndone\n", "aborted")])
+def test_a_piped_line_that_is_not_understood_never_leads_to_a_pass(cli, lines, verdict):
+    result = cli.json("--virtual", "run", PANEL, "cosmetic", input=lines + "none\n" * 9)
+    assert result["verdict"] == verdict
+
+
+def test_answer_enters_defects_from_elsewhere(cli, station):
+    rpc = station("--virtual").connect()
+    rpc.call("run", panel=PANEL, sequence="cosmetic")
+    rpc.until("ask")
+    assert "Criteria" in cli("status").stdout
+    cli("answer", "spot", "big", status=2)
+    assert "bright" in cli("answer", "bright-dot", status=0).stdout
+    assert "(1 entered)" in cli("status").stdout
+    assert cli.json("answer", "done")["open"] is False
