@@ -14,19 +14,22 @@ static const struct keyword {
     {"current", "@rails", "", "current RAIL 20mA", "set the current of LEDs"},
     {"set", "@lines", "high low", "set LINE high|low", "drive a line"},
     {"pwm", "@lines", "", "pwm LINE 1kHz 50%", "pulse a line, to dim a backlight"},
-    {"expect", "@lines", "high low", "expect LINE high|low", "check a line"},
+    {"expect", "@lines light", "high low", "expect LINE high|low",
+     "check a line; also `expect light`"},
     {"wait", "", "", "wait 100ms", "at least this long: us, ms, s, min, h, frames"},
     {"dcs", "", "", "dcs 51 FF", "a DCS write, in hex, command first"},
     {"generic", "", "", "generic B0 04", "a generic write"},
-    {"read", "dcs generic", "expect mask length", "read dcs 0A [expect 9C]", "read a register"},
+    {"read", "dcs generic light flicker", "expect mask length", "read dcs 0A [expect 9C]",
+     "read a register; also `read light` and `read flicker`"},
     {"i2c", "", "", "i2c 3E 00 0F", "write to a chip, in hex, address first"},
     {"link", "on off ulps", "", "link on|off|ulps", "LP-11, or the lowest-power state"},
     {"video", "on off", "", "video on|off", "the video source"},
-    {"pattern", "@patterns gray image", "", "pattern NAME",
-     "its picture; also `gray 127` and `image FILE.png`"},
-    {"measure", "@states", "", "measure STATE", "take and judge that state's readings"},
+    {"pattern", "@patterns gray image mark", "", "pattern NAME",
+     "its picture; also `gray 127`, `image FILE.png`, `mark 50% 50%`"},
+    {"probe", "photodiode", "", "probe 50% 50%", "have the light meter put on that spot"},
+    {"measure", "@states optical", "", "measure STATE", "take and judge that state's readings"},
     {"chamber", "room", "", "chamber 60C [90%]", "set the climate, and wait for it"},
-    {"ask", "", "", "ask \"QUESTION\"", "record a yes or no"},
+    {"ask", "defects", "", "ask \"QUESTION\"", "record a yes or no; also `ask defects`"},
     {"run", "startup shutdown @sequences @common", "", "run SEQUENCE",
      "`run startup` goes from off to a picture"},
     {"repeat", "for", "", "repeat 100|for 1min", "a loop, taken once its `end` is typed"},
@@ -56,7 +59,8 @@ static bool continues(const char *step, bool loose, const char *argument)
     if (!strchr(step, ' ') || g_ascii_strcasecmp(step, "pattern image") == 0)
         return true;
     g_autofree char *first = g_strndup(argument, strcspn(argument, " \t\n"));
-    bool in_read = g_ascii_strncasecmp(step, "read ", 5) == 0 && !strcasestr(step, "expect");
+    bool in_read =
+        g_regex_match_simple("^read (dcs|generic) (?!.*expect)", step, G_REGEX_CASELESS, 0);
     return !find_keyword(first) || (in_read && g_ascii_strcasecmp(argument, "expect") == 0);
 }
 
@@ -64,8 +68,9 @@ static bool continues(const char *step, bool loose, const char *argument)
 static bool needs_quotes(const char *step, const char *argument)
 {
     bool names_file = g_ascii_strcasecmp(step, "pattern image") == 0;
-    return *argument != '"' &&
-           (g_ascii_strcasecmp(step, "ask") == 0 || (names_file && strpbrk(argument, " #")));
+    bool is_question =
+        g_ascii_strcasecmp(step, "ask") == 0 && g_ascii_strcasecmp(argument, "defects") != 0;
+    return *argument != '"' && (is_question || (names_file && strpbrk(argument, " #")));
 }
 
 char *vocabulary_join_steps(const char *const *arguments)

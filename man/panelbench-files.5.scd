@@ -49,6 +49,10 @@ These keys of _panel.json_ say how a panel is driven; the schema has them all.
 	*read_clock*. A panel with a frame memory gives its *size*, and on DSI the
 	*mode* command. *pages* tells which write selects a register page.
 
+*optical*, *cosmetic*, *sampling*
+	The limits of the panel's light, its table of defects, and the AQLs by which
+	a lot is accepted.
+
 *lot_code*
 	Decodes serials. *pattern* is a regular expression with named groups, and
 	*fields* lists the groups to show, each with the meanings of its values.
@@ -98,11 +102,24 @@ A step a line, with *#* for comments. There are no branches.
 	Take and judge that state's readings. It is refused where the panel is
 	known to be in another state.
 
+*measure optical*, *measure* _QUANTITY_
+	Take and judge all the panel's optical readings, or those of one quantity.
+
+*probe* [photodiode] _ACROSS_% _DOWN_%, *pattern mark* _ACROSS_% _DOWN_%
+	Ask the operator to put the sensor on that spot of the glass, or mark it.
+
+*read* light|flicker, *expect light*
+	Record a reading of the light; or fail a panel that is dark.
+
 *chamber* _TEMPERATURE_ [_HUMIDITY_], *chamber* room
 	Set the climate, and wait until it is reached.
 
 *ask* "_QUESTION_"
 	Record the operator's yes or no.
+
+*ask defects*
+	Show the criteria for the present picture, and class the defects that the
+	operator enters.
 
 *run* _SEQUENCE_
 	Play another sequence.

@@ -9,6 +9,7 @@ Test(client, steps_may_be_typed_without_quotes)
 {
     /* A bar separates the arguments. */
     const char *cases[][2] = {
+        {"ask|defects|read|light|expect|light", "ask defects\nread light\nexpect light"},
         {"on A|wait 1ms", "on A\nwait 1ms"},
         {"on|A|B|wait|500 us|video|on|off|A", "on A B\nwait 500 us\nvideo on\noff A"},
         {"read|dcs|0A|expect|9C|expect|ID|low", "read dcs 0A expect 9C\nexpect ID low"},
