@@ -261,7 +261,7 @@ static bool spotread_read(struct device *device, G_GNUC_UNUSED double frame_seco
                           struct light *light, struct err *err)
 {
     struct spotread *meter = (struct spotread *)device;
-    struct raw_light raw;
+    struct raw_light raw = {0};
     WITH_LOCK(&meter->lock);
     if (!get_ready(meter, err))
         return give_up(meter);
