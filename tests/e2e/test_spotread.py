@@ -31,6 +31,7 @@ pytestmark = pytest.mark.skipif(
 needs_sim = pytest.mark.skipif(not HAS_SIM, reason="built without panelbench-sim")
 needs_argyll = pytest.mark.skipif(not shutil.which("spotread"), reason="argyll is not installed")
 
+YES = "yes\n" * 9
 PRELUDE = """#!/usr/bin/python3 -uI
 import json, os, signal, socket, sys, time
 meter = open("/dev/ttyUSB0", "wb", buffering=0) if os.path.exists("/dev/ttyUSB0") else None
@@ -119,9 +120,9 @@ class Room:
         Path("bin", name).write_text(text)
         Path("bin", name).chmod(0o755)
 
-    def run(self, *command, **options):
+    def run(self, *command, input="", **options):
         return subprocess.run([*self.walls, *map(str, command)], text=True, capture_output=True,
-                              stdin=subprocess.DEVNULL, timeout=PATIENCE, **options)
+                              input=input, timeout=PATIENCE, **options)
 
     def doctor(self, *under, **options):
         """Gives whether the meter could be opened, and what was said of that."""
@@ -166,13 +167,13 @@ def test_it_sees_its_meter_and_nothing_else(room):
 
 
 @pytest.mark.parametrize("ending, words", [
-    ("time.sleep(600)", "spotread did not answer in 3 s"),
+    ("time.sleep(600)", "spotread did not answer in 2 s"),
     ("print('Spot read stopped')", "spotread has ended: 'Spot read stopped'"),
     ("while True: print('tcgetattr failed')", "spotread prints without end"),
     ("serve(); time.sleep(600)", "K-10A"),
 ])
 def test_nothing_of_it_is_left_however_it_behaves(room, ending, words):
-    room.fit(timeout="3s" if "3 s" in words else "50s")
+    room.fit(timeout="2s" if "2 s" in words else "50s")
     room.install(PRELUDE + STUBBORN + ending)
     ok, detail = room.doctor()
     assert ok == (words == "K-10A") and words in detail, detail
@@ -241,12 +242,48 @@ serve(node + " " + open(node, "rb").read(12)[8:].hex())
     assert ok and "/dev/bus/usb/001/001 8d2a0101" in detail, detail
 
 
+def optical_run():
+    """The arguments of a short `optical`, on the reference bench with the room's meter."""
+    fixture = json.loads((SOURCE / "fixtures/reference.json").read_text())
+    fixture["instruments"]["light"] = {"model": "spotread", "resource": "ASRL/dev/ttyUSB1::INSTR"}
+    del fixture["instruments"]["chamber"], fixture["chamber"]
+    Path("bench.json").write_text(json.dumps(fixture))
+    shutil.copytree(SOURCE / "sequences" / PANEL, PANEL)
+    panel = json.loads(Path(PANEL, "panel.json").read_text())
+    panel["limits"] = [it for it in panel["limits"]
+                       if "state" in it or it["quantity"] in ("luminance", "contrast")]
+    panel["optical"]["warm_up"] = "100ms"
+    Path(PANEL, "panel.json").write_text(json.dumps(panel))
+    return ["--json", "--fixture", "bench.json", "run", f"./{PANEL}", "optical"]
+
+
+def light_of(result):
+    return {it["quantity"]: it for it in result["measurements"] if it["state"] == "optical"}
+
+
+@needs_sim
 @needs_argyll
-def test_the_real_one_probes_only_its_own_port_and_is_ended_if_that_is_mute(room):
-    room.fit(timeout="2s")
-    ok, detail = room.doctor()
-    assert not ok and "spotread did not answer in 2 s" in detail, detail
-    assert b";" in room.meter.heard()
+def test_the_real_one_reads_a_panel_through_an_emulated_k10(room):
+    done = room.run("panelbench-sim", "--panel", PANEL, "--fixture", "bench.json",
+                    "--fault", "luminance=400", "--", "panelbench", *optical_run(), input=YES)
+    result = json.loads(done.stdout)
+    light = light_of(result)
+    assert light["luminance"]["value"] == pytest.approx(400, rel=0.05), result["reason"]
+    assert light["contrast"]["verdict"] == "inconclusive" and result["verdict"] == "inconclusive"
+    assert result["virtual"]
+
+
+@pytest.mark.parametrize("fault, verdict, words", [
+    ("quirk:light:needs-cap", "inconclusive", "contrast"),
+    ("overload:light", "error", "Top over range"),
+    ("mute:light", "error", "spotread"),
+    ("hang:light", "error", "did not answer in 30 s"),
+    ("crash:light", "error", "ended"),
+])
+def test_a_run_on_the_emulated_dialogue(room, fault, verdict, words):
+    done = room.run("panelbench", "--virtual", "--fault", fault, *optical_run(), input=YES)
+    result = json.loads(done.stdout)
+    assert result["verdict"] == verdict and words in result["reason"], result["reason"]
 
 
 @pytest.mark.skipif(SANITIZED, reason="a sanitizer makes system calls of its own")
