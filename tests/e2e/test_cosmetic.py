@@ -110,7 +110,8 @@ def test_a_plain_no_is_major_and_ends_it(rpc):
     assert result["reason"].startswith("major defect on white: a defect of unknown kind")
 
 
-@pytest.mark.parametrize("apart, verdict, found", [(True, "pass", "none"), (False, "fail", "minor")])
+@pytest.mark.parametrize("apart, verdict, found",
+                         [(True, "pass", "none"), (False, "fail", "minor")])
 def test_spacing_is_asked_for(rpc, apart, verdict, found):
     start(rpc)
     rpc.call("answer", defect="2 blue-dot")
@@ -143,7 +144,8 @@ def test_a_resumed_run_keeps_its_defects_and_its_unanswered_question(rpc):
     rpc.call("answer", defect="undo")
     result, asked = finish(rpc)
     assert asked[0]["question"] == spacing
-    assert (result["verdict"], result["defect_class"], len(result["defects"])) == ("pass", "none", 1)
+    assert (result["verdict"], result["defect_class"]) == ("pass", "none")
+    assert len(result["defects"]) == 1
 
 
 @pytest.mark.parametrize("how", ["abort", "crash"])
@@ -217,6 +219,14 @@ def test_entries_are_limited(rpc):
     with pytest.raises(RpcError, match="at most 200 entries"):
         rpc.call("answer", defect="spot 0.05")
     assert finish(rpc, False)[0]["defect_class"] == "major"
+
+
+def test_a_panel_is_not_left_on_for_an_operator_who_has_gone(station):
+    rpc = station("--virtual", "--unattended", "100ms").connect()
+    start(rpc)
+    result = rpc.until("finished")["result"]
+    assert (result["verdict"], result["defect_class"]) == ("aborted", None)
+    assert "nobody attended" in result["reason"]
 
 
 def test_a_defect_goes_to_one_slot_only(station):

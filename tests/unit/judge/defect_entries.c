@@ -6,12 +6,15 @@
 #define SOURCED "'source': '5', 'text': 'it', 'on': ['lit']"
 
 static const char kinds[] =
-    "'kinds': {'dark-dot': {" SOURCED ", 'most': 3, 'class': 'minor'},"
-    "'pair': {" SOURCED ", 'most': 2, 'counts': 2, 'class': 'minor'}, 'no-picture': {" SOURCED "},"
-    "'spot': {" SOURCED
-    ", 'sizes': [{'diameter': '0.2mm', 'most': 'any'}, {'diameter': '0.3mm', 'most': 1}]},"
-    "'line': {" SOURCED ", 'also': 'scratch', 'wider': 'spot', 'sizes': [{'width': '50um', "
-                        "'length': '3mm', 'most': 2}]}},"
+    "'kinds': {"
+    "  'dark-dot': {'source': '5', 'text': 'it', 'on': ['lit'], 'class': 'minor', 'most': 3},"
+    "  'pair': {'source': '5', 'text': 'it', 'on': ['lit'], 'class': 'minor', 'most': 2,"
+    "    'counts': 2},"
+    "  'no-picture': {'source': '5', 'text': 'it', 'on': ['lit']},"
+    "  'spot': {'source': '5', 'text': 'it', 'on': ['lit'],"
+    "    'sizes': [{'diameter': '0.2mm', 'most': 'any'}, {'diameter': '0.3mm', 'most': 1}]},"
+    "  'line': {'source': '5', 'text': 'it', 'on': ['lit'], 'also': 'scratch', 'wider': 'spot',"
+    "    'sizes': [{'width': '50um', 'length': '3mm', 'most': 2}]}},"
     "'groups': {'dots': {'source': '5', 'kinds': ['dark-dot', 'pair'], 'most': 3, 'apart': '5mm'}}";
 
 struct sample {
