@@ -158,8 +158,12 @@ static void print_data(FILE *stream, const struct result *result)
     print_notes(stream, curves);
 }
 
-static void print_labels(FILE *stream, struct labels labels)
+static void print_labels(FILE *stream, const struct result *result)
 {
+    struct labels labels = result->labels;
+    g_autofree char *lot_code = result_lot_code(result);
+    if (*lot_code)
+        print_labelled(stream, STYLE_BOLD, "Lot code", lot_code);
     if (*labels.lot)
         print_labelled(stream, STYLE_BOLD, "Lot", labels.lot);
     if (*labels.operator_name)
@@ -298,7 +302,7 @@ static void print_result(FILE *stream, const struct result *result)
     print_texts(stream, STYLE_BOLD, "Assumed", result->assumptions);
     print_texts(stream, STYLE_BOLD, "Not covered", result->not_covered);
     print_history(stream, result);
-    print_labels(stream, result->labels);
+    print_labels(stream, result);
     print_ending(stream, result);
     fputc('\n', stream);
     result_print_verdict(stream, result);

@@ -71,6 +71,8 @@ static void write_facts(FILE *out, const struct result *result)
 
     fputs("<dl>\n", out);
     page_fact(out, "Serial", *serial ? serial : "not given");
+    g_autofree char *lot_code = result_lot_code(result);
+    page_fact(out, "Lot code", lot_code);
     page_fact(out, "Lot", result->labels.lot);
     page_fact(out, "Operator", result->labels.operator_name);
     page_fact(out, "Started", show_date(result->started).text);

@@ -1,6 +1,9 @@
 #include "report/markup.h"
 
+#include "base/separators.h"
+
 #include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define REPLACEMENT "\uFFFD"
@@ -20,7 +23,9 @@ static void write_fit(FILE *out, const char *escaped)
         bool control = g_str_has_prefix(p, "&#x");
         next = control ? strchr(p, ';') + 1 : g_utf8_next_char(p);
         if (control || is_unfit(g_utf8_get_char(p))) {
-            fprintf(out, "%.*s" REPLACEMENT, (int)(p - clean), clean);
+            const char *name = control ? separator_name(strtoul(p + 3, NULL, 16)) : NULL;
+            g_autofree char *shown = g_markup_escape_text(name ? name : REPLACEMENT, -1);
+            fprintf(out, "%.*s%s", (int)(p - clean), clean, shown);
             clean = next;
         }
     }
