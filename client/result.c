@@ -145,6 +145,17 @@ static void print_cycles(FILE *stream, const struct cycles *cycles)
                            .text);
 }
 
+static void print_defects(FILE *stream, const struct result *result)
+{
+    const char *label = "Defects";
+    foreach_of(defect, result->defects) {
+        g_autofree char *sentence = defect_sentence(defect);
+        print_entry(stream, defect_class(defect) ? STYLE_BAD : STYLE_BOLD, &label, sentence);
+    }
+    if (result->inspected.count || result->defects.count)
+        print_labelled(stream, STYLE_BOLD, "Cosmetic", result_cosmetic_summary(result));
+}
+
 /* What was measured and read, and where it failed. */
 static void print_data(FILE *stream, const struct result *result)
 {
@@ -155,6 +166,7 @@ static void print_data(FILE *stream, const struct result *result)
             print_sweep(stream, result, curves, sweep);
     replies_print(stream, result);
     print_cycles(stream, &result->cycles);
+    print_defects(stream, result);
     print_notes(stream, curves);
 }
 

@@ -33,6 +33,7 @@ void section_sweeps(FILE *out, const struct result *result, const struct curves 
 void section_cycles(FILE *out, const struct cycles *cycles);
 void section_replies(FILE *out, const struct result *result);
 void section_rules(FILE *out, const struct result *result);
+void section_defects(FILE *out, const struct result *result);
 void section_answers(FILE *out, const struct result *result);
 void section_gaps(FILE *out, const struct result *result);
 MUST_CHECK bool section_timing(const struct report *report, const struct result *result,

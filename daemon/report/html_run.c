@@ -107,6 +107,7 @@ static bool write_page(const struct report *report, const struct result *result,
     section_sweeps(out, result, curves);
     section_cycles(out, &result->cycles);
     section_replies(out, result);
+    section_defects(out, result);
     section_answers(out, result);
     section_gaps(out, result);
     /* What a long test is read for comes first. */

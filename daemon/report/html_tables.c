@@ -172,6 +172,25 @@ void section_rules(FILE *out, const struct result *result)
     fputs("</section>\n", out);
 }
 
+void section_defects(FILE *out, const struct result *result)
+{
+    if (!section_begin(out, result->inspected.count + result->defects.count, "defects",
+                       "Cosmetic defects"))
+        return;
+    markup(out, "<p>Found: %s.</p>\n", result_cosmetic_summary(result));
+    if (result->defects.count) {
+        html_table_begin(out, "log", "Picture|Class|Defect|Why");
+        foreach_of(defect, result->defects)
+            markup(out,
+                   "<tr><td>%s</td><td><span class=\"badge "
+                   "%s\">%s</span></td><td>%s</td><td>%s</td></tr>\n",
+                   defect->picture, verdict_name(MAX(defect_verdict(defect), VERDICT_PASS)),
+                   defect_class(defect) ? defect->class : "allowed", defect->text, defect->reason);
+        html_table_end(out);
+    }
+    fputs("</section>\n", out);
+}
+
 void section_answers(FILE *out, const struct result *result)
 {
     if (!section_begin(out, result->answers.count, "answers", "The operator's answers"))

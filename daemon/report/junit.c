@@ -102,6 +102,13 @@ static struct test_case answer_case(const struct answer *answer)
                               g_strdup_printf("the operator said %s", yes ? "yes" : "no")};
 }
 
+static struct test_case defect_case(const struct defect *defect, int number)
+{
+    return (struct test_case){"defects", verdict_name(MAX(defect_verdict(defect), VERDICT_PASS)),
+                              g_strdup_printf("%d, %s", number, defect->kind),
+                              defect_sentence(defect)};
+}
+
 static void add_case(GArray *cases, struct test_case test)
 {
     g_array_append_val(cases, test);
@@ -124,6 +131,8 @@ static GArray *list_cases(const struct result *result)
         add_case(cases, rule_case(rule));
     foreach_of(waiver, result->waivers)
         add_case(cases, waiver_case(*waiver));
+    for (int i = 0; i < result->defects.count; i++)
+        add_case(cases, defect_case(&result->defects.items[i], i + 1));
     foreach_of(answer, result->answers)
         add_case(cases, answer_case(answer));
     return cases;
