@@ -101,3 +101,11 @@ Test(light_generic, keeps_well_inside_a_limit_with_no_typical_value_or_one_at_it
     glass = glass_for(LIGHT_RESPONSE, UNIT_SECOND, AT_MOST(5e-3));
     expect_near(glass.to_white + glass.to_black, 4.4e-3, 1e-9);
 }
+
+Test(light_generic, one_that_takes_no_picture_is_white_while_it_has_power)
+{
+    RIG("examples/one-rail", .fixture = "reference");
+    cr_expect_eq(luminance_now(), 0);
+    power_all();
+    expect_near(luminance_now(), 416, 0.031);
+}
