@@ -19,6 +19,14 @@ static void print_lines(FILE *stream, const char *label, const json_t *ask, cons
         print_labelled(stream, STYLE_BOLD, line_at ? "" : label, text_of(line));
 }
 
+static bool has_criterion(const json_t *ask, const json_t *kind)
+{
+    foreach_item(line, defects_of(ask), "criteria")
+        if (g_str_has_prefix(text_of(line), member_text(kind, "name")))
+            return true;
+    return false;
+}
+
 void defects_print_criteria(FILE *stream, const json_t *ask)
 {
     if (!defects_are_asked(ask))
@@ -31,7 +39,8 @@ void defects_print_criteria(FILE *stream, const json_t *ask)
 
     g_autoptr(GString) help = g_string_new("`none` if there is no defect; or one a line, in mm:");
     foreach_item(kind, defects_of(ask), "kinds")
-        g_string_append_printf(help, "%s `%s`", kind_at ? "," : "", member_text(kind, "example"));
+        if (has_criterion(ask, kind))
+            g_string_append_printf(help, " `%s`", member_text(kind, "example"));
     print_labelled(stream, STYLE_BOLD, "Enter", help->str);
 }
 
@@ -56,7 +65,7 @@ bool defects_mention_kind(const json_t *ask, const char *line)
     for (char **word = words; *word; word++) {
         size_t length = strlen(*word);
         foreach_item(kind, defects_of(ask), "kinds")
-            if (length >= 3 && g_ascii_strncasecmp(*word, member_text(kind, "name"), length) == 0)
+            if (length >= 3 && strncmp(*word, member_text(kind, "name"), length) == 0)
                 return true;
     }
     return false;

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from conftest import PANEL, SOURCE
-from stations import HAS_SIM
 from terminal import Terminal
 
 SCAN = r"scan its serial \(Ctrl-D ends\)> "
@@ -67,7 +66,7 @@ def test_a_scan_at_a_question_is_kept_and_waits_for_its_panel(cli, spawn):
 
 def test_a_second_yes_does_not_say_that_the_panel_is_changed(cli, spawn):
     terminal = start(spawn, "asks.seq")
-    converse(terminal, (SCAN, "A\rB\r"), (f"B is kept(?s:.*){GOOD}|{GOOD}(?s:.*)B is kept", "y\ry\r"),
+    converse(terminal, (SCAN, "A\r"), (GOOD, "B\r"), (GOOD, "y\ry\r"),
              ("'y' answers no question", ""), ("Is B in the connector", "\x03"),
              ("Not tested: B", ""))
     assert terminal.finish() == 3 and stored(cli) == [("A", "pass")]
@@ -90,13 +89,14 @@ def test_with_a_list_the_questions_go_to_the_terminal(cli, spawn):
     assert len([json.loads(line) for line in Path("out").read_text().splitlines()]) == 2
 
 
-@pytest.mark.skipif(not HAS_SIM, reason="built without panelbench-sim")
 def test_a_list_on_a_real_bench_waits_for_each_change_of_panel(cli, spawn):
-    panel, fixture = SOURCE / "examples/one-rail", SOURCE / "examples/one-supply.json"
+    slot = {"adapters": {"one-rail": {"rails": {"VDD": {"supply": "external"}}}}}
+    Path("bare.json").write_text(json.dumps({"format": 1, "name": "bare", "instruments": {},
+                                             "slots": [slot]}))
     Path("list").write_text("A\nB\n")
     Path("idle.seq").write_text("wait 1ms\n")
-    terminal = Terminal(spawn, "panelbench-sim", "--panel", panel, "--fixture", fixture, "--", "sh",
-                        "-c", 'panelbench --fixture "$0" batch "$1" idle.seq <list', fixture, panel)
+    command = 'panelbench --fixture bare.json batch "$0" idle.seq <list'
+    terminal = Terminal(spawn, "sh", "-c", command, SOURCE / "examples/one-rail")
     converse(terminal, ("Is B in the connector", "no\r"), ("B is skipped", ""))
     assert terminal.finish() == 3 and [serial for serial, _ in stored(cli)] == ["A"]
 
@@ -104,12 +104,13 @@ def test_a_list_on_a_real_bench_waits_for_each_change_of_panel(cli, spawn):
 def test_a_scan_at_the_prompt_for_defects_is_kept_and_a_slip_is_not(cli, spawn):
     terminal = start(spawn, "looks.seq")
     shown = converse(terminal, (SCAN, "A\r"), (DEFECT, f"{LABEL}\r"), ("is kept as the next", ""),
-                     (DEFECT, "spot big\r"), ("Not entered", ""), (DEFECT, "bright\t"),
+                     (DEFECT, "spot big\r"), ("Not entered", ""), (DEFECT, "bright-d\t"),
                      ("bright-dot ", "\r"), (DEFECT, "done\r"), ("FAIL", ""),
                      ("in the connector", "\x03"))
     assert shown.count("is kept") == 1 and re.search("Criteria .*bright", shown, re.S | re.I)
     terminal.finish()
-    assert [each["kind"] for each in cli.json("--virtual", "report", 1)["defects"]] == ["bright-dot"]
+    [defect] = cli.json("--virtual", "report", 1)["defects"]
+    assert defect["kind"] == "bright-dot"
 
 
 def test_the_shell_goes_on_after_the_prompt_for_defects(spawn):
