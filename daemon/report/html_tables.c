@@ -179,7 +179,7 @@ void section_defects(FILE *out, const struct result *result)
         return;
     markup(out, "<p>Found: %s.</p>\n", result_cosmetic_summary(result));
     if (result->defects.count) {
-        html_table_begin(out, "log", "Picture|Class|Defect|Why");
+        html_table_begin(out, "defects", "Picture|Class|Defect|Why");
         foreach_of(defect, result->defects)
             markup(out,
                    "<tr><td>%s</td><td><span class=\"badge "

@@ -5,6 +5,7 @@
 #include "report/html.h"
 #include "report/junit.h"
 #include "report/vcd.h"
+#include "result/least_flicker.h"
 
 #include <inttypes.h>
 
@@ -19,7 +20,7 @@ static bool dump_result(const struct report *report, const struct result *result
     int *written = context;
     if ((*written)++)
         fputs(",\n", report->out);
-    json_auto_t *json = result_to_json(result);
+    json_auto_t *json = result_to_full_json(result);
     json_dumpf(json, report->out, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
     return true;
 }

@@ -112,14 +112,9 @@ static json_t *to_json(const struct least_flicker *least)
         number_json(measurement->worst.uncertainty), "at_end", least->at_end, "alike", alike);
 }
 
-json_t *least_flickers_to_json(const struct result *result)
+json_t *result_to_full_json(const struct result *result)
 {
     json_t *list = json_array();
-    bool any = false;
-    foreach_of(measurement, result->measurements)
-        any |= is_flicker(measurement);
-    if (!any) /* spares each saving of another large sweep its curves */
-        return list;
     OWNED(curves) curves = curves_new(result);
     foreach_of(sweep, result->sweeps) {
         struct least_flickers all = least_flickers_of(curves, sweep);
@@ -127,5 +122,7 @@ json_t *least_flickers_to_json(const struct result *result)
             json_array_append_new(list, to_json(least));
         g_free(all.items);
     }
-    return list;
+    json_t *json = result_to_json(result);
+    json_object_set_new(json, "least_flicker", list);
+    return json;
 }

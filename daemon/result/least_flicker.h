@@ -27,5 +27,5 @@ struct least_flickers least_flickers_of(const struct curves *curves,
 char *least_flicker_text(const struct least_flicker *least);
 #define LEAST_FLICKER_CAVEAT "The value is only reported: nothing was programmed into the panel."
 
-/* Those of all sweeps, as the result's member `least_flicker`. */
-json_t *least_flickers_to_json(const struct result *result);
+/* A result as users get it: what is stored, and those of all its sweeps as `least_flicker`. */
+json_t *result_to_full_json(const struct result *result);

@@ -1,6 +1,5 @@
 /* Goes through a result by its tables. */
 #include "base/member.h"
-#include "result/least_flicker.h"
 #include "result/result_fields.h"
 
 /* Every LIST_OF is laid out like this one. */
@@ -221,7 +220,6 @@ json_t *result_to_json(const struct result *result)
 {
     json_t *json = write_object(result_fields, result);
     json_object_update_new(json, copy_unknown_members(result));
-    json_object_set_new(json, "least_flicker", least_flickers_to_json(result));
     return json;
 }
 

@@ -1,6 +1,7 @@
 #include "run/notifier.h"
 
 #include "base/log.h"
+#include "result/least_flicker.h"
 
 struct notifier {
     struct listener listener;
@@ -100,5 +101,5 @@ void notify_done(struct notifier *notifier, int64_t ticket, enum verdict verdict
 
 void notify_finished(struct notifier *notifier, const struct result *result)
 {
-    notify(notifier, "finished", json_pack("{so}", "result", result_to_json(result)));
+    notify(notifier, "finished", json_pack("{so}", "result", result_to_full_json(result)));
 }

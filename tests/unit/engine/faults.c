@@ -1,5 +1,6 @@
 /* Each fault, at the time of each step of a run. */
 #include "bed.h"
+#include "result/least_flicker.h"
 
 #include <math.h>
 
@@ -61,7 +62,7 @@ static void sweep(const char *panel, const char *kind, enum outcome outcome, boo
         OWNED(bed) bed = bed_play((struct order){panel, "qualify", .faults = LIST(fault)});
         OWNED(result) loaded = NULL;
         assert_ok(loaded = store_load(bed->store, 1, &err));
-        json_auto_t *stored = result_to_json(loaded);
+        json_auto_t *stored = result_to_full_json(loaded);
         cr_assert(json_equal(stored, bed_result(bed, 1)), "%s: the store has another result",
                   fault);
 

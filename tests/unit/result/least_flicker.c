@@ -98,7 +98,8 @@ Test(least_flicker, the_true_least_is_always_among_the_values_in_the_json)
         for (int i = 0; i < COUNT; i++)
             percents[i] = 2 + 0.7 * abs(i - best) + g_rand_double_range(random, -1, 1);
         OWNED(result) result = swept(percents, COUNT, COUNT, 1);
-        json_auto_t *all = least_flickers_to_json(result);
+        json_auto_t *json = result_to_full_json(result);
+        const json_t *all = json_object_get(json, "least_flicker");
         cr_assert_eq(json_array_size(all), 1);
         const json_t *least = json_array_get(all, 0);
         int at = (int)member_number(least, "at");
