@@ -110,17 +110,17 @@ static bool ask(struct waiting *waiting, const char *question, struct inspection
     } while (goes_on && waiting->reply == AWAITED);
 
     enum response reply = close_question(waiting);
-    if (!goes_on)
-        return false;
     *yes = reply == YES;
-    recorder_answer(waiting->recorder, question, *yes);
-    return true;
+    return goes_on;
 }
 
 bool wait_for_answer(struct waiting *waiting, const char *question, bool powered, bool *yes,
                      struct err *err)
 {
-    return ask(waiting, question, NULL, powered, yes, err);
+    if (!ask(waiting, question, NULL, powered, yes, err))
+        return false;
+    recorder_answer(waiting->recorder, question, *yes);
+    return true;
 }
 
 bool wait_for_defects(struct waiting *waiting, const char *question, struct inspection *inspection,

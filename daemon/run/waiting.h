@@ -19,8 +19,8 @@ MUST_CHECK bool wait_for_person(struct waiting *waiting, nanos since, struct err
 MUST_CHECK bool wait_for_answer(struct waiting *waiting, const char *question, bool powered,
                                 bool *yes, struct err *err);
 /*
- * Likewise, while the inspection hears the operator's lines from other threads. The result follows
- * each of them, also if the wait fails, and patience starts anew.
+ * Likewise, while the inspection hears the operator's lines from other threads. Patience starts
+ * anew with each. The result gets the defects in place of an answer, also if the wait fails.
  */
 MUST_CHECK bool wait_for_defects(struct waiting *waiting, const char *question,
                                  struct inspection *inspection, bool powered, struct err *err);

@@ -118,6 +118,7 @@ def test_spacing_is_asked_for(rpc, apart, verdict, found):
     result, asked = finish(rpc, True, apart)
     assert asked[0]["question"] == "Are the blue dots more than 20 mm apart?"
     assert "defects" not in asked[0] and len(asked) == 7
+    assert [answer["answer"] for answer in result["answers"]] == [apart]
     assert (result["verdict"], result["defect_class"]) == (verdict, found)
 
 
