@@ -8,14 +8,7 @@
 Test(serials, a_list_gives_the_same_serials_however_it_is_cut_and_its_lines_end)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
-    const char *texts[] = {"A,1",
-                           "B 2",
-                           "\x1D"
-                           "C\x1E\x04",
-                           "yes",
-                           "屏µ",
-                           "",
-                           " \t"};
+    const char *texts[] = {"A,1", "B 2", "\035C\036\004", "yes", "屏µ", "", " \t"};
     const char *ends[] = {" \n", "\r", "\r\n"};
     for (int round = 0; round < 500; round++) {
         g_autoptr(GString) list = g_string_new(round % 2 ? "\uFEFF" : "");
