@@ -131,17 +131,13 @@ void check_measure(const struct check *check, const struct step *step, const str
             check_scope(check, step, limit, turn_ons);
 }
 
-/* Among all of a panel's sequences, one that the slot has no instrument for is no fault. */
 void check_light(const struct check *check, const struct step *step, const struct position *at,
                  struct turn_ons *turn_ons)
 {
-    const char *among_all = check->findings->sequence;
     if (step->light.task == TASK_LACKING) {
-        findings_add(
-            check->findings,
-            (struct finding){among_all ? RULE_NOT_COVERED : RULE_FIXTURE, among_all != NULL, step},
-            "%s needs %s, which slot %d of %s lacks", among_all ? among_all : "this",
-            step->light.needs, check->slot->number, check->fixture->name);
+        findings_add(check->findings, (struct finding){RULE_FIXTURE, .step = step},
+                     "this needs %s, which slot %d of %s lacks", step->light.needs,
+                     check->slot->number, check->fixture->name);
         return;
     }
     check_lit(check, step, at);

@@ -23,6 +23,11 @@ light_set optics_named(const struct optics *optics, const char *word)
     return set;
 }
 
+const char *light_subject(enum pattern pattern)
+{
+    return pattern == PATTERN_FLICKER ? "stripes" : pattern_name(pattern);
+}
+
 const struct light_limit *optics_first(const struct optics *optics, const char *quantity)
 {
     return &optics->limits[__builtin_ctzll(optics_named(optics, quantity))];
@@ -53,7 +58,8 @@ enum sensor light_limit_sensor(const struct light_limit *limit, const struct ada
     if (limit->quantity == LIGHT_RESPONSE)
         return photodiode && adapter->pixel_clock ? photodiode : SENSOR_NONE;
     if (limit->quantity == LIGHT_FLICKER)
-        return meter && meter->profile->reads_flicker ? SENSOR_METER : photodiode;
+        return meter && meter->profile->reads_flicker && !adapter->frame_memory ? SENSOR_METER
+                                                                                : photodiode;
     return meter ? SENSOR_METER : SENSOR_NONE;
 }
 
@@ -61,6 +67,7 @@ const char *light_limit_needs(const struct light_limit *limit)
 {
     if (limit->quantity == LIGHT_RESPONSE)
         return "a photodiode, and video from the FPGA";
-    return limit->quantity == LIGHT_FLICKER ? "a photodiode, or a light meter that reads flicker"
-                                            : "a light meter";
+    return limit->quantity == LIGHT_FLICKER
+               ? "a photodiode; or, with video, a light meter that reads flicker"
+               : "a light meter";
 }

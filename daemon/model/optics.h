@@ -64,6 +64,8 @@ static inline light_set optics_given(const struct optics *optics)
 }
 
 const char *light_quantity_name(enum light_quantity quantity);
+/* The `rail` of what is measured on this picture. */
+const char *light_subject(enum pattern pattern);
 /* What `measure` takes by this word, "optical" or a quantity; 0 for any other. */
 light_set optics_named(const struct optics *optics, const char *word);
 

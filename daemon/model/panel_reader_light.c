@@ -73,7 +73,7 @@ static const char *subject_of(const struct light_limit *limit)
     case LIGHT_RESPONSE:
         return transitions[limit->transition];
     default:
-        return pattern_name(limit->pattern);
+        return light_subject(limit->pattern);
     }
 }
 

@@ -174,6 +174,9 @@ static void expand(struct tour *tour, const struct step *step)
     } else if (step->kind == STEP_PROBE) {
         add(tour, *step);
         tour->builder->placement = step->placement;
+    } else if (adapter && adapter_shows_own_colours(adapter)) {
+        if (step->light.task != TASK_EXPECT)
+            lack(tour, "a source of still pictures");
     } else if (step->light.task == TASK_GATHER) {
         measure(tour, step->light.limits);
     } else if (step->light.task == TASK_FLICKER) {
@@ -181,7 +184,7 @@ static void expand(struct tour *tour, const struct step *step)
     } else if (step->light.task == TASK_READ) {
         place_if_away(tour, SENSOR_METER);
         add(tour, *step);
-    } else if (has_meter && !adapter_shows_own_colours(adapter)) {
+    } else if (has_meter) {
         if (pattern_set_has(adapter->patterns, PATTERN_MARK)) /* the picture is the bench's */
             show(tour, screen_of(PATTERN_WHITE));
         add(tour, *step);

@@ -253,9 +253,9 @@ static bool fail_as_dark(struct executor *e, struct reading luminance, double fl
 {
     return supervisor_look_again(e->supervisor, err) &&
            fail(err, ERR_PANEL,
-                "the panel is dark, or the probe of %s is not on it: %s gives %s, and a working "
-                "panel at least %s (assumed)",
-                e->parts.job->adapter.light_meter->name, screen_text(e->setup.screen).text,
+                "the panel is dark, or the light meter's probe is not on it: %s gives %s, and a "
+                "working panel at least %s (assumed)",
+                screen_text(e->setup.screen).text,
                 units_format_reading(luminance, UNIT_LUMINANCE).text,
                 units_format(floor, UNIT_LUMINANCE).text);
 }
@@ -287,7 +287,8 @@ static struct phrase where(struct spot spot)
 static struct phrase subject_now(const struct executor *e, const struct step *step)
 {
     struct screen screen = e->setup.screen;
-    return step->point ? phrase("%s", pattern_name(screen.pattern)) : screen_text(screen);
+    bool plain = step->point || screen_is(screen, screen.pattern);
+    return plain ? phrase("%s", light_subject(screen.pattern)) : screen_text(screen);
 }
 
 static bool read_light(struct executor *e, const struct step *step, enum verdict *found,

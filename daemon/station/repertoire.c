@@ -13,6 +13,9 @@ static void add(struct repertoire *repertoire, const struct job *job, const char
             return;
     struct offer offer = {g_strdup(name)};
     offer.plan = job_plan_named(job, name, &offer.fault);
+    offer.lacks_parts = strcmp(name, "cosmetic") == 0 && adapter_shows_own_colours(&job->adapter);
+    for (int i = 0; offer.plan && i < offer.plan->count; i++)
+        offer.lacks_parts |= offer.plan->steps[i].light.task == TASK_LACKING;
     list_append(repertoire->offers, offer);
 }
 

@@ -9,6 +9,7 @@ struct offer {
     struct err fault;  /* why not */
     bool is_piece;     /* other sequences run it, as they do the way out of standby */
     bool is_derived;   /* the bench makes it from the panel's other sequences, which may not suit */
+    bool lacks_parts;  /* it judges the picture, and the slot is not equipped for that */
 };
 
 struct repertoire {

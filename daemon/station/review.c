@@ -25,15 +25,18 @@ static char *first_error(const struct job *job, const struct offer *offer)
     return text;
 }
 
-/* That a derived sequence does not suit the panel is no fault of its folder. */
-static void check_derived(const struct job *job, const struct offer *offer,
-                          struct findings *findings)
+/* That a sequence does not suit the panel, or the slot, is no fault of its folder. */
+static void warn_if_refused(const struct job *job, const struct offer *offer,
+                            struct findings *findings)
 {
     g_autofree char *error = findings->errors ? NULL : first_error(job, offer);
-    if (error)
+    if (error && offer->is_derived)
         findings_add(findings, (struct finding){RULE_SEQUENCE, true, .file = job->panel->file},
                      "the common %s would be refused, so the panel needs its own: %s", offer->name,
                      error);
+    else if (error)
+        findings_add(findings, (struct finding){RULE_NOT_COVERED, true, .file = job->fixture->file},
+                     "not covered: %s, which would be refused: %s", offer->name, error);
 }
 
 /* A piece is checked in the sequences that run it. Adds each one's name to `checked`. */
@@ -47,9 +50,10 @@ static void check_all(const struct job *job, struct findings *findings, json_t *
     struct position off = job_start(job);
     foreach_of(offer, repertoire->offers) {
         json_array_append_new(checked, json_string(offer->name));
-        if (offer->is_derived)
-            check_derived(job, offer, findings);
-        if (!offer->plan || offer->is_piece || offer->is_derived)
+        bool excused = offer->is_derived || offer->lacks_parts;
+        if (excused)
+            warn_if_refused(job, offer, findings);
+        if (!offer->plan || offer->is_piece || excused)
             continue;
         /* Some datasheets ask for tests beyond their own ratings. */
         findings->sequence = offer->name;
