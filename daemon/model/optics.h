@@ -39,6 +39,7 @@ struct light_limit {
 
 struct optics {
     nanos warm_up;
+    double cold_share;    /* of its luminance, that a good panel gives as it starts */
     double width, height; /* of the active area, in metres; NAN if not given */
     double aperture;      /* the diameter of the datasheet's measuring spot, likewise */
     struct origin origin;

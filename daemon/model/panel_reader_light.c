@@ -200,8 +200,11 @@ void read_optical(struct node root, struct panel *panel)
     struct optics *optics = panel->optics;
     struct node node = node_get(root, "optical");
     struct node size = node_get(node, "size");
-    node_keys(node, "warm_up size spot when source assumed");
+    node_keys(node, "warm_up at_start size spot when source assumed");
     optics->warm_up = node_time(node_get(node, "warm_up"), 0);
+    optics->cold_share = read_size(node_get(node, "at_start"), UNIT_PERCENT, 100) / 100;
+    if (optics->cold_share <= 0 || optics->cold_share > 1)
+        node_fail(node_get(node, "at_start"), "must be above 0, and at most 100 %%");
     optics->aperture = read_size(node_get(node, "spot"), UNIT_METRE, NAN);
     optics->width = optics->height = NAN;
     if (json_array_size(size.json) == 2) {

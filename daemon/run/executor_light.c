@@ -324,7 +324,7 @@ static double least_light(const struct executor *e)
         double rated = fmin(it->limit.range.min, it->limit.range.typ);
         if (it->pattern == pattern && rated > 0 &&
             limit_holds(&it->limit, &e->setup, &e->parts.job->adapter))
-            return END_OF_LIFE * rated;
+            return END_OF_LIFE * rated * (is_warm(e) ? 1 : optics_of(e)->cold_share);
     }
     return DARK;
 }

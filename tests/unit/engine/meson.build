@@ -29,3 +29,7 @@ test('campaign',
      executable('test-campaign', 'bed.c', 'campaign.c',
                 dependencies: [test_dep, station_dep, virtual_dep]),
      env: test_env, suite: ['unit', 'slow'], timeout: 1800)
+test('optical',
+     executable('test-optical', 'bed.c', 'optical.c',
+                dependencies: [test_dep, station_dep, virtual_dep]),
+     env: test_env, suite: ['unit', 'slow'], timeout: 600)

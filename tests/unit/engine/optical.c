@@ -3,7 +3,8 @@
 
 #define OPTICAL(panel, ...) ((struct order){panel, .sequence = "optical", __VA_ARGS__})
 #define BURN_IN(panel, ...)                                                                        \
-    ((struct order){panel, .sequence = "burn-in", .settings = LIST("duration", "10min"), __VA_ARGS__})
+    ((struct order){panel, .sequence = "burn-in", .settings = LIST("duration", "10min"),           \
+                    __VA_ARGS__})
 #define LIT "run startup\nwait 5min\n"
 
 static bool has_text(const json_t *result, const char *list, const char *part)
@@ -20,7 +21,8 @@ static void expect_limit(const json_t *result, const char *subject, const char *
     const json_t *m = measurement_of(result, subject, "optical", quantity);
     const double bounds[][2] = {{member_number(m, "min"), min}, {member_number(m, "max"), max}};
     for (int i = 0; i < 2; i++)
-        cr_expect(isnan(bounds[i][1]) ? isnan(bounds[i][0]) : fabs(bounds[i][0] - bounds[i][1]) < 1e-9,
+        cr_expect(isnan(bounds[i][1]) ? isnan(bounds[i][0])
+                                      : fabs(bounds[i][0] - bounds[i][1]) < 1e-9,
                   "%s %s: %g", subject, quantity, bounds[i][0]);
     cr_expect_str_eq(member_text(m, "verdict"), "pass", "%s %s", subject, quantity);
 }
@@ -88,10 +90,12 @@ Test(optical, each_fault_fails_its_own_limit_and_is_read_within_the_uncertainty)
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         OWNED(bed) bed = bed_play(OPTICAL(cases[i].panel, .faults = LIST(cases[i].fault)));
         assert_verdict(bed_result(bed, 1), "fail");
-        const json_t *m = measurement_of(bed_result(bed, 1), cases[i].subject, "optical", cases[i].quantity);
+        const json_t *m =
+            measurement_of(bed_result(bed, 1), cases[i].subject, "optical", cases[i].quantity);
         cr_expect_str_eq(member_text(m, "verdict"), "fail", "%s", cases[i].fault);
-        cr_expect_float_eq(member_number(m, "value"), cases[i].truth, member_number(m, "uncertainty"),
-                           "%s: %g", cases[i].fault, member_number(m, "value"));
+        cr_expect_float_eq(member_number(m, "value"), cases[i].truth,
+                           member_number(m, "uncertainty"), "%s: %g", cases[i].fault,
+                           member_number(m, "value"));
     }
 }
 
@@ -104,8 +108,9 @@ Test(optical, a_white_inside_its_box_can_still_be_too_blue)
 
 Test(optical, a_reading_on_its_limit_is_inconclusive)
 {
-    expect_end((struct order){LG, .steps = LIT "measure luminance\n", .faults = LIST("luminance=360")},
-               "inconclusive", "luminance of white");
+    expect_end(
+        (struct order){LG, .steps = LIT "measure luminance\n", .faults = LIST("luminance=360")},
+        "inconclusive", "luminance of white");
 }
 
 Test(optical, a_meter_that_is_not_specified_on_black_cannot_judge_the_contrast)
@@ -115,10 +120,12 @@ Test(optical, a_meter_that_is_not_specified_on_black_cannot_judge_the_contrast)
     for (const char *const *fault = LIST("contrast=1000", "contrast=300"); *fault; fault++)
         expect_end((struct order){LG, .steps = steps, .fixture = fixture, .faults = LIST(*fault)},
                    "inconclusive", "is not specified at");
-    expect_end((struct order){LG, .steps = steps, .fixture = fixture, .faults = LIST("contrast=100")},
-               "fail", "contrast");
-    expect_end((struct order){LG, .steps = steps, .fixture = fixture, .faults = LIST("luminance=2")},
-               "fail", "luminance");
+    expect_end(
+        (struct order){LG, .steps = steps, .fixture = fixture, .faults = LIST("contrast=100")},
+        "fail", "contrast");
+    expect_end(
+        (struct order){LG, .steps = steps, .fixture = fixture, .faults = LIST("luminance=2")},
+        "fail", "luminance");
 }
 
 Test(optical, a_probe_that_is_too_wide_cannot_fail_a_uniformity)
@@ -131,8 +138,9 @@ Test(optical, a_probe_that_is_too_wide_cannot_fail_a_uniformity)
 
 Test(optical, points_that_read_alike_are_taken_for_a_probe_that_was_not_moved)
 {
-    expect_end((struct order){LG, .steps = LIT "measure uniformity\n", .faults = LIST("uniformity=100%")},
-               "inconclusive", "had not been moved");
+    expect_end(
+        (struct order){LG, .steps = LIT "measure uniformity\n", .faults = LIST("uniformity=100%")},
+        "inconclusive", "had not been moved");
 }
 
 Test(optical, limits_hold_only_on_a_warm_panel_at_full_drive_in_a_room)
@@ -140,7 +148,8 @@ Test(optical, limits_hold_only_on_a_warm_panel_at_full_drive_in_a_room)
     static const char *const cases[][2] = {
         {"run startup\nwait 4min\n", "had not been lit for 5 min"},
         {LIT "off BACKLIGHT\non BACKLIGHT\n", "had not been lit for 5 min"},
-        {"run startup\ncurrent BACKLIGHT 20mA\nwait 5min\ncurrent BACKLIGHT 40mA\n", "had not been lit"},
+        {"run startup\ncurrent BACKLIGHT 20mA\nwait 5min\ncurrent BACKLIGHT 40mA\n",
+         "had not been lit"},
         {LIT "current BACKLIGHT 35mA\n", "under its conditions"},
         {LIT "chamber 40C\n", "under its conditions"},
     };
@@ -164,15 +173,18 @@ Test(optical, trouble_with_the_operator_or_the_meter_is_no_verdict_on_the_panel)
 {
     expect_end(OPTICAL(LG, .answers = "yyn"), "aborted", "answered no");
     expect_end(OPTICAL(LG, .answers = "y-"), "aborted", "nobody attended");
-    for (const char *const *fault = LIST("unplug:light", "mute:light@305s", "overload:light@1s", "no-value:light@1s");
+    for (const char *const *fault =
+             LIST("unplug:light", "mute:light@305s", "overload:light@1s", "no-value:light@1s");
          *fault; fault++)
         expect_end(OPTICAL(LG, .faults = LIST(*fault)), "error", "light");
 }
 
 Test(optical, a_meter_that_needs_its_cap_is_zeroed_before_the_panel_is_lit)
 {
-    OWNED(bed) bed = bed_play((struct order){LG, .steps = LIT "measure luminance\n", .fixture = "tests/support/fixtures/k10.json",
-                              .faults = LIST("quirk:light:needs-cap")});
+    OWNED(bed)
+    bed = bed_play((struct order){LG, .steps = LIT "measure luminance\n",
+                                  .fixture = "tests/support/fixtures/k10.json",
+                                  .faults = LIST("quirk:light:needs-cap")});
     assert_verdict(bed_result(bed, 1), "pass");
     const json_t *answers = json_object_get(bed_result(bed, 1), "answers");
     cr_assert_eq(json_array_size(answers), 2);
@@ -182,9 +194,12 @@ Test(optical, a_meter_that_needs_its_cap_is_zeroed_before_the_panel_is_lit)
 
 Test(optical, with_no_photodiode_the_response_time_is_skipped_and_said_so)
 {
-    OWNED(bed) bed = bed_play((struct order){LG, .steps = LIT "measure optical\n", .fixture = "tests/support/fixtures/k10.json"});
+    OWNED(bed)
+    bed = bed_play((struct order){LG, .steps = LIT "measure optical\n",
+                                  .fixture = "tests/support/fixtures/k10.json"});
     cr_expect_eq(member_int(bed_result(bed, 1), "skipped_limits"), 1);
-    cr_expect(has_text(bed_result(bed, 1), "not_covered", "flicker of stripes (2.6): it needs a photodiode"));
+    cr_expect(has_text(bed_result(bed, 1), "not_covered",
+                       "flicker of stripes (2.6): it needs a photodiode"));
 }
 
 static void expect_refusal(struct order order, const char *cause)
@@ -201,7 +216,8 @@ Test(optical, what_cannot_be_read_is_refused_before_any_power)
 {
     expect_refusal(OPTICAL(LG, .fixture = "supplies-only"), "needs a light meter");
     expect_refusal((struct order){LG, .steps = "run power-on\nmeasure contrast\n"}, "lit panel");
-    expect_refusal((struct order){LG, .steps = "run startup\noff BACKLIGHT\nread flicker\n"}, "BACKLIGHT is off");
+    expect_refusal((struct order){LG, .steps = "run startup\noff BACKLIGHT\nread flicker\n"},
+                   "BACKLIGHT is off");
     expect_refusal((struct order){LG, .steps = "probe 0% 50%\n"}, "between 0 and 100");
 }
 
@@ -211,13 +227,17 @@ Test(optical, a_frame_memory_with_no_limits_has_all_of_its_light_recorded)
     const json_t *result = bed_result(bed, 1);
     assert_verdict(result, "pass");
     cr_expect(has_text(result, "warnings", "No reading was judged"));
-    cr_expect_gt(member_number(measurement_of(result, "white/black", "optical", "contrast"), "value"), 100);
-    assert_contains(member_text(measurement_of(result, "stripes", "optical", "flicker"), "note"), "JEITA");
+    cr_expect_gt(
+        member_number(measurement_of(result, "white/black", "optical", "contrast"), "value"), 100);
+    assert_contains(member_text(measurement_of(result, "stripes", "optical", "flicker"), "note"),
+                    "JEITA");
 }
 
 Test(optical, a_sweep_of_gray_levels_asks_once_and_follows_the_gamma)
 {
-    OWNED(bed) bed = bed_play((struct order){LG, .steps = "run startup\nsweep g 63 to 255 step 96\npattern gray $g\nread light\nend\n"});
+    OWNED(bed)
+    bed = bed_play((struct order){
+        LG, .steps = "run startup\nsweep g 63 to 255 step 96\npattern gray $g\nread light\nend\n"});
     const json_t *result = bed_result(bed, 1);
     cr_expect_eq(member_count(result, "answers"), 1);
     double levels[3] = {0};
@@ -245,18 +265,21 @@ Test(optical, the_vcom_sweep_finds_the_tip_and_writes_no_other_register)
 Test(burn_in_light, it_is_recorded_with_no_question_also_while_lamps_warm_up)
 {
     for (const char *const *panel = LIST(LG, MI); *panel; panel++) {
-        OWNED(bed) bed = bed_play(BURN_IN(*panel, .faults = LIST(*panel[0] == 'm' ? "luminance=201" : NULL)));
+        OWNED(bed)
+        bed = bed_play(BURN_IN(*panel, .faults = LIST(*panel[0] == 'm' ? "luminance=201" : NULL)));
         const json_t *result = bed_result(bed, 1);
         assert_verdict(result, "pass");
         cr_expect_eq(member_count(result, "answers"), 0);
-        cr_expect_eq(member_int(measurement_of(result, "white", "optical", "luminance"), "count"), 10);
+        cr_expect_eq(member_int(measurement_of(result, "white", "optical", "luminance"), "count"),
+                     10);
         cr_expect(has_text(result, "not_covered", "Optical limits"));
     }
 }
 
 Test(burn_in_light, a_dark_panel_fails_although_its_currents_are_right)
 {
-    for (const char *const *fault = LIST("luminance=0", "luminance=100", "luminance=0@5min"); *fault; fault++)
+    for (const char *const *fault = LIST("luminance=0", "luminance=100", "luminance=0@5min");
+         *fault; fault++)
         expect_end(BURN_IN(LG, .faults = LIST(*fault)), "fail", "the panel is dark");
     expect_end(BURN_IN(ILI9341, .faults = LIST("luminance=0")), "fail", "the panel is dark");
 }
@@ -267,5 +290,7 @@ Test(burn_in_light, only_an_optional_meter_may_be_absent_and_only_from_the_start
     assert_verdict(bed_result(bed, 1), "pass");
     cr_expect(has_text(bed_result(bed, 1), "warnings", "was not plugged in"));
     expect_end(BURN_IN(LG, .faults = LIST("unplug:light@3min")), "error", "light");
-    expect_end(BURN_IN(LG, .fixture = "tests/support/fixtures/k10.json", .faults = LIST("unplug:light")), "error", "light");
+    expect_end(
+        BURN_IN(LG, .fixture = "tests/support/fixtures/k10.json", .faults = LIST("unplug:light")),
+        "error", "light");
 }

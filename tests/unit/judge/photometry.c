@@ -8,15 +8,18 @@ static const struct optics no_size = {.width = NAN, .height = NAN};
 
 static struct light_limit limit_on(enum light_quantity quantity, int spots)
 {
-    struct light_limit limit = {quantity, .unit = UNIT_PERCENT, .pattern = PATTERN_WHITE, .spot_count = spots};
+    struct light_limit limit = {quantity, .unit = UNIT_PERCENT, .pattern = PATTERN_WHITE,
+                                .spot_count = spots};
     for (int i = 0; i < spots; i++)
         limit.spots[i] = (struct spot){0.1, 0.1 * (i + 1)};
     return limit;
 }
 
-static void see(GArray *sightings, enum pattern pattern, int spot, double luminance, double x, double y)
+static void see(GArray *sightings, enum pattern pattern, int spot, double luminance, double x,
+                double y)
 {
-    struct sighting it = {pattern, {0.1, 0.1 * (spot + 1)},
+    struct sighting it = {pattern,
+                          {0.1, 0.1 * (spot + 1)},
                           {{luminance, 0.02 * luminance}, x, y, 0.002, 0.004, 0.003, false, NAN}};
     g_array_append_val(sightings, it);
 }
@@ -29,7 +32,8 @@ static GArray *no_sightings(void)
 /* ArgyllCMS gives 7184, 6503 and 2855 K for these. */
 Test(photometry, colour_temperatures_are_those_of_d65_and_illuminant_a)
 {
-    const double whites[][3] = {{0.302, 0.323, 7184}, {0.3127, 0.329, 6504}, {0.44757, 0.40745, 2856}};
+    const double whites[][3] = {
+        {0.302, 0.323, 7184}, {0.3127, 0.329, 6504}, {0.44757, 0.40745, 2856}};
     struct light_limit limit = limit_on(LIGHT_TEMPERATURE, 1);
     for (size_t i = 0; i < G_N_ELEMENTS(whites); i++) {
         g_autoptr(GArray) seen = no_sightings();
@@ -58,8 +62,9 @@ static GArray *random_panel(GRand *random)
     static const struct {
         enum pattern pattern;
         double luminance, x, y;
-    } typical[] = {{PATTERN_WHITE, 400, .31, .33}, {PATTERN_BLACK, .5, .28, .28}, {PATTERN_RED, 80, .63, .34},
-                   {PATTERN_GREEN, 280, .3, .6},   {PATTERN_BLUE, 40, .15, .08},  {PATTERN_GRAY, 90, .31, .33},
+    } typical[] = {{PATTERN_WHITE, 400, .31, .33},   {PATTERN_BLACK, .5, .28, .28},
+                   {PATTERN_RED, 80, .63, .34},      {PATTERN_GREEN, 280, .3, .6},
+                   {PATTERN_BLUE, 40, .15, .08},     {PATTERN_GRAY, 90, .31, .33},
                    {PATTERN_CROSSTALK, 90, .31, .33}};
     GArray *seen = no_sightings();
     for (size_t i = 0; i < G_N_ELEMENTS(typical); i++)
@@ -96,11 +101,13 @@ Test(photometry, whatever_the_meter_may_have_misread_is_inside_the_uncertainty)
         g_autoptr(GArray) read = random_panel(random);
         g_autoptr(GArray) truth = possible_truth(read, random);
         for (int quantity = LIGHT_LUMINANCE; quantity <= LIGHT_CROSSTALK; quantity++) {
-            struct light_limit limit = limit_on(quantity, round % 2 || quantity == LIGHT_UNIFORMITY ? 5 : 1);
+            struct light_limit limit =
+                limit_on(quantity, round % 2 || quantity == LIGHT_UNIFORMITY ? 5 : 1);
             limit.unit = round % 3 ? UNIT_PERCENT : UNIT_NONE;
             struct reading figure = photometry_of(&no_size, &limit, read).reading;
             double real = photometry_of(&no_size, &limit, truth).reading.value;
-            cr_assert_leq(fabs(figure.value - real), figure.uncertainty * (1 + 1e-6), "%s", light_quantity_name(quantity));
+            cr_assert_leq(fabs(figure.value - real), figure.uncertainty * (1 + 1e-6), "%s",
+                          light_quantity_name(quantity));
             cr_assert_lt(figure.uncertainty, quantity == LIGHT_CROSSTALK ? 1 : 0.06 * figure.value);
         }
     }
@@ -139,12 +146,15 @@ Test(photometry, limits_on_light_that_make_no_sense_are_refused_with_the_cause)
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_autofree char *text = g_strdup_printf(
-            "{'name': 'p', 'rails': {'V': {'typ': '3V', 'source': '1'}}, 'startup': [], 'shutdown': [], "
+            "{'name': 'p', 'rails': {'V': {'typ': '3V', 'source': '1'}}, 'startup': [], "
+            "'shutdown': [], "
             "'link': {'interface': 'spi-4wire', 'size': [8, 8], 'clock': '1MHz', 'source': '1'}, "
-            "'limits': [{%s, 'source': '1'}]}", cases[i][0]);
+            "'limits': [{%s, 'source': '1'}]}",
+            cases[i][0]);
         OWNED(source) source = source_new("panel.json", g_strdelimit(text, "'", '"'));
         struct err err = {0};
         OWNED(panel) panel = panel_parse(source, NULL, &err);
-        cr_expect(cases[i][1] ? !panel && strstr(err.text, cases[i][1]) : panel != NULL, "%s: %s", cases[i][0], err.text);
+        cr_expect(cases[i][1] ? !panel && strstr(err.text, cases[i][1]) : panel != NULL, "%s: %s",
+                  cases[i][0], err.text);
     }
 }
