@@ -1,7 +1,6 @@
 /* A datasheet's table of cosmetic defects: the `cosmetic` of panel.json (docs/cosmetic.md). */
 #pragma once
 
-#include "base/node.h"
 #include "model/panel.h"
 
 enum { COSMETIC_MAX_KINDS = 32, COSMETIC_MAX_ROWS = 8, COSMETIC_MAX_GROUPS = 16 };
@@ -65,8 +64,6 @@ struct cosmetics {
     struct origin origin;
 };
 
-/* NULL if the node is absent. Free it with g_free; its texts live as long as the JSON. */
-struct cosmetics *cosmetic_read(struct node node);
 /* The panel's table; or, if it has none, one that allows no defect. */
 const struct cosmetics *cosmetic_table(const struct panel *panel);
 /* By any of its names; or NULL. */

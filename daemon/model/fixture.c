@@ -289,14 +289,6 @@ static void read_light(struct node node, struct fixture_scope scope, struct slot
     slot->photodiode = read_terminal(photodiode, scope, KIND_BIT(KIND_SCOPE));
     if (slot->photodiode.instrument && (slot->photodiode.number < 1 || slot->photodiode.number > 4))
         node_fail(photodiode, "a scope has channels 1 to 4");
-    for (const struct slot *other = scope.fixture->slots; other < slot; other++) {
-        if (slot->light_meter && other->light_meter == slot->light_meter)
-            node_fail(meter, "%s is on slot %d already", slot->light_meter->name, other->number);
-        if (slot->photodiode.instrument &&
-            other->photodiode.instrument == slot->photodiode.instrument)
-            node_fail(photodiode, "%s serves the photodiode of slot %d already",
-                      slot->photodiode.instrument->name, other->number);
-    }
     for (int i = 0; i < slot->adapter_count && slot->photodiode.instrument; i++)
         for (int n = 0; n < slot->adapters[i].rail_count; n++) {
             const struct rail_wiring *rail = &slot->adapters[i].rails[n];
@@ -316,6 +308,21 @@ static void assign_light_meters(struct fixture *fixture)
         if (it->profile->kind == KIND_LIGHT_METER && number &&
             !fixture->slots[number - 1].light_meter)
             fixture->slots[number - 1].light_meter = it;
+    }
+}
+
+static void refuse_shared_sensors(struct node slots, const struct fixture *fixture)
+{
+    for (const struct slot *a = fixture->slots; a < fixture->slots + fixture->slot_count; a++) {
+        for (const struct slot *b = fixture->slots; b < a; b++) {
+            const struct instrument *scope = a->photodiode.instrument;
+            if (a->light_meter && a->light_meter == b->light_meter)
+                node_fail(slots, "slots %d and %d both have the light meter %s", b->number,
+                          a->number, a->light_meter->name);
+            if (scope && scope == b->photodiode.instrument)
+                node_fail(slots, "slots %d and %d both have a photodiode on %s", b->number,
+                          a->number, scope->name);
+        }
     }
 }
 
@@ -373,6 +380,7 @@ static void read_fixture(struct loader *loader, struct node root)
         return;
     assign_light_meters(fixture);
     relate_slots(slots, fixture);
+    refuse_shared_sensors(slots, fixture);
 }
 
 static void free_profile(void *profile)

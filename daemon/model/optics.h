@@ -1,7 +1,7 @@
 /* What a datasheet says of a panel's light: `optical` in panel.json, and the limits on light. */
 #pragma once
 
-#include "model/fixture.h"
+#include "model/panel.h"
 
 enum { OPTICS_MAX_GIVEN = 32, OPTICS_MAX_LIMITS = 48, LIMIT_MAX_SPOTS = 25 };
 
@@ -75,7 +75,3 @@ const struct light_limit *optics_first(const struct optics *optics, const char *
 
 /* The pictures that a light meter reads at each of its spots; none for flicker or response. */
 pattern_set light_limit_pictures(const struct light_limit *limit);
-/* What reads it on this slot, which may be NULL; SENSOR_NONE if nothing can. */
-enum sensor light_limit_sensor(const struct light_limit *limit, const struct adapter *adapter);
-/* Then: "a light meter", or what else it takes. */
-const char *light_limit_needs(const struct light_limit *limit);

@@ -1,7 +1,6 @@
 #include "model/panel_reader.h"
 
 #include "base/suggest.h"
-#include "model/cosmetic.h"
 #include "model/lot_code.h"
 #include "model/optics.h"
 #include "model/panel_reader_parts.h"
@@ -198,7 +197,7 @@ static void read_panel(struct node root, const json_t *settings, const struct fo
     read_rules(root, panel);
     read_climate(node_get(root, "climate"), panel);
     panel->lot_code = lot_code_read(node_get(root, "lot_code"));
-    panel->cosmetics = cosmetic_read(node_get(root, "cosmetic"));
+    panel->cosmetics = read_cosmetic(node_get(root, "cosmetic"));
     panel->startup = read_flow(node_need(root, "startup"), folder);
     panel->shutdown = read_flow(node_need(root, "shutdown"), folder);
     panel->params = read_texts(node_get(root, "params"), JSON_OBJECT);

@@ -99,8 +99,8 @@ static void read_subject(struct node node, const struct panel *panel, struct lim
 static void read_limit(struct node root, struct node node, struct panel *panel, struct limit *limit)
 {
     node_keys(node, "state rail line quantity min typ max max_drift when source assumed");
-    limit->state = read_index(node_need(node, "state"), panel, panel_find_state);
     limit->quantity = node_choice(node_need(node, "quantity"), quantity_words, QUANTITY_CURRENT);
+    limit->state = read_index(node_need(node, "state"), panel, panel_find_state);
     limit->origin = read_origin(node);
     if (node_is_faulty(node_get(node, "quantity")))
         return;

@@ -33,3 +33,5 @@ bool read_light_limit(struct node root, struct node node, struct panel *panel);
 /* After the limits. */
 void read_optical(struct node root, struct panel *panel);
 void read_rules(struct node root, struct panel *panel);
+/* NULL if the node is absent. Free it with g_free; its texts live as long as the JSON. */
+struct cosmetics *read_cosmetic(struct node node);

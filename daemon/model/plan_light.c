@@ -1,6 +1,6 @@
 /* Turns a step that reads light into the pictures, the placings and the readings that it takes. */
-#include "model/optics.h"
 #include "model/plan_builder.h"
+#include "model/sensors.h"
 
 struct tour {
     struct builder *builder;

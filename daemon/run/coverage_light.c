@@ -1,6 +1,6 @@
 /* What became of the limits on light. */
 #include "judge/wording.h"
-#include "model/optics.h"
+#include "model/sensors.h"
 #include "run/coverage_parts.h"
 
 /* The measurement by which it was judged, or else the last that was taken for it, or NULL. */

@@ -1,5 +1,4 @@
 /* The steps that make no edge. */
-#include "run/executor_defects.h"
 #include "run/executor_state.h"
 
 /* A new picture shows from the next frame, and the current follows it within a frame more. */
@@ -139,7 +138,7 @@ static bool act(struct executor *e, const struct step *step, enum verdict *found
         return executor_light(e, step, found, err);
     default:
         return step->question ? ask(e, step->question, found, err)
-                              : executor_ask_defects(e, step, found, err);
+                              : executor_ask_defects(e, found, err);
     }
 }
 

@@ -1,5 +1,4 @@
-#include "run/executor_defects.h"
-
+/* `ask defects`: the operator tells what is wrong with a picture, and the bench classes it. */
 #include "run/executor_state.h"
 
 static void note_assumptions(struct recorder *recorder, const struct cosmetics *table)
@@ -38,8 +37,7 @@ static bool ask_further(struct executor *e, struct inspection *inspection, const
     return true;
 }
 
-bool executor_ask_defects(struct executor *executor, G_GNUC_UNUSED const struct step *step,
-                          enum verdict *found, struct err *err)
+bool executor_ask_defects(struct executor *executor, enum verdict *found, struct err *err)
 {
     const struct run_parts *parts = &executor->parts;
     const struct monitor *monitor = executor_monitor(executor);

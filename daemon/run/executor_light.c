@@ -3,6 +3,7 @@
 #include "judge/wording.h"
 #include "measure/light_meter.h"
 #include "measure/photodiode.h"
+#include "model/sensors.h"
 #include "run/executor_state.h"
 
 /* For the liquid crystal to follow a new picture, down to a thousandth of its step. */
@@ -172,12 +173,11 @@ static struct phrase method_of(const struct light_limit *limit)
 }
 
 /* Why the figure is in doubt, whatever it is; or "". */
-static struct phrase doubt_of(const struct executor *e, const struct photometry *figure)
+static struct phrase doubt_of(const struct photometry *figure)
 {
     const struct sighting *sighting = figure->unspecified;
     if (sighting)
-        return phrase("%s is not specified at the %s that it read on %s",
-                      e->parts.job->adapter.light_meter->name,
+        return phrase("the light meter is not specified at the %s that it read on %s",
                       units_format(sighting->light.luminance.value, UNIT_LUMINANCE).text,
                       pattern_name(sighting->pattern));
     if (isnan(figure->reading.value + figure->reading.uncertainty))
@@ -191,7 +191,7 @@ static bool judge_limit(struct executor *e, const struct light_limit *limit, enu
 {
     struct photometry figure = photometry_of(optics_of(e), limit, e->sightings);
     struct phrase method = method_of(limit);
-    struct phrase doubt = doubt_of(e, &figure);
+    struct phrase doubt = doubt_of(&figure);
     struct measurement m = measurement_by(e, limit, method.text);
     bool judged = measurement_has_limit(&m);
     m.unproven = *doubt.text;
@@ -252,12 +252,13 @@ static bool fail_as_dark(struct executor *e, struct reading luminance, double fl
                          struct err *err)
 {
     return supervisor_look_again(e->supervisor, err) &&
-           fail(err, ERR_PANEL,
-                "the panel is dark, or the light meter's probe is not on it: %s gives %s, and a "
-                "working panel at least %s (assumed)",
-                screen_text(e->setup.screen).text,
-                units_format_reading(luminance, UNIT_LUMINANCE).text,
-                units_format(floor, UNIT_LUMINANCE).text);
+           fail(
+               err, ERR_PANEL,
+               "the panel is too dark, or the light meter's probe is not on it: %s gives %s, and a "
+               "working panel at least %s (assumed)",
+               screen_text(e->setup.screen).text,
+               units_format_reading(luminance, UNIT_LUMINANCE).text,
+               units_format(floor, UNIT_LUMINANCE).text);
 }
 
 static bool gather(struct executor *e, light_set limits, enum verdict *found, struct err *err)

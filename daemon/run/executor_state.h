@@ -64,6 +64,9 @@ MUST_CHECK bool executor_believes_meters(struct executor *executor, struct err *
 /* Records the readings, if they are those of a live panel. For `found`, see executor_action. */
 MUST_CHECK bool executor_judge(struct executor *executor, const struct readings *readings,
                                enum verdict *found, struct err *err);
+/* For `found`, see executor_action. */
+MUST_CHECK bool executor_ask_defects(struct executor *executor, enum verdict *found,
+                                     struct err *err);
 /* Like executor_last_look, before a step of the shutdown. A fault only raises the alarm. */
 void executor_look_in_shutdown(struct executor *executor, const struct step *step);
 /* The sequencer's hook. */

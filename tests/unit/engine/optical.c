@@ -102,7 +102,7 @@ Test(optical, each_fault_fails_its_own_limit_and_is_read_within_the_uncertainty)
 Test(optical, a_white_inside_its_box_can_still_be_too_blue)
 {
     expect_end((struct order){LG, .steps = LIT "measure x\nmeasure y\nmeasure colour-temperature\n",
-                              .faults = LIST("tint=0.281,0.302")},
+                              .faults = LIST("tint=0.2795,0.3005")},
                "fail", "colour-temperature");
 }
 
@@ -254,7 +254,7 @@ Test(optical, the_vcom_sweep_finds_the_tip_and_writes_no_other_register)
     assert_verdict(bed_result(bed, 1), "pass");
     assert_ends_off(bed, 0, "vcom");
     const json_t *least = json_array_get(json_object_get(bed_result(bed, 1), "least_flicker"), 0);
-    cr_expect_str_eq(member_text(least, "label"), "vcom 0x36");
+    cr_expect_eq(member_number(least, "at"), 0x36);
     OWNED(wire) wire = wire_read(bed, 0);
     int lit = wire_find(wire, 0, "on BACKLIGHT");
     cr_assert_gt(wire_find(wire, lit, "off BACKLIGHT"), lit + 30);
@@ -280,8 +280,8 @@ Test(burn_in_light, a_dark_panel_fails_although_its_currents_are_right)
 {
     for (const char *const *fault = LIST("luminance=0", "luminance=100", "luminance=0@5min");
          *fault; fault++)
-        expect_end(BURN_IN(LG, .faults = LIST(*fault)), "fail", "the panel is dark");
-    expect_end(BURN_IN(ILI9341, .faults = LIST("luminance=0")), "fail", "the panel is dark");
+        expect_end(BURN_IN(LG, .faults = LIST(*fault)), "fail", "the panel is too dark");
+    expect_end(BURN_IN(ILI9341, .faults = LIST("luminance=0")), "fail", "the panel is too dark");
 }
 
 Test(burn_in_light, only_an_optional_meter_may_be_absent_and_only_from_the_start)

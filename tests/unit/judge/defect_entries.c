@@ -1,6 +1,7 @@
 /* What an operator types, and what a table may say. */
 #include "base/member.h"
 #include "judge/defect.h"
+#include "model/panel_reader_parts.h"
 #include "support/shipped.h"
 
 #define SOURCED "'source': '5', 'text': 'it', 'on': ['lit']"
@@ -31,7 +32,7 @@ static struct sample *sample_new(const char *members)
     sample->json = json_loads(g_strdelimit(text, "'", '"'), 0, NULL);
     cr_assert(sample->json, "%s", text);
     struct reader reader = {"panel.json", &sample->err};
-    sample->table = cosmetic_read(node_root(&reader, sample->json));
+    sample->table = read_cosmetic(node_root(&reader, sample->json));
     return sample;
 }
 
