@@ -138,6 +138,17 @@ static bool look_before_dimming(struct executor *executor, rail_set rails, struc
     return true;
 }
 
+/* Commands or a reset may put the picture out long before a rail falls, with its last look. */
+static bool ask_while_lit(struct executor *e, struct err *err)
+{
+    if (job_is_manual(e->parts.job))
+        return true;
+    struct hearing *hearing = presence_hearing(e->parts.presence);
+    hearing_expect(hearing, executor_monitor(e));
+    return !hearing_is_in_doubt(hearing) || is_due_soon(e) ||
+           (executor_await(e, err) && read_power_mode(e, err));
+}
+
 bool executor_look_ahead(struct executor *executor, const struct step *steps, int count,
                          struct err *err)
 {
@@ -148,7 +159,9 @@ bool executor_look_ahead(struct executor *executor, const struct step *steps, in
         position_follow(&next, &executor->parts.job->adapter, step);
         hidden |= presence_hidden_by(&next.setup);
     }
+    bool unlights = monitor_is_lit(&at.monitor) && !monitor_is_lit(&next.monitor);
     return look_before_dimming(executor, hidden, err) &&
+           (!unlights || ask_while_lit(executor, err)) &&
            (!hearing_ends_a_phase(&at, &next) ||
             listen_by_current(executor, sequencer_due(executor->sequencer), err));
 }

@@ -129,3 +129,16 @@ Test(life, a_reference_need_not_draw_anything)
     order.to = "\"typ\": \"5uA\"";
     expect_end(order, "inconclusive", "VGH showed no life");
 }
+
+Test(life, an_spi_panel_is_asked_before_its_own_commands_put_the_picture_out)
+{
+    for (const char *const *steps =
+             LIST("run power-on\nrun init\nwait 1s\ndcs 28\ndcs 10\nwait 120ms\n",
+                  "run power-on\nrun init\nwait 1s\nset RESET low\n");
+         *steps; steps++) {
+        expect_end((struct order){ILI9341, .steps = *steps}, "pass", NULL);
+        OWNED(bed)
+        bed = bed_play((struct order){ILI9341, .steps = *steps, .faults = LIST("sdi:low")});
+        cr_expect_not(member_is(bed_result(bed, 1), "verdict", "pass"), "%s", *steps);
+    }
+}
