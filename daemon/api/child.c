@@ -7,13 +7,13 @@
 
 #include "api/rpc.h"
 #include "base/log.h"
+#include "base/process.h"
 #include "base/status.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -61,35 +61,11 @@ struct child {
     GString *reply, *log;
 };
 
-/*
- * /proc/self/exe is the running program, even after an upgrade has replaced its file. GLib's
- * g_spawn would pass on the daemon's signal mask, and may run code between fork and exec.
- */
+/* /proc/self/exe is the running program, even after an upgrade has replaced its file. */
 static int spawn(pid_t *pid, int socket, int errors)
 {
-    posix_spawn_file_actions_t files;
-    posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, socket, STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&files, socket, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&files, errors, STDERR_FILENO);
-    posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
-
-    posix_spawnattr_t attributes;
-    sigset_t signals;
-    posix_spawnattr_init(&attributes);
-    sigemptyset(&signals);
-    posix_spawnattr_setsigmask(&attributes, &signals);
-    sigfillset(&signals);
-    posix_spawnattr_setsigdefault(&attributes, &signals);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-
-    /* If the daemon was started with SIGCHLD ignored, the kernel would discard the exit status. */
-    signal(SIGCHLD, SIG_DFL);
     char *argv[] = {"panelbenchd", CHILD_ARGUMENT, NULL};
-    int error = posix_spawn(pid, "/proc/self/exe", &files, &attributes, argv, environ);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&files);
-    return error;
+    return process_start(&(struct launch){"/proc/self/exe", argv, environ, socket, errors}, pid);
 }
 
 static void close_stream(int *fd)

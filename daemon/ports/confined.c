@@ -1,11 +1,11 @@
 #include "ports/confined.h"
 
+#include "base/process.h"
 #include "ports/deadline.h"
 
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -79,32 +79,10 @@ static char **make_arguments(const char *const *command, const char *const *gran
  */
 static int spawn(struct confined *confined)
 {
-    posix_spawn_file_actions_t files;
-    posix_spawn_file_actions_init(&files);
-    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-        posix_spawn_file_actions_adddup2(&files, confined->far_end, fd);
-    posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
-
-    posix_spawnattr_t attributes;
-    sigset_t signals;
-    posix_spawnattr_init(&attributes);
-    sigemptyset(&signals);
-    posix_spawnattr_setsigmask(&attributes, &signals);
-    sigfillset(&signals);
-    posix_spawnattr_setsigdefault(&attributes, &signals);
-    posix_spawnattr_setschedpolicy(&attributes, SCHED_OTHER);
-    int scheduler = sched_getscheduler(0) == SCHED_FIFO ? POSIX_SPAWN_SETSCHEDULER : 0;
-    posix_spawnattr_setflags(&attributes, (short)(POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
-                                                  POSIX_SPAWN_SETSID | scheduler));
-
-    /* With SIGCHLD ignored, its number would be free for another process before it is reaped. */
-    signal(SIGCHLD, SIG_DFL);
     char *environment[] = {"PATH=/usr/bin:/bin", NULL};
-    int error = posix_spawn(&confined->pid, confined->arguments[0], &files, &attributes,
-                            confined->arguments, environment);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&files);
-    return error;
+    struct launch launch = {confined->arguments[0], confined->arguments, environment,
+                            confined->far_end,      confined->far_end,   .apart = true};
+    return process_start(&launch, &confined->pid);
 }
 
 /* The parent that it dies with is a thread, so that must last as long as it does. */
