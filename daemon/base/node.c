@@ -177,6 +177,14 @@ double node_quantity(struct node node, enum unit unit, double fallback)
     return fallback;
 }
 
+double node_positive(struct node node, enum unit unit, double fallback)
+{
+    double value = node_quantity(node, unit, fallback);
+    if (node.json && value <= 0)
+        node_fail(node, "must be above zero");
+    return value;
+}
+
 nanos node_time(struct node node, nanos fallback)
 {
     const char *text = quantity_text(node);

@@ -50,6 +50,8 @@ bool node_bool(struct node node, bool fallback);
 long node_int(struct node node, long least, long most, long fallback);
 double node_number(struct node node, double fallback);
 double node_quantity(struct node node, enum unit unit, double fallback);
+/* A quantity that must be above zero. */
+double node_positive(struct node node, enum unit unit, double fallback);
 nanos node_time(struct node node, nanos fallback);
 /* The position of the text among blank-separated words. */
 int node_choice(struct node node, const char *words, int fallback);

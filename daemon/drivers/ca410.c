@@ -16,7 +16,6 @@ enum { USUAL_BAUD = 38400, LAST_CHANNEL = 99, CANDELAS = 1, XY_DISPLAY = 0 };
 enum zero_state { NEVER_ZEROED, ZERO_ADVISED, ZEROED };
 enum mode { MODE_UNKNOWN, MODE_COLOUR, MODE_FLICKER };
 
-#define ZERO_LIFE HOUR
 /* A stale zero that could not be renewed is left for this long. */
 #define ZERO_RETRY (10 * MINUTE)
 #define MOST_FLICKER 999.9
@@ -46,7 +45,6 @@ struct ca410 {
     struct phrase sync; /* the command that set it */
 
     bool stale;        /* it has said so since it was zeroed */
-    nanos zero_due;    /* by its age */
     nanos zero_barred; /* a zero that still works is not renewed before then */
 };
 
@@ -60,11 +58,7 @@ struct call {
 
 static double read_figure(struct node object, const char *key, enum unit unit)
 {
-    struct node node = node_need(object, key);
-    double value = node_quantity(node, unit, 1);
-    if (value <= 0)
-        node_fail(node, "must be above zero");
-    return value;
+    return node_positive(node_need(object, key), unit, 1);
 }
 
 static bool read_profile(const struct instrument *instrument, struct ca410_profile *profile,
@@ -124,7 +118,8 @@ static bool get_zero_state(struct ca410 *meter, int *state, struct err *err)
 
 /*
  * The probe closes its own shutter for it, so a cover is needed only if light gets past that. Even
- * then, a zero that still works is kept, and nobody is called to a long run.
+ * then, a zero that still works is kept, and nobody is called to a long run. As a failed try might
+ * lose that zero, none is made without a cause.
  */
 static bool zero_if_due(struct ca410 *meter, struct call *call, struct err *err)
 {
@@ -132,21 +127,19 @@ static bool zero_if_due(struct ca410 *meter, struct call *call, struct err *err)
     if (!get_zero_state(meter, &state, err))
         return false;
     nanos now = clock_now(meter->link.clock);
-    bool wanted = (meter->stale || now >= meter->zero_due) && now >= meter->zero_barred;
+    bool wanted = meter->stale && now >= meter->zero_barred;
     if (state != NEVER_ZEROED && !wanted)
         return true;
 
     struct ca410_reply reply;
     if (ca410_link_ask(&meter->link, "ZRC", CA410_DONE, CA410_MEASURE_TIME, &reply, err)) {
         meter->stale = false;
-        meter->zero_due = now + ZERO_LIFE;
         return get_zero_state(meter, &state, err) &&
                (state != NEVER_ZEROED || fail(err, ERR_TIMEOUT, "it is not zeroed after ZRC"));
     }
     if (reply.form != CA410_REFUSAL || reply.code != CA410_LIGHT_LEAK || call->covered)
         return false;
     log_message(LOG_WARNING, "%s: %s", meter->device.instrument->name, err->text);
-    meter->stale = true;
     meter->zero_barred = now + ZERO_RETRY;
     bool ok = get_zero_state(meter, &state, err);
     call->needs_cover = ok && state == NEVER_ZEROED;
@@ -257,10 +250,14 @@ static bool read_flicker(struct ca410 *meter, struct call *call, struct err *err
 {
     if (!read_light(meter, call, err))
         return false;
-    if (call->light.unspecified || call->light.luminance.value < meter->profile.flicker_from)
+    if (call->light.luminance.value < meter->profile.flicker_from)
         return fail(err, ERR_LINK, "it sees %s, and needs %s to read flicker",
                     units_format(call->light.luminance.value, UNIT_LUMINANCE).text,
                     units_format(meter->profile.flicker_from, UNIT_LUMINANCE).text);
+    if (call->light.unspecified)
+        return fail(err, ERR_LINK,
+                    "it reads no flicker, as the probe reports %s to be below its range",
+                    units_format(call->light.luminance.value, UNIT_LUMINANCE).text);
 
     struct ca410_reply reply;
     if (!set_mode(meter, MODE_FLICKER, err))
@@ -369,11 +366,12 @@ static struct device *ca410_open(const struct attachment *attachment, struct err
     meter->device.driver = &ca410_driver;
     meter->device.instrument = attachment->instrument;
     meter->link.device = &meter->device;
-    meter->zero_due = clock_now(attachment->clock) + ZERO_LIFE;
     lock_init(&meter->lock, attachment->clock);
     if (read_profile(attachment->instrument, &meter->profile, err) &&
         ca410_link_open(&meter->link, attachment, meter->profile.baud, err) && identify(meter, err))
         return &meter->device;
+    if (meter->link.port && err->kind == ERR_GONE) /* its port was there */
+        err->kind = ERR_TIMEOUT;
     ca410_close(&meter->device);
     return NULL;
 }

@@ -294,14 +294,18 @@ struct attachment {
     const struct instrument *instrument;
     struct clock *clock;
     struct ports *ports;
-    struct device *bus; /* the open device of instrument->bus, or NULL */
+    struct device *bus;            /* the open device of instrument->bus, or NULL */
+    const struct fixture *fixture; /* that it is part of, or NULL */
 };
 
 struct driver {
     const char *name; /* as profiles spell it */
     /* Needs no device: checks the driver's part of the profile, and the settings. May be NULL. */
     bool (*validate)(const struct instrument *instrument, struct err *err);
-    /* Proves that it is the model that the fixture names. Changes no output. */
+    /*
+     * Proves that it is the model that the fixture names. Changes no output. A light meter may be
+     * optional, so it gives ERR_GONE only if it is not plugged in.
+     */
     struct device *(*open)(const struct attachment *attachment, struct err *err);
     /* Changes no output. */
     void (*close)(struct device *device);

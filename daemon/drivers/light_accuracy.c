@@ -4,14 +4,6 @@
 
 enum { MAX_NAMES = 16 };
 
-static double read_positive(struct node node, enum unit unit, double fallback)
-{
-    double value = node_quantity(node, unit, fallback);
-    if (node.json && value <= 0)
-        node_fail(node, "must be above zero");
-    return value;
-}
-
 static double read_colour_error(struct node node)
 {
     double error = node_number(node, NAN);
@@ -22,7 +14,7 @@ static double read_colour_error(struct node node)
 
 static double read_share(struct node node)
 {
-    double percent = read_positive(node, UNIT_PERCENT, 1);
+    double percent = node_positive(node, UNIT_PERCENT, 1);
     if (percent > 100)
         node_fail(node, "must be at most 100%%");
     return percent / 100;
@@ -32,9 +24,9 @@ static struct light_band read_band(struct node node)
 {
     node_keys(node, "from gain offset scatter white primary");
     struct light_band band = {
-        .from = read_positive(node_need(node, "from"), UNIT_LUMINANCE, 1),
+        .from = node_positive(node_need(node, "from"), UNIT_LUMINANCE, 1),
         .luminance.gain = read_share(node_need(node, "gain")),
-        .luminance.offset = read_positive(node_get(node, "offset"), UNIT_LUMINANCE, 0),
+        .luminance.offset = node_positive(node_get(node, "offset"), UNIT_LUMINANCE, 0),
         .scatter = read_share(node_need(node, "scatter")),
         .white_error = read_colour_error(node_get(node, "white")),
         .primary_error = read_colour_error(node_get(node, "primary")),
@@ -52,7 +44,7 @@ static void read_entry(struct node node, struct light_accuracy *accuracy)
         if (!json_is_array(names.json) || !*node_text(node_at(names, i), ""))
             node_fail(names, "must list what the instrument calls itself");
     node_text(node_need(node, "source"), "");
-    accuracy->aperture = read_positive(node_get(node, "aperture"), UNIT_METRE, NAN);
+    accuracy->aperture = node_positive(node_get(node, "aperture"), UNIT_METRE, NAN);
 
     struct node bands = node_need(node, "bands");
     accuracy->band_count = (int)node_count(bands, LIGHT_MAX_BANDS);

@@ -293,8 +293,10 @@ static struct device *spotread_open(const struct attachment *attachment, struct 
     struct settings settings;
     if (!read_settings(instrument, &settings, err))
         return NULL;
-    struct port_options options = {
-        .spotread = true, .display_type = settings.display_type, .correction = settings.correction};
+    struct port_options options = {.spotread = true,
+                                   .display_type = settings.display_type,
+                                   .correction = settings.correction,
+                                   .fixture = attachment->fixture};
     struct port *port =
         attachment->ports->open(attachment->ports, &instrument->resource, &options, err);
     if (!port)
@@ -308,6 +310,8 @@ static struct device *spotread_open(const struct attachment *attachment, struct 
     lock_init(&meter->lock, attachment->clock);
     if (get_ready(meter, err))
         return &meter->device;
+    if (err->kind == ERR_GONE) /* the program is, but the meter's port was there */
+        err->kind = ERR_BENCH;
     spotread_close(&meter->device);
     return NULL;
 }

@@ -3,6 +3,8 @@
 
 #include "base/clock.h"
 
+#include <glib.h>
+
 /* For poll and libusb. At least 1, since 0 would tell libusb to wait for ever. */
 static inline int milliseconds_until(nanos deadline)
 {

@@ -5,6 +5,7 @@ libgpiod = dependency('libgpiod', version: '>= 1.6', include_type: 'system')
 
 ports_sources = files(
   'confined.c',
+  'descriptor.c',
   'ftdi.c',
   'gpio.c',
   libgpiod.version().version_compare('>= 2') ? 'libgpiod_v2.c' : 'libgpiod_v1.c',

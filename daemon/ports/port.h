@@ -14,6 +14,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+struct fixture;
 struct port;
 
 /* Bytes to and from a USBTMC instrument, a TCP socket, a serial port, or an MPSSE engine. */
@@ -97,6 +98,8 @@ struct port_options {
     bool spotread;   /* the stream is the input and output of ArgyllCMS's spotread, on that meter */
     /* spotread's -y, and the file for its -X. Each may be NULL, and outlasts the port. */
     const char *display_type, *correction;
+    /* spotread is not given the port of another of its instruments. Likewise. */
+    const struct fixture *fixture;
     nanos modbus_timeout;  /* for one reply; 0 for the usual */
     nanos read_delay;      /* USBTMC: from a command to the request for its reply */
     bool configure_always; /* USBTMC: set the configuration even if it is the active one */

@@ -1,12 +1,14 @@
 #include "ports/serial.h"
 
-#include "ports/deadline.h"
+#include "ports/descriptor.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
+#include <linux/major.h>
 #include <stdlib.h>
 #include <sys/file.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -60,7 +62,12 @@ static bool explain(const char *path, int error, struct err *err)
         return fail(err, ERR_BENCH, "%s is in use; close the other program", path);
     if (error == ENOTTY)
         return fail(err, ERR_BENCH, "%s is not a serial port", path);
-    return fail(err, ERR_GONE, "cannot open %s: %s; is it plugged in?", path, g_strerror(error));
+    if (error == ENOENT || error == ENODEV || error == ENXIO)
+        return fail(err, ERR_GONE, "cannot open %s: %s; is it plugged in?", path,
+                    g_strerror(error));
+    /* EIO is a device that is there and does not respond. It may come back. */
+    return fail(err, error == EIO ? ERR_TIMEOUT : ERR_BENCH, "cannot open %s: %s", path,
+                g_strerror(error));
 }
 
 /* A descriptor that stayed open would make the device come back under another number. */
@@ -79,20 +86,25 @@ static bool lost(struct serial *serial, struct err *err)
  * neither seven bits nor parity, which the C library may report as EINVAL; it passes the bytes all
  * the same.
  */
-static bool use_seven_bits(struct serial *serial, struct err *err)
+static bool use_seven_bits(int fd)
 {
     struct termios mode;
-    if (tcgetattr(serial->fd, &mode) < 0)
-        return lost(serial, err);
+    if (tcgetattr(fd, &mode) < 0)
+        return false;
     mode.c_cflag = (mode.c_cflag & ~(CSIZE | PARODD)) | CS7 | PARENB | CSTOPB | CRTSCTS;
     mode.c_iflag = (mode.c_iflag & ~IGNPAR) | INPCK | PARMRK;
-    return tcsetattr(serial->fd, TCSANOW, &mode) == 0 || errno == EINVAL || lost(serial, err);
+    return tcsetattr(fd, TCSANOW, &mode) == 0 || errno == EINVAL;
 }
 
 static bool adopt(struct serial *serial, int fd, struct err *err)
 {
+    if (fd >= 0 && serial->options.seven_bits && !use_seven_bits(fd)) {
+        explain(serial->resource.name, errno, err);
+        close(fd);
+        return false;
+    }
     serial->fd = fd;
-    return fd >= 0 && (!serial->options.seven_bits || use_seven_bits(serial, err));
+    return fd >= 0;
 }
 
 static bool ensure_open(struct serial *serial, struct err *err)
@@ -103,43 +115,28 @@ static bool ensure_open(struct serial *serial, struct err *err)
     return adopt(serial, fd, err);
 }
 
-/* After a read or a write that moved nothing: waits, if that is all it takes. */
-static bool await(struct serial *serial, ssize_t result, short events, nanos deadline,
-                  struct err *err)
+static bool conclude(struct serial *serial, enum transfer transfer, struct err *err)
 {
-    struct pollfd waiting = {.fd = serial->fd, .events = events};
-    if (result == 0 || (errno != EAGAIN && errno != EINTR))
-        return lost(serial, err);
-    return poll(&waiting, 1, milliseconds_until(deadline)) != 0 ||
-           fail(err, ERR_TIMEOUT, "%s did not answer in time", serial->resource.text);
+    if (transfer == TRANSFER_LATE)
+        return fail(err, ERR_TIMEOUT, "%s did not answer in time", serial->resource.text);
+    return transfer == TRANSFER_DONE || lost(serial, err);
 }
 
 static bool serial_write(struct port *port, const void *bytes, size_t size, nanos deadline,
                          struct err *err)
 {
     struct serial *serial = (struct serial *)port;
-    if (!ensure_open(serial, err))
-        return false;
-    for (size_t done = 0; done < size;) {
-        ssize_t sent = write(serial->fd, (const char *)bytes + done, size - done);
-        if (sent > 0)
-            done += sent;
-        else if (!await(serial, sent, POLLOUT, deadline, err))
-            return false;
-    }
-    return true;
+    return ensure_open(serial, err) &&
+           conclude(serial,
+                    descriptor_write((struct descriptor){serial->fd}, bytes, size, deadline), err);
 }
 
 static bool serial_read(struct port *port, void *bytes, size_t capacity, size_t *size,
                         nanos deadline, struct err *err)
 {
     struct serial *serial = (struct serial *)port;
-    ssize_t got = 0;
-    while ((got = read(serial->fd, bytes, capacity)) <= 0)
-        if (!await(serial, got, POLLIN, deadline, err))
-            return false;
-    *size = got;
-    return true;
+    struct descriptor from = {serial->fd};
+    return conclude(serial, descriptor_read(from, bytes, capacity, size, deadline), err);
 }
 
 /* What is still to be sent stays, since half a command could mean another. */
@@ -205,14 +202,28 @@ int serial_reopen(const char *path, int baud, nanos lost_at, struct err *err)
     return fd;
 }
 
-static bool has_open(const char *process, const char *node)
+/* Each mount of /dev/pts numbers its pseudo-terminals from 0. */
+bool serial_is_same_port(const char *one, const char *other)
+{
+    struct stat a;
+    struct stat b;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && S_ISCHR(a.st_mode) && S_ISCHR(b.st_mode) &&
+           a.st_rdev == b.st_rdev &&
+           (major(a.st_rdev) != UNIX98_PTY_SLAVE_MAJOR || a.st_dev == b.st_dev);
+}
+
+/*
+ * The name proves nothing: every confined spotread knows its meter as /dev/ttyUSB0. But only
+ * devices are looked at, as a file on a dead server would never answer.
+ */
+static bool has_open(const char *process, const char *path)
 {
     g_autofree char *folder = g_build_filename("/proc", process, "fd", NULL);
     g_autoptr(GDir) descriptors = g_dir_open(folder, 0, NULL);
     for (const char *name = NULL; descriptors && (name = g_dir_read_name(descriptors));) {
         g_autofree char *link = g_build_filename(folder, name, NULL);
         g_autofree char *target = g_file_read_link(link, NULL);
-        if (g_strcmp0(target, node) == 0)
+        if (target && g_str_has_prefix(target, "/dev/") && serial_is_same_port(link, path))
             return true;
     }
     return false;
@@ -220,10 +231,9 @@ static bool has_open(const char *process, const char *node)
 
 bool serial_check_idle(const char *path, struct err *err)
 {
-    g_autofree char *node = realpath(path, NULL);
-    g_autoptr(GDir) processes = node ? g_dir_open("/proc", 0, NULL) : NULL;
+    g_autoptr(GDir) processes = g_dir_open("/proc", 0, NULL);
     for (const char *name = NULL; processes && (name = g_dir_read_name(processes));)
-        if (g_ascii_isdigit(*name) && strtol(name, NULL, 10) != getpid() && has_open(name, node))
+        if (g_ascii_isdigit(*name) && strtol(name, NULL, 10) != getpid() && has_open(name, path))
             return fail(err, ERR_BENCH, "left alone, since process %s has it open", name);
     return true;
 }

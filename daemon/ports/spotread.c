@@ -1,17 +1,16 @@
 #include "ports/spotread.h"
 
 #include "base/phrase.h"
+#include "model/fixture.h"
 #include "ports/confined.h"
-#include "ports/deadline.h"
+#include "ports/descriptor.h"
 #include "ports/serial.h"
 #include "ports/usb.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/major.h>
-#include <poll.h>
 #include <sys/file.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
@@ -37,12 +36,33 @@ static bool is_console(dev_t device)
            (major(device) == TTY_MAJOR && minor(device) < FIRST_SERIAL_MINOR);
 }
 
+/* No lock protects an instrument that nobody has open. */
+static bool check_unshared(const struct spotread *spotread, struct err *err)
+{
+    const struct fixture *fixture = spotread->options.fixture;
+    const char *path = spotread->resource.name;
+    for (int i = 0; fixture && i < fixture->instrument_count; i++) {
+        const struct resource *other = &fixture->instruments[i].resource;
+        if (other->kind == RESOURCE_SERIAL && !g_str_equal(other->text, spotread->resource.text) &&
+            serial_is_same_port(other->name, path))
+            return fail(
+                err, ERR_BENCH,
+                "%s is the port of %s; name the meter's own, by its link in /dev/serial/by-id",
+                path, fixture->instruments[i].name);
+    }
+    return true;
+}
+
 static bool open_serial(struct spotread *spotread, struct err *err)
 {
     const char *path = spotread->resource.name;
     struct stat node;
     if (stat(path, &node) == 0 && (!S_ISCHR(node.st_mode) || is_console(node.st_rdev)))
         return fail(err, ERR_BENCH, "%s is not a serial port", path);
+    if (!check_unshared(spotread, err))
+        return false;
+    if (!serial_check_idle(path, err))
+        return fail_within(err, "%s", path);
     spotread->meter = serial_open(path, 0, err);
     return spotread->meter >= 0;
 }
@@ -72,7 +92,7 @@ static bool open_usb(struct spotread *spotread, struct err *err)
         return fail(err, ERR_BENCH, "%s is not a USB device", path.text);
     spotread->meter = open(path.text, O_RDWR | O_CLOEXEC);
     if (spotread->meter < 0)
-        return fail(err, ERR_GONE, "cannot open %s: %s", path.text, g_strerror(errno));
+        return fail(err, ERR_BENCH, "cannot open %s: %s", path.text, g_strerror(errno));
     return flock(spotread->meter, LOCK_EX | LOCK_NB) == 0 ||
            fail_usb(err, LIBUSB_ERROR_BUSY, "open the meter");
 }
@@ -137,47 +157,32 @@ static bool ensure_started(struct spotread *spotread, struct err *err)
     return false;
 }
 
-/* After a read or a write that moved nothing: waits, if that is all it takes. */
-static bool await(int socket, ssize_t result, short events, nanos deadline, struct err *err)
+static struct descriptor descriptor_of(const struct spotread *spotread)
 {
-    struct pollfd waiting = {.fd = socket, .events = events};
-    if (result == 0 || (errno != EAGAIN && errno != EINTR))
-        return fail(err, ERR_GONE, "spotread has ended");
-    return poll(&waiting, 1, milliseconds_until(deadline)) != 0 ||
-           fail(err, ERR_TIMEOUT, "spotread did not answer in time");
+    return (struct descriptor){confined_socket(spotread->child), .is_socket = true};
+}
+
+static bool conclude(enum transfer transfer, struct err *err)
+{
+    if (transfer == TRANSFER_LATE)
+        return fail(err, ERR_TIMEOUT, "spotread did not answer in time");
+    return transfer == TRANSFER_DONE || fail(err, ERR_GONE, "spotread has ended");
 }
 
 static bool spotread_write(struct port *port, const void *bytes, size_t size, nanos deadline,
                            struct err *err)
 {
     struct spotread *spotread = (struct spotread *)port;
-    if (!ensure_started(spotread, err))
-        return false;
-    int socket = confined_socket(spotread->child);
-    for (size_t done = 0; done < size;) {
-        ssize_t sent =
-            send(socket, (const char *)bytes + done, size - done, MSG_DONTWAIT | MSG_NOSIGNAL);
-        if (sent > 0)
-            done += sent;
-        else if (!await(socket, sent, POLLOUT, deadline, err))
-            return false;
-    }
-    return true;
+    return ensure_started(spotread, err) &&
+           conclude(descriptor_write(descriptor_of(spotread), bytes, size, deadline), err);
 }
 
 static bool spotread_read(struct port *port, void *bytes, size_t capacity, size_t *size,
                           nanos deadline, struct err *err)
 {
     struct spotread *spotread = (struct spotread *)port;
-    if (!ensure_started(spotread, err))
-        return false;
-    int socket = confined_socket(spotread->child);
-    ssize_t got = 0;
-    while ((got = recv(socket, bytes, capacity, MSG_DONTWAIT)) <= 0)
-        if (!await(socket, got, POLLIN, deadline, err))
-            return false;
-    *size = got;
-    return true;
+    return ensure_started(spotread, err) &&
+           conclude(descriptor_read(descriptor_of(spotread), bytes, capacity, size, deadline), err);
 }
 
 static bool spotread_clear(struct port *port, G_GNUC_UNUSED struct err *err)

@@ -101,8 +101,10 @@ static bool conclude(const struct search *search, struct err *err)
                     candidates, resource->text, search->serials->str);
     if (search->match)
         return true;
-    if (search->unreadable.kind != ERR_NONE)
-        return fail(err, search->unreadable.kind, "%s", search->unreadable.text);
+    /* It is on the bus, so it is not gone. */
+    enum err_kind kind = search->unreadable.kind;
+    if (kind != ERR_NONE)
+        return fail(err, kind == ERR_GONE ? ERR_TIMEOUT : kind, "%s", search->unreadable.text);
     if (search->alike)
         return fail(err, ERR_GONE, "%s is not plugged in; of that kind there is only %s",
                     resource->text, search->serials->str);

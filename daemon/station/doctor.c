@@ -268,6 +268,15 @@ static void examine_bridge(struct examination *exam, struct device *bridge)
     add(exam, bridge->instrument, "identity", known, known ? bridge->identity : err.text);
 }
 
+static void skip_absent(struct examination *exam, const struct instrument *meter,
+                        const struct err *cause)
+{
+    g_autofree char *reason = g_strdup_printf(
+        "it is optional, and not plugged in; no light can be measured without it (%s)",
+        cause->text);
+    skip(exam, meter, "identity", reason);
+}
+
 /* From the most harmless to the least, since each part may find that a slot is not empty. */
 void doctor_examine(void *examination)
 {
@@ -282,8 +291,7 @@ void doctor_examine(void *examination)
         if (devices[i])
             look_at(exam, devices[i]);
         else if (fixture->instruments[i].optional && err.kind == ERR_GONE)
-            skip(exam, &fixture->instruments[i], "identity",
-                 "it is optional, and not plugged in; no light can be measured without it");
+            skip_absent(exam, &fixture->instruments[i], &err);
         else
             add(exam, &fixture->instruments[i], "identity", false, err.text);
     }

@@ -111,10 +111,11 @@ class Room:
                       "--dev-bind", self.meter.path, "/dev/ttyUSB1"]
         self.fit()
 
-    def fit(self, resource="ASRL/dev/ttyUSB1::INSTR", **chosen):
-        meter = {"model": "spotread", "resource": resource, "settings": chosen}
+    def fit(self, resource="ASRL/dev/ttyUSB1::INSTR", others=None, **chosen):
+        meter = {"model": "spotread", "resource": resource, "optional": True, "settings": chosen}
+        instruments = {"light": meter, **(others or {})}
         Path("bench.json").write_text(json.dumps(
-            {"format": 1, "name": "bench", "instruments": {"light": meter}, "slots": [{}]}))
+            {"format": 1, "name": "bench", "instruments": instruments, "slots": [{}]}))
 
     def install(self, text, name="spotread"):
         Path("bin", name).write_text(text)
@@ -130,7 +131,8 @@ class Room:
                         **options)
         assert done.stdout, done.stderr
         check = next(it for it in json.loads(done.stdout)["checks"] if it["instrument"] == "light")
-        return check["ok"], check["detail"]
+        assert check["skipped"] == ("is it plugged in?" in check["detail"]), check
+        return check["ok"] and not check["skipped"], check["detail"]
 
 
 @pytest.fixture
@@ -226,7 +228,9 @@ def test_only_a_serial_port_is_handed_to_it(room, device, words):
 def test_a_port_that_is_in_use_is_not_handed_to_it(room):
     room.fit("ASRL/dev/ttyUSB0::INSTR")
     room.install(PRELUDE + "tell('started')")
-    assert room.doctor("flock", "/dev/ttyUSB0")[1].endswith("is in use; close the other program")
+    # The shell takes no lock.
+    holder = ["sh", "-c", 'exec 7</dev/ttyUSB0; ("$@" 7<&-); exit', "sh"]
+    assert re.search(r"ttyUSB0: left alone, since process \d+ has it", room.doctor(*holder)[1])
 
 
 @needs_sim

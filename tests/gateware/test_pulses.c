@@ -1,5 +1,5 @@
 #include "rig.h"
-#include "unit/chips/asserts.h"
+#include "support/asserts.h"
 
 RIG_SUITE(pulses);
 

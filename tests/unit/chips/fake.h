@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "asserts.h"
 #include "drivers/device.h"
+#include "support/asserts.h"
 
 struct fake {
     struct shipped lg;

@@ -1,6 +1,6 @@
 /* What the ports ask of i2c-dev and spidev, and make of each refusal. The linker wraps ioctl. */
-#include "asserts.h"
 #include "ports/hardware.h"
+#include "support/asserts.h"
 
 #include <errno.h>
 #include <linux/i2c-dev.h>

@@ -1,6 +1,6 @@
 /* The command link and the frame writer on a spidev, whose far end decodes the bits anew. */
-#include "asserts.h"
 #include "slot/frame.h"
+#include "support/asserts.h"
 
 enum { PARAMETER = 0x100 };
 

@@ -1,5 +1,5 @@
 /* What a fixture may say of a panel's SPI and I2C, and what is made up where it says nothing. */
-#include "asserts.h"
+#include "support/asserts.h"
 
 static struct source *find_profile(const char *model, G_GNUC_UNUSED const char *fixture_file,
                                    struct err *err)

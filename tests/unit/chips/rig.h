@@ -1,8 +1,8 @@
 /* The LG panel on the reference fixture, worked through the drivers alone. */
 #pragma once
 
-#include "asserts.h"
 #include "drivers/device.h"
+#include "support/asserts.h"
 
 /* The FPGA's pins in the panel's adapter. */
 enum { IOVCC = 1 << 0, VSP_VSN = 3 << 1, PANEL_RESET = 1 << 8, BRIDGE_RESET = 1 << 15 };

@@ -1,6 +1,6 @@
 #include "drivers/chips/ssd2828_plan.h"
 
-#include "asserts.h"
+#include "support/asserts.h"
 
 #include <math.h>
 

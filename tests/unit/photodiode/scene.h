@@ -2,7 +2,7 @@
 #pragma once
 
 #include "drivers/device.h"
-#include "support/shipped.h"
+#include "support/asserts.h"
 
 #include <math.h>
 #include <string.h>
@@ -34,11 +34,3 @@ struct slow_record *scene_record(const struct scene *scene, double step, double 
 #define assert_within(reading, truth)                                                              \
     cr_assert_leq(fabs((reading).value - (truth)), (reading).uncertainty, "%g +- %g for %g",       \
                   (reading).value, (reading).uncertainty, (double)(truth))
-
-#define assert_fails(call, expected_kind, part)                                                    \
-    do {                                                                                           \
-        struct err err = {0};                                                                      \
-        cr_assert(!(call), "did not fail");                                                        \
-        cr_assert(err.kind == (expected_kind) && strstr(err.text, part), "%d: %s", err.kind,       \
-                  err.text);                                                                       \
-    } while (0)

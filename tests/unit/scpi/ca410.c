@@ -175,18 +175,17 @@ Test(ca410, a_malformed_reading_is_none)
     }
 }
 
-Test(ca410, it_is_zeroed_when_it_never_was_when_it_says_so_and_each_hour)
+Test(ca410, it_is_zeroed_when_it_never_was_or_says_so_and_not_for_its_age)
 {
     fake_after("ZRC", "STR,23", "OK00,2");
     open_meter();
+    clock_sleep(fake.clock, 24 * HOUR);
     assert_ok(zero(false, &err));
     cr_assert(!was_sent("ZRC"));
-    for (int reason = 0; reason < 4; reason++) {
+    for (int reason = 0; reason < 3; reason++) {
         if (reason < 2)
             fake_answer("STR,23", reason ? "OK00,1" : "OK00,0");
-        if (reason == 2)
-            clock_sleep(fake.clock, HOUR);
-        if (reason == 3) {
+        if (reason == 2) {
             fake_answer("MES,1", "OK02," WHITE);
             assert_ok(read_light(&err));
         }
@@ -267,6 +266,8 @@ Test(ca410, a_dark_panel_is_not_free_of_flicker)
     open_meter();
     fake_answer("MES,1", "OK00,P1,0,0.3,0.3,0.4,+0.02,0.0");
     assert_fails(ops->flicker(rig.device, 1 / 60.0, &flicker, &err), ERR_LINK, "needs 15 cd/m2");
+    fake_answer("MES,1", "OK04," WHITE);
+    assert_fails(ops->flicker(rig.device, 1 / 60.0, &flicker, &err), ERR_LINK, "below its range");
 }
 
 static GRand *dice;

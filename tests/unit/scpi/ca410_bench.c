@@ -45,7 +45,7 @@ static bool connect_meter(struct err *err)
 }
 
 /* A panel whose white is 300 cd/m2 once it is warm, which takes until 30 minutes. */
-static void set_up(const char *fault, uint32_t seed)
+static void set_up(const char *faults, uint32_t seed)
 {
     static const struct operator_action actions[] = {
         {1, STEP_POWER, true, .name = "VDD", .volts = 3.3, .amps = 3},
@@ -62,7 +62,9 @@ static void set_up(const char *fault, uint32_t seed)
     const struct slot *slot = shipped.fixture->slots;
     assert_ok(fixture_wire(shipped.fixture, slot, shipped.panel, false, &shipped.adapter, &err));
     virtual_time = clock_virtual();
-    struct bench_options options = {seed, (const char *[]){"luminance=300", fault, NULL}};
+    g_autofree char *words = g_strjoin(" ", "luminance=300", faults, NULL);
+    g_auto(GStrv) list = g_strsplit(words, " ", 0);
+    struct bench_options options = {seed, (const char **)list};
     assert_ok(bench = bench_new(shipped.fixture, virtual_time, &options, &err));
     assert_ok(bench_fit(bench, slot, shipped.panel, NULL, &shipped.adapter, &err));
     for (size_t i = 0; i < G_N_ELEMENTS(actions); i++)
@@ -133,6 +135,32 @@ Test(ca410_bench, a_zero_that_drifts_is_renewed)
     cr_assert_float_eq(light.luminance.value, before.value, before.uncertainty);
 }
 
+Test(ca410_bench, a_leak_leaves_the_old_zero_and_calls_nobody)
+{
+    bool needs_cover = true;
+    set_up("zero-drift:light=0.02cd/m2@31min leak:light@31min", 1);
+    assert_ok(read_light(&err));
+    double fresh = light.scatter;
+    clock_sleep(virtual_time, 5 * MINUTE);
+    assert_ok(ops->zero(rig.device, false, &needs_cover, &err));
+    cr_assert(!needs_cover);
+    assert_ok(ops->read(rig.device, FRAME, &light, &err));
+    cr_assert(light.scatter > fresh);
+    clock_sleep(virtual_time, 10 * MINUTE);
+    assert_ok(read_light(&err));
+    cr_assert(light.scatter == fresh);
+}
+
+Test(ca410_bench, it_is_gone_only_if_its_port_cannot_be_opened)
+{
+    set_up("unplug:light@31min", 1);
+    rig_clear();
+    clock_sleep_until(virtual_time, 31 * MINUTE - MILLISECOND);
+    assert_fails(connect_meter(&err), ERR_TIMEOUT, "was unplugged");
+    rig_clear();
+    assert_fails(connect_meter(&err), ERR_GONE, "not connected");
+}
+
 /* Alternates between white and black, so that an answer which is one behind shows. */
 Test(ca410_bench, no_fault_makes_a_wrong_reading_and_it_recovers)
 {
@@ -161,9 +189,7 @@ Test(ca410_bench, no_fault_makes_a_wrong_reading_and_it_recovers)
         bool read = false;
         for (bool white = true; clock_now(virtual_time) < 33 * MINUTE; white = !white) {
             show(white ? PATTERN_WHITE : PATTERN_BLACK);
-            read = (rig.device || connect_meter(&err)) && read_light(&err);
-            if (!read && err.kind == ERR_GONE)
-                rig_clear();
+            read = read_light(&err);
             cr_assert(!read || (white ? is_true_white() : light.luminance.value < 1), "%s: %g",
                       faults[i], light.luminance.value);
         }

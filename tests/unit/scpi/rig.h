@@ -2,18 +2,9 @@
 #pragma once
 
 #include "drivers/device.h"
-#include "support/shipped.h"
+#include "support/asserts.h"
 
 #include <string.h>
-
-/* Stops the test unless the call fails with this kind of error, whose text contains `part`. */
-#define assert_fails(call, expected_kind, part)                                                    \
-    do {                                                                                           \
-        struct err err = {0};                                                                      \
-        cr_assert(!(call), "did not fail");                                                        \
-        cr_assert(err.kind == (expected_kind) && strstr(err.text, part), "%d: %s", err.kind,       \
-                  err.text);                                                                       \
-    } while (0)
 
 struct rig {
     struct fixture *fixture;

@@ -166,6 +166,7 @@ Test(serial, what_cannot_be_opened_says_why)
         struct port_options options = {unit};
         assert_fails(open_at(14400, unit, &err), ERR_INPUT, "baud: must be 1200");
         assert_fails(open_path("/dev/null", options, &err), ERR_BENCH, "is not a serial port");
+        assert_fails(open_path("/dev/pts", options, &err), ERR_BENCH, "cannot open /dev/pts");
         assert_fails(open_path("/dev/pts/absent", options, &err), ERR_GONE, "is it plugged in?");
     }
 }

@@ -236,8 +236,8 @@ Test(spotread, it_opens_only_the_right_meter)
         enum err_kind kind;
         const char *words;
     } refusals[] = {
-        {NULL, "spotread: Error - No instrument at port 1\n" EXITS, ERR_GONE, "No instrument"},
-        {NULL, EXITS, ERR_GONE, "ended"},
+        {NULL, "spotread: Error - No instrument at port 1\n" EXITS, ERR_BENCH, "No instrument"},
+        {NULL, EXITS, ERR_BENCH, "ended"},
         {"{\"timeout\": \"5s\"}", "", ERR_TIMEOUT, "did not answer in 5 s"},
         {NULL, BANNER "Place the instrument on a 80% white test patch,\n" GO_ON, ERR_BENCH,
          "80% white test patch"},
