@@ -58,15 +58,3 @@ char **defects_kinds(const json_t *ask)
         g_strv_builder_add(names, member_text(kind, "name"));
     return g_strv_builder_end(names);
 }
-
-bool defects_mention_kind(const json_t *ask, const char *line)
-{
-    g_auto(GStrv) words = g_strsplit(line, " ", -1);
-    for (char **word = words; *word; word++) {
-        size_t length = strlen(*word);
-        foreach_item(kind, defects_of(ask), "kinds")
-            if (length >= 3 && strncmp(*word, member_text(kind, "name"), length) == 0)
-                return true;
-    }
-    return false;
-}

@@ -14,5 +14,3 @@ void defects_print_reply(FILE *stream, const json_t *reply);
 
 /* The names of the kinds. Free them with g_strfreev. */
 char **defects_kinds(const json_t *ask);
-/* Whether it was meant as a defect: a word begins a kind's name, and not in a label's capitals. */
-bool defects_mention_kind(const json_t *ask, const char *line);

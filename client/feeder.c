@@ -94,9 +94,14 @@ static bool await_serial(struct feeder *feeder, struct err *err)
     g_autofree char *line = NULL;
     if (!ask(feeder, "Fit a panel and scan its serial (Ctrl-D ends)> ", &line, err))
         return false;
-    if (line)
-        questions_take_scan(feeder->questions, line);
     feeder->serials.ended = !line;
+    if (line && questions_take_scan(feeder->questions, line) && feeder->questions->inspected &&
+        !serials_is_surely_scan(&feeder->serials, line)) {
+        print_line(feeder->questions->keyboard.screen, STYLE_WARNING,
+                   "If that is a defect, it came too late: answer no, and test %s again.",
+                   feeder->serials.current.text);
+        feeder->ahead = true;
+    }
     return true;
 }
 
@@ -109,14 +114,20 @@ static bool confirm(struct feeder *feeder, const struct serial *serial, struct e
     if (!ask(feeder, label, &line, err))
         return false;
     int yes = line ? answer_of(line) : -1;
+    GQueue *waiting = &feeder->serials.waiting;
+    GList *scanned = line && yes < 0 ? serials_find(&feeder->serials, line) : NULL;
     if (!line) {
         feeder->interrupted = true;
-    } else if (yes == 1 || strcmp(line, serial->text) == 0) {
+    } else if (yes == 1) {
+        feeder->ahead = false;
+    } else if (scanned && !((struct serial *)scanned->data)->fault) {
+        g_queue_unlink(waiting, scanned);
+        g_queue_push_head_link(waiting, scanned);
         feeder->ahead = false;
     } else if (yes == 0) {
         print_line(stderr, STYLE_WARNING, "%s is skipped.", serial->text);
         feeder->skipped += serial->line > 0;
-        serial_free(g_queue_pop_head(&feeder->serials.waiting));
+        serial_free(g_queue_pop_head(waiting));
         return feeder_look_ahead(feeder, err);
     } else {
         questions_keep_scan(feeder->questions, line);
@@ -132,6 +143,8 @@ bool feeder_next(struct feeder *feeder, struct serial **serial, struct err *err)
         const struct serial *next = g_queue_peek_head(&serials->waiting);
         if (next ? next->fault || !feeder->ahead : serials->ended) {
             *serial = g_queue_pop_head(&serials->waiting);
+            if (next && !next->fault)
+                serials->current = phrase("%s", next->text);
             break;
         }
         if (!(next ? confirm(feeder, next, err) : await_serial(feeder, err)))

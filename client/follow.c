@@ -142,9 +142,11 @@ void follower_add(struct follower *follower, long long run)
 static bool on_interrupt(struct follower *follower, struct err *err)
 {
     if (follower->aborting) {
-        foreach_in(ask, follower->questions.open)
-            print_line(stderr, STYLE_WARNING, "\nSlot %lld is not off until this is done: %s",
+        foreach_in(ask, follower->questions.open) {
+            fputc('\n', stderr);
+            print_line(stderr, STYLE_WARNING, "Slot %lld is not off until this is done: %s",
                        member_int(ask, "slot"), member_text(ask, "question"));
+        }
         return fail(err, ERR_ABORTED, "not waiting for the shutdown, which goes on");
     }
     follower->aborting = follower->interrupted = true;
@@ -168,6 +170,7 @@ static bool is_waiting(const struct follower *follower, long long ticket)
 bool follower_wait(struct follower *follower, long long ticket, struct err *err)
 {
     struct questions *questions = &follower->questions;
+    questions_begin(questions, follower->by_hand);
     while (is_waiting(follower, ticket)) {
         if (!questions_put(questions, err))
             return false;
@@ -177,8 +180,7 @@ bool follower_wait(struct follower *follower, long long ticket, struct err *err)
         if (wake == WAKE_LOST || (wake == WAKE_SIGNAL && !on_interrupt(follower, err)))
             return false;
     }
-    if (!questions->scans)
-        keyboard_give_back(&questions->keyboard);
+    questions_end(questions);
     follower->aborting = false;
     transient_clear();
     return true;

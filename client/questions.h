@@ -1,6 +1,12 @@
-/* Puts the runs' questions to the operator, one at a time, and sends the answers. */
+/*
+ * Puts the runs' questions to the operator, one at a time, and sends the answers.
+ *
+ * During an inspection, any line that is neither an answer nor surely a scan may be a defect. If it
+ * cannot be entered, the operator has to discard it, or else the run is aborted.
+ */
 #pragma once
 
+#include "base/phrase.h"
 #include "keyboard.h"
 #include "remote.h"
 #include "serials.h"
@@ -16,11 +22,22 @@ struct questions {
     nanos patience; /* for an answer */
     bool prompted, introduced;
     nanos prompted_at;
-    const char *gave_up; /* why a run was aborted for want of an answer; or NULL */
+    bool by_hand;
+
+    /* Since questions_begin. */
+    long long inspected; /* the run that last asked for defects, unless by hand; or 0 */
+    GString *unentered;  /* lines that may be defects, quoted; they bar every yes */
+    struct phrase gave_up;
 };
 
 void questions_init(struct questions *questions);
 void questions_clear(struct questions *questions);
+
+/* Around each wait for runs, or for steps by hand. */
+void questions_begin(struct questions *questions, bool by_hand);
+void questions_end(struct questions *questions);
+/* Why a run was to be aborted, for want of an answer or for a line that is not in it; or NULL. */
+const char *questions_gave_up(const struct questions *questions);
 
 void questions_add(struct questions *questions, json_t *ask);
 /* That run asks no longer; with 0, none does. */
@@ -37,5 +54,5 @@ enum wake questions_wait(struct questions *questions, struct err *err);
 int answer_of(const char *line);
 /* Queues a line of `scans`, unless it is an answer. Gives the serial, or NULL. */
 const struct serial *questions_take_scan(struct questions *questions, const char *line);
-/* Likewise while it is not that serial's turn, and says so. */
+/* Likewise while it is not that serial's turn, and says so. A second read is dropped. */
 void questions_keep_scan(struct questions *questions, const char *line);

@@ -122,6 +122,31 @@ bool serials_add_bytes(struct serials *serials, const char *bytes, size_t size, 
     return true;
 }
 
+GList *serials_find(const struct serials *serials, const char *text)
+{
+    GList *link = serials->waiting.head;
+    while (link && strcmp(((const struct serial *)link->data)->text, text) != 0)
+        link = link->next;
+    return link;
+}
+
+static bool differ_only_in_digits(const char *a, const char *b)
+{
+    for (; *a && (*a == *b || (g_ascii_isdigit(*a) && g_ascii_isdigit(*b))); a++)
+        b++;
+    return !*a && !*b;
+}
+
+bool serials_is_surely_scan(const struct serials *serials, const char *line)
+{
+    /* No small letter, no unit at the end, and a long first word with four digits and no point. */
+    static const char label[] =
+        "^(?=[A-Z0-9/_-]{6,}( |\\z))([^0-9 ]*[0-9]){4}[^a-z]*(?<![UMC]M)\\z";
+    return strpbrk(line, "\x1C\x1D\x1E\x1F") ||
+           differ_only_in_digits(line, serials->current.text) ||
+           g_regex_match_simple(label, line, G_REGEX_RAW, 0);
+}
+
 const struct serial *serials_next_valid(const struct serials *serials)
 {
     for (const GList *link = serials->waiting.head; link; link = link->next)

@@ -69,7 +69,7 @@ char *text_clean(const char *text, const char *keep)
     GString *clean = g_string_sized_new(strlen(valid));
     for (const char *p = valid; *p; p = g_utf8_next_char(p)) {
         gunichar c = g_utf8_get_char(p);
-        if (separator_name(c))
+        if (separator_name(c) && !strchr(keep, *p))
             g_string_append(clean, separator_name(c));
         else
             g_string_append_unichar(clean, is_control(c) && !strchr(keep, *p) ? '?' : c);

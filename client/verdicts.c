@@ -37,7 +37,9 @@ void verdicts_print_start(const struct command *command, const struct turn *turn
 static char *describe_reason(const struct turn *turn, const struct result *result)
 {
     g_autofree char *remark = result_remark(result);
-    return g_strjoin("; ", remark, turn->gave_up, NULL);
+    if (!turn->gave_up || strstr(remark, turn->gave_up))
+        return g_steal_pointer(&remark);
+    return g_strconcat(remark, *remark ? "; " : "", turn->gave_up, NULL);
 }
 
 static void print_verdict(FILE *stream, const struct result *result)

@@ -10,13 +10,26 @@ static int *count_for(struct yield *yield, const json_t *summary)
                                                            : &yield->unjudged;
 }
 
+/* A lot code is read in any letter case. No serial holds CR or LF, so keys cannot clash. */
+static struct phrase coded_key(const char *serial)
+{
+    g_autofree char *capitals = g_ascii_strup(serial, -1);
+    return phrase("\r%s", capitals);
+}
+
+static struct phrase key_of(const struct result *result)
+{
+    if (!result_names_unit(result))
+        return phrase("\n%lld", (long long)result->run);
+    return strcmp(result->serial_kind, "unit") == 0 ? coded_key(result->serial)
+                                                    : phrase("%s", result->serial);
+}
+
 void yield_add(struct yield *yield, const struct result *result)
 {
-    /* No serial holds a newline. */
-    struct phrase key = result_names_unit(result) ? phrase("%s", result->serial)
-                                                  : phrase("\n%lld", (long long)result->run);
+    struct phrase key = key_of(result);
     json_auto_t *summary = result_summary_to_json(result);
-    const json_t *earlier = yield_find(yield, key.text);
+    const json_t *earlier = json_object_get(yield->panels, key.text);
     int *count = count_for(yield, summary);
     yield->runs++;
     yield->is_virtual |= result->is_virtual;
@@ -31,7 +44,8 @@ void yield_add(struct yield *yield, const struct result *result)
 
 json_t *yield_find(const struct yield *yield, const char *serial)
 {
-    return json_object_get(yield->panels, serial);
+    json_t *coded = json_object_get(yield->panels, coded_key(serial).text);
+    return coded ? coded : json_object_get(yield->panels, serial);
 }
 
 int yield_judged(const struct yield *yield)

@@ -95,7 +95,6 @@ static json_t *play(struct batch *batch, const char *serial, struct err *err)
     /* The operator changes panels in one connector, whichever the daemon chose. */
     json_object_set(batch->params, "slot", json_object_get(run, "slot"));
     json_array_clear(follower->results);
-    follower->questions.gave_up = NULL;
     follower_add(follower, member_int(run, "run"));
     if (follower_wait(follower, 0, err))
         return json_array_get(follower->results, 0);
@@ -125,13 +124,15 @@ static bool test_panel(struct batch *batch, const struct serial *serial, struct 
     turn.result = play(batch, serial->text, err);
     if (!turn.result)
         return false;
-    turn.gave_up = batch->follower.questions.gave_up;
 
     OWNED(result) result = result_from_json(turn.result);
     command_settle(command, status_of_verdict(result_verdict_name(result)));
     yield_add(&batch->yield, result);
     batch->feeder.interrupted = batch->follower.interrupted;
     bool readable = feeder_look_ahead(&batch->feeder, err);
+    turn.gave_up = questions_gave_up(&batch->follower.questions);
+    if (turn.gave_up)
+        command_settle(command, STATUS_BENCH);
     if (command_option(command, OPTION_VERBOSE))
         results_print(stderr, turn.result);
     verdicts_print(command, &turn, &batch->yield, true);

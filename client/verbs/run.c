@@ -53,6 +53,8 @@ static bool start(struct command *command, const char *method, json_t *params, s
     if (!follower_wait(&follower, 0, err))
         return fail_within(err, "run %lld", json_integer_value(json_array_get(follower.runs, 0)));
     print_results(command, follower.results);
+    if (questions_gave_up(&follower.questions))
+        command_settle(command, STATUS_BENCH);
     return true;
 }
 

@@ -25,8 +25,10 @@ static void print_status(const json_t *status)
 {
     slots_print(status, false);
     foreach_item(slot, status, "slots") {
-        if (defects_are_asked(slot))
-            print(stdout, STYLE_BOLD, "\nSlot %lld", member_int(slot, "slot"));
+        if (!defects_are_asked(slot))
+            continue;
+        putchar('\n');
+        print(stdout, STYLE_BOLD, "Slot %lld", member_int(slot, "slot"));
         defects_print_criteria(stdout, slot);
     }
 }

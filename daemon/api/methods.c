@@ -74,7 +74,8 @@ static json_t *serve_status(struct call *call, G_GNUC_UNUSED struct err *err)
 static json_t *serve_abort(struct call *call, struct err *err)
 {
     g_autofree int64_t *run = find_runs(call, err);
-    return run ? station_abort(call->station, call->params.slot, *run, err) : NULL;
+    return run ? station_abort(call->station, call->params.slot, *run, call->params.reason, err)
+               : NULL;
 }
 
 static json_t *serve_answer(struct call *call, struct err *err)
@@ -201,8 +202,8 @@ static const struct method methods[] = {
      NEEDS_STATION, FOLLOW_RESULT},
     {"status", serve_status, "", "", LANE_NONE, NEEDS_STATION | NEEDS_STORE},
     {"watch", serve_status, "", "", LANE_NONE, NEEDS_STATION | NEEDS_STORE, FOLLOW_ALL},
-    {"abort", serve_abort, "", "run slot", LANE_NONE, NEEDS_STATION | NEEDS_STORE},
-    {"answer", serve_answer, "yes", "defect slot", LANE_OFF, NEEDS_STATION},
+    {"abort", serve_abort, "", "run slot reason", LANE_NONE, NEEDS_STATION | NEEDS_STORE},
+    {"answer", serve_answer, "yes|defect", "slot", LANE_OFF, NEEDS_STATION},
     {"stop", serve_stop, "", "slot", LANE_NONE, NEEDS_STATION, FOLLOW_RESULT},
     {"off", serve_off, "", "slot", LANE_OFF, NEEDS_STATION},
     {"doctor", serve_doctor, "", "panel set empty", LANE_BENCH, NEEDS_STATION},

@@ -186,14 +186,22 @@ static GPtrArray *read_runs(struct node root)
     return runs;
 }
 
+static void need_one_of(struct node root, const char *choice)
+{
+    g_auto(GStrv) keys = g_strsplit(choice, "|", 2);
+    if (!keys[1] || !node_get(root, keys[1]).json)
+        node_need(root, keys[0]);
+    else if (node_get(root, keys[0]).json)
+        node_fail(root, "give '%s' or '%s', and not both", keys[0], keys[1]);
+}
+
 static void check_keys(struct node root, const char *needed, const char *optional)
 {
     g_autofree char *known = g_strstrip(g_strjoin(" ", needed, optional, NULL));
-    node_keys(root, known);
-    g_auto(GStrv) keys = g_strsplit(needed, " ", -1);
-    for (char **key = keys; *key; key++)
-        if (strcmp(*key, "yes") != 0 || !node_get(root, "defect").json)
-            node_need(root, *key);
+    node_keys(root, g_strdelimit(known, "|", ' '));
+    g_auto(GStrv) choices = g_strsplit(needed, " ", -1);
+    for (char **choice = choices; *choice; choice++)
+        need_one_of(root, *choice);
 }
 
 bool params_read(json_t *json, const char *needed, const char *optional, struct params *params,
@@ -224,8 +232,7 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
     params->most = (int)node_int(node_get(root, "most"), 1, 10 * PARAMS_MAX_RUNS, 0);
     params->yes = node_bool(node_get(root, "yes"), false);
     params->defect = read_text(node_get(root, "defect"), PARAMS_MAX_WORD_BYTES, "\r\n\t");
-    if (params->defect && node_get(root, "yes").json)
-        node_fail(root, "give 'yes' or 'defect', and not both");
+    params->reason = read_word(node_get(root, "reason"));
     params->empty = node_bool(node_get(root, "empty"), false);
     params->table = read_word(node_get(root, "table"));
     params->into = read_name(node_get(root, "into"));

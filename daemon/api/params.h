@@ -19,6 +19,7 @@ struct params {
     int slot;
     const char *serial;
     const char *defect; /* in place of `yes` */
+    const char *reason;
     struct labels labels;
     GPtrArray *serials; /* NULL-terminated, like `defines` */
     GPtrArray *runs;    /* `run` or `runs`, each as text: a number or "last" */
@@ -31,7 +32,10 @@ struct params {
     GPtrArray *headers; /* sources */
 };
 
-/* `needed` and `optional` are blank-separated keys. Call params_clear after a failure too. */
+/*
+ * `needed` and `optional` are blank-separated keys; "a|b" needs just one of the two. Call
+ * params_clear after a failure too.
+ */
 MUST_CHECK bool params_read(json_t *json, const char *needed, const char *optional,
                             struct params *params, struct err *err);
 void params_clear(struct params *params);

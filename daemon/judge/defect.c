@@ -87,7 +87,14 @@ static bool counts_in(const struct cosmetics *table, const struct defect_group *
                       struct place place)
 {
     return place.kind && (group->kinds >> (place.kind - table->kinds)) & 1 &&
-           !(place.row && place.row->most == ANY_NUMBER);
+           !(place.row && place.row->most == ANY_NUMBER) &&
+           (!group->diameter ||
+            (place.row && nanometres(place.row->diameter) <= nanometres(group->diameter)));
+}
+
+static bool shows_on(const struct defect_group *group, unsigned pictures)
+{
+    return !group->pictures || group->pictures & pictures;
 }
 
 /* "at least 5 mm apart" */
@@ -178,14 +185,16 @@ int defects_questions(const struct cosmetics *table, struct defect_list defects,
     }
     for (const struct defect_group *group = table->groups;
          group < table->groups + table->group_count; group++) {
-        bool here = false;
+        bool due = false;
         int64_t members = 0;
         foreach_of(defect, defects) {
             bool counts = counts_in(table, group, place_of(table, defect));
             members += counts ? defect->count : 0;
-            here |= counts && strcmp(defect->picture, picture) == 0;
+            /* One that was entered where the group cannot be judged is asked about here. */
+            due |= counts && (strcmp(defect->picture, picture) == 0 ||
+                              !shows_on(group, cosmetic_pictures(defect->picture)));
         }
-        if (here && members > 1 && group->apart)
+        if (due && members > 1 && group->apart && shows_on(group, cosmetic_pictures(picture)))
             questions[count++] = (struct ruling){
                 group->class, phrase("Are the %s %s?", group->name, spacing_text(group).text),
                 group->name};
@@ -236,7 +245,7 @@ json_t *defect_criteria(const struct cosmetics *table, unsigned pictures)
     json_array_append_new(lines, json_string(OTHER_KIND " (major): any other defect, in your own "
                                                         "words. Allowed: none."));
     for (int i = 0; i < table->group_count; i++)
-        if (table->groups[i].kinds & shown)
+        if (table->groups[i].kinds & shown && shows_on(&table->groups[i], pictures))
             json_array_append_new(lines, group_criterion(&table->groups[i]));
     return lines;
 }

@@ -1,6 +1,7 @@
 /* Reads the defects that an operator enters, and classes them by a panel's table. */
 #pragma once
 
+#include "base/entry.h"
 #include "judge/verdict.h"
 #include "model/cosmetic.h"
 
@@ -31,8 +32,6 @@ enum verdict defect_verdict(const struct defect *defect);
 const struct defect *defects_worst(struct defect_list defects, int from);
 /* "minor defect on white: spot 0.3 mm: ...". The caller frees it. */
 char *defect_sentence(const struct defect *defect);
-
-enum entry_kind { ENTRY_DEFECT, ENTRY_UNDO, ENTRY_CLEAN, ENTRY_FLAWED };
 
 /* One line of the operator's. */
 struct defect_entry {

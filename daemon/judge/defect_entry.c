@@ -13,34 +13,6 @@ static const char grammar[] = "^(?:([0-9]+) ?(?:x )?)?([a-z]+(?:[ _-][a-z]+)*)[ 
                               "(?:" SIZE "(?: ?(?:x|by) ?" SIZE ")?)?\\z";
 enum { AT_COUNT = 1, AT_NAME, AT_FIRST, AT_FIRST_UNIT, AT_SECOND, AT_SECOND_UNIT, AT_END };
 
-static gunichar plain_letter(gunichar c)
-{
-    switch (c) {
-    case 0x3BC:
-        return 'u';
-    case 0xD7:
-    case '*':
-        return 'x';
-    case ',':
-        return '.';
-    default:
-        return g_unichar_isspace(c) || c == 0xFEFF ? ' ' : g_unichar_tolower(c);
-    }
-}
-
-/* In small letters, with single blanks, and with signs in ASCII. */
-static char *tidy(const char *line)
-{
-    g_autofree char *normal = g_utf8_normalize(line, -1, G_NORMALIZE_NFKC);
-    GString *text = g_string_new(NULL);
-    for (const char *p = normal; *p; p = g_utf8_next_char(p)) {
-        gunichar c = plain_letter(g_utf8_get_char(p));
-        if (c != ' ' || !g_str_has_suffix(text->str, " "))
-            g_string_append_unichar(text, c);
-    }
-    return g_strstrip(g_string_free(text, false));
-}
-
 static const struct defect_kind *find_kind(const struct cosmetics *table, char *name,
                                            struct err *err)
 {
@@ -88,17 +60,29 @@ static bool parse_sizes(char *const *parts, struct defect *defect, struct err *e
     return true;
 }
 
-static bool check_figures(const struct defect_kind *kind, int figures, struct err *err)
+static bool check_figures(const struct defect_kind *kind, const char *typed, int figures,
+                          struct err *err)
 {
     enum defect_shape shape = cosmetic_shape(kind);
     if (figures < (int)shape)
-        return fail(err, ERR_INPUT, "%s needs its %s in mm, as in '%s'", kind->name,
+        return fail(err, ERR_INPUT, "%s needs its %s in mm, as in '%s'", typed,
                     shape == SHAPE_LINE ? "width and length" : "size", defect_example(kind).text);
     /* "dark-dot 3" must not pass for one dot. */
     if (figures && shape == SHAPE_NONE && kind->rows[0].most)
-        return fail(err, ERR_INPUT, "%s has no size; a number comes first, as in '2 %s'",
-                    kind->name, kind->name);
+        return fail(err, ERR_INPUT, "%s has no size; a number comes first, as in '2 %s'", typed,
+                    kind->name);
     return true;
+}
+
+/* The 2 of "dark dot 2" or "spot 0.1 x2" may be meant as their number. */
+static bool check_last_figure(const struct defect_kind *kind, char *const *parts, struct err *err)
+{
+    int at = *parts[AT_SECOND] ? AT_SECOND : AT_FIRST;
+    const char *figure = parts[at], *unit = parts[at + 1];
+    return cosmetic_shape(kind) == SHAPE_LINE || kind->lost || *unit || strchr(figure, '.') ||
+           fail(err, ERR_INPUT,
+                "is %s a size or a number? Write '%s mm', or the number first, as in '%s %s'",
+                figure, figure, figure, defect_example(kind).text);
 }
 
 static bool parse_parts(const struct cosmetics *table, char *const *parts,
@@ -107,8 +91,8 @@ static bool parse_parts(const struct cosmetics *table, char *const *parts,
     struct defect *defect = &entry->defect;
     const struct defect_kind *kind = find_kind(table, parts[AT_NAME], err);
     int figures = !!*parts[AT_FIRST] + !!*parts[AT_SECOND];
-    if (!kind || !check_figures(kind, figures, err) ||
-        (figures && !parse_sizes(parts, defect, err)))
+    if (!kind || !check_figures(kind, parts[AT_NAME], figures, err) ||
+        (figures && !(parse_sizes(parts, defect, err) && check_last_figure(kind, parts, err))))
         return false;
     if (*parts[AT_COUNT] &&
         !g_ascii_string_to_signed(parts[AT_COUNT], 10, 1, DEFECT_MAX_COUNT, &defect->count, NULL))
@@ -143,23 +127,18 @@ bool defect_parse(const struct cosmetics *table, const char *line, struct defect
 {
     if (strlen(line) > DEFECT_MAX_LINE_BYTES || !g_utf8_validate(line, -1, NULL))
         return fail(err, ERR_INPUT, "an entry is text of at most %d bytes", DEFECT_MAX_LINE_BYTES);
-    g_autofree char *text = tidy(line);
+    g_autofree char *text = entry_tidy(line);
     *entry = (struct defect_entry){
+        .kind = entry_kind_of(line),
         .defect = {.kind = OTHER_KIND, .count = 1, .width = NAN, .length = NAN},
         .text = {"a defect of unknown kind"},
     };
-    if (word_index(text, WORDS_CLEAN) >= 0) {
-        entry->kind = ENTRY_CLEAN;
-    } else if (word_index(text, WORDS_FLAWED) >= 0) {
-        entry->kind = ENTRY_FLAWED;
-    } else if (strcmp(text, WORD_UNDO) == 0) {
-        entry->kind = ENTRY_UNDO;
-    } else if (g_str_has_prefix(text, OTHER_KIND) && strchr(" :", text[strlen(OTHER_KIND)])) {
-        entry->text = phrase("%s", line);
-        g_strstrip(g_strdelimit(entry->text.text, "\r\n\t", ' '));
-    } else {
+    if (entry->kind != ENTRY_DEFECT)
+        return true;
+    if (!g_str_has_prefix(text, OTHER_KIND) || !strchr(" :", text[strlen(OTHER_KIND)]))
         return parse_defect(table, text, entry, err);
-    }
+    entry->text = phrase("%s", line);
+    g_strstrip(g_strdelimit(entry->text.text, "\r\n\t", ' '));
     return true;
 }
 

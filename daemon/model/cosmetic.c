@@ -13,6 +13,12 @@ const struct defect_kind *cosmetic_find(const struct cosmetics *table, const cha
     return NULL;
 }
 
+unsigned cosmetic_pictures(const char *picture)
+{
+    int index = word_index(picture, COSMETIC_PICTURES);
+    return index < 0 ? LIT_PICTURES : 1U << index;
+}
+
 enum defect_shape cosmetic_shape(const struct defect_kind *kind)
 {
     enum defect_shape shape = SHAPE_NONE;

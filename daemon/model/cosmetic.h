@@ -10,10 +10,7 @@ enum { ANY_NUMBER = -1 };
 #define COSMETIC_PICTURES "black white red green blue gray unlit"
 enum { PICTURE_UNLIT = 6, LIT_PICTURES = (1 << PICTURE_UNLIT) - 1 };
 
-/* What the operator types besides a table's kinds, none of which may have such a name. */
-#define WORDS_CLEAN "yes y none done ok"
-#define WORDS_FLAWED "no n"
-#define WORD_UNDO "undo"
+/* Like the words of base/entry.h, it is no name for a table's kind. */
 #define OTHER_KIND "other"
 
 /* From best to worst. */
@@ -49,6 +46,8 @@ struct defect_kind {
 struct defect_group {
     const char *name;
     uint32_t kinds;          /* bit n: the nth kind */
+    double diameter;         /* only their rows up to this one; or 0 */
+    unsigned pictures;       /* on which it can be judged, as of a kind; 0 for any */
     enum defect_class class; /* the worst of theirs */
     int most;                /* or ANY_NUMBER */
     double apart;            /* or 0 */
@@ -68,6 +67,9 @@ struct cosmetics {
 const struct cosmetics *cosmetic_table(const struct panel *panel);
 /* By any of its names; or NULL. */
 const struct defect_kind *cosmetic_find(const struct cosmetics *table, const char *name);
+
+/* As a set of COSMETIC_PICTURES. A pattern that is none of them gives all that are lit. */
+unsigned cosmetic_pictures(const char *picture);
 
 /* Each is also the number of figures that an entry needs. */
 enum defect_shape { SHAPE_NONE, SHAPE_ROUND, SHAPE_LINE };

@@ -1,11 +1,13 @@
 /* The table of cosmetic defects. */
+#include "base/entry.h"
 #include "base/suggest.h"
 #include "model/cosmetic.h"
 #include "model/panel_reader_parts.h"
 
 enum { MAX_CONDITIONS = 16, MAX_ALLOWED = 1000, MAX_QUESTION_BYTES = 180 };
 
-static const char reserved[] = WORDS_CLEAN " " WORDS_FLAWED " " WORD_UNDO " " OTHER_KIND;
+static const char reserved[] =
+    WORDS_CLEAN " " WORDS_FLAWED " " WORD_UNDO " " WORD_DISCARD " " OTHER_KIND;
 
 static int count_items(struct node list, int most)
 {
@@ -125,9 +127,11 @@ static void read_wider(struct node node, const struct cosmetics *table, struct d
 
 static struct defect_group read_group(struct node node, const struct cosmetics *table)
 {
-    node_keys(node, "kinds most apart strictly source assumed");
+    node_keys(node, "kinds diameter on most apart strictly source assumed");
     struct defect_group group = {
         .name = node.key,
+        .diameter = read_length(node_get(node, "diameter")),
+        .pictures = read_pictures(node_get(node, "on")),
         .most = read_most(node_get(node, "most"), ANY_NUMBER),
         .apart = read_length(node_get(node, "apart")),
         .strictly = node_bool(node_get(node, "strictly"), false),

@@ -15,6 +15,7 @@ struct stop {
     bool interrupted; /* by the daemon's own end */
     bool gentle;      /* for work by hand, that is its normal end */
     bool alone;       /* the shutdown is not to wait for the operator */
+    bool voids;       /* it bars a pass, even if the last step is done */
 };
 
 struct control *control_new(struct clock *clock);

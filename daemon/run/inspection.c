@@ -62,14 +62,13 @@ json_t *inspection_to_json(const struct inspection *inspection)
     json_t *conditions = inspection->is_first && table->conditions
                              ? json_deep_copy(table->conditions)
                              : json_array();
-    int picture = word_index(inspection->picture, COSMETIC_PICTURES);
     json_t *entries = json_array();
     foreach_of(defect, inspection->defects) {
         g_autofree char *sentence = defect_sentence(defect);
         json_array_append_new(entries, json_string(sentence));
     }
     return json_pack("{ss so so so so}", "picture", inspection->picture, "conditions", conditions,
-                     "criteria", defect_criteria(table, picture < 0 ? LIT_PICTURES : 1U << picture),
+                     "criteria", defect_criteria(table, cosmetic_pictures(inspection->picture)),
                      "kinds", kinds_json(table), "entries", entries);
 }
 
@@ -149,6 +148,8 @@ char *inspection_pictures_left(const struct cosmetics *table, const struct resul
     unsigned needed = 0;
     for (int i = 0; i < table->kind_count; i++)
         needed |= table->kinds[i].pictures;
+    for (int i = 0; i < table->group_count; i++)
+        needed |= table->groups[i].pictures;
     GString *left = g_string_new(NULL);
     g_auto(GStrv) names = g_strsplit(COSMETIC_PICTURES, " ", -1);
     for (int i = 0; names[i]; i++)

@@ -280,6 +280,8 @@ void run_end(struct run *run)
     struct stop asked = {0};
     ending.interrupted = control_is_stopping(p->control, &asked) && asked.interrupted &&
                          ending.cause.kind == ERR_ABORTED;
+    if (asked.voids && ending.cause.kind == ERR_NONE)
+        ending.cause = asked.err;
     if (manual && ending.cause.kind == ERR_NONE)
         ending.cause = manual_wrong_reply(manual);
     ending.shorted = run->last_attempt.shorted;

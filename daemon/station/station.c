@@ -148,14 +148,16 @@ json_t *station_do(struct station *station, const struct request *request, int s
     return admission_do(&station->admission, request, slot, serial, ++station->tickets, err);
 }
 
-json_t *station_abort(struct station *station, int slot, int64_t run, struct err *err)
+json_t *station_abort(struct station *station, int slot, int64_t run, const char *reason,
+                      struct err *err)
 {
     if (!fixture_has_slot(station->config.fixture, slot, err))
         return NULL;
     if (!run)
         station_stop_doctor(station);
-    json_auto_t *runs =
-        slots_stop(station->slots, slot, run, (struct stop){{ERR_ABORTED, "aborted by request"}});
+    struct stop stop = {.voids = reason != NULL};
+    err_set(&stop.err, ERR_ABORTED, "%s", reason ? reason : "aborted by request");
+    json_auto_t *runs = slots_stop(station->slots, slot, run, stop);
     if (run && json_array_size(runs) == 0) {
         err_set(err, ERR_INPUT, "run %" G_GINT64_FORMAT " is not running here", run);
         return NULL;

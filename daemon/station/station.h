@@ -51,8 +51,10 @@ MUST_CHECK json_t *station_resume(struct station *station, const int64_t *runs, 
 /* Steps by hand. A "done" notification with the result's `ticket` tells how they went. */
 MUST_CHECK json_t *station_do(struct station *station, const struct request *request, int slot,
                               const char *serial, struct err *err);
-/* Slot 0 and run 0 stand for all. Gives the runs that will now end. */
-MUST_CHECK json_t *station_abort(struct station *station, int slot, int64_t run, struct err *err);
+/* Slot 0 and run 0 stand for all. Gives the runs that will now end. A `reason` is stored, and bars
+ * a pass even of a run that is in its last shutdown; it may be NULL. */
+MUST_CHECK json_t *station_abort(struct station *station, int slot, int64_t run, const char *reason,
+                                 struct err *err);
 /* Like that, but for work by hand it is the normal end. The shutdown may yet ask the operator. */
 MUST_CHECK json_t *station_stop(struct station *station, int slot, struct err *err);
 /* Has it turn off what it is trying, and try no more. `abort` and `off` do that too. */

@@ -88,6 +88,7 @@ def test_with_nobody_to_answer_each_run_is_aborted_and_no_serial_is_an_answer():
     assert [(each["serial"], each["verdict"], each["answers"]) for each in listed] == [
         (serial, "aborted", []) for serial in ("A", "yes", "B")]
     assert "nobody could answer" in listed[0]["batch"]["unanswered"]
+    assert listed[0]["reason"] == listed[0]["batch"]["unanswered"]
     assert listed[-1]["batch"]["judged"] == 0
 
 
@@ -122,6 +123,12 @@ def test_a_repeat_is_also_one_of_the_same_lot_in_an_earlier_batch():
     errors = batch("B\nA\n", "--lot", "W", status=0)[1]
     assert errors.count("repeated serial") == 1
     assert "repeated serial A: already tested in run 1" in errors and "verdict fail" in errors
+
+
+def test_letter_case_tells_serials_apart_unless_they_fit_the_lot_code():
+    out, errors = batch("M4B3AX0001\nm4b3ax0001\na\tb\nA\tB\n", status=0)
+    assert errors.count("repeated serial") == 1 and "repeated serial m4b3ax0001" in errors
+    assert "4 runs: 3 of 3" in out and "a<TAB>b" in out
 
 
 def test_lot_codes_are_decoded_and_a_misfit_is_only_a_warning(cli):

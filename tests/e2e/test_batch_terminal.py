@@ -1,5 +1,6 @@
 """`batch`, and the prompt for defects, where somebody is at a terminal."""
 
+import contextlib
 import json
 import re
 import termios
@@ -7,13 +8,15 @@ from pathlib import Path
 
 import pytest
 
-from conftest import PANEL, SOURCE
+from conftest import PANEL, SOURCE, RpcError
 from terminal import Terminal
 
 SCAN = r"scan its serial \(Ctrl-D ends\)> "
 GOOD = r"Good\? \[yes/no\] "
 DEFECT = "defect, undo or done> "
 LABEL = "[)>\x1e06\x1dS1,2\x1c\x1e\x04"
+BARE = {"format": 1, "name": "bare", "instruments": {},
+        "slots": [{"adapters": {"one-rail": {"rails": {"VDD": {"supply": "external"}}}}}]}
 
 
 @pytest.fixture(autouse=True)
@@ -90,9 +93,7 @@ def test_with_a_list_the_questions_go_to_the_terminal(cli, spawn):
 
 
 def test_a_list_on_a_real_bench_waits_for_each_change_of_panel(cli, spawn):
-    slot = {"adapters": {"one-rail": {"rails": {"VDD": {"supply": "external"}}}}}
-    Path("bare.json").write_text(json.dumps({"format": 1, "name": "bare", "instruments": {},
-                                             "slots": [slot]}))
+    Path("bare.json").write_text(json.dumps(BARE))
     Path("list").write_text("A\nB\n")
     Path("idle.seq").write_text("wait 1ms\n")
     command = 'panelbench --fixture bare.json batch "$0" idle.seq <list'
@@ -105,12 +106,95 @@ def test_a_scan_at_the_prompt_for_defects_is_kept_and_a_slip_is_not(cli, spawn):
     terminal = start(spawn, "looks.seq")
     shown = converse(terminal, (SCAN, "A\r"), (DEFECT, f"{LABEL}\r"), ("is kept as the next", ""),
                      (DEFECT, "spot big\r"), ("Not entered", ""), (DEFECT, "bright-d\t"),
-                     ("bright-dot ", "\r"), (DEFECT, "done\r"), ("FAIL", ""),
+                     ("bright-dot ", "\r"), (DEFECT, "discard\rdone\r"), ("FAIL", ""),
                      ("in the connector", "\x03"))
     assert shown.count("is kept") == 1 and re.search("Criteria .*bright", shown, re.S | re.I)
     terminal.finish()
     [defect] = cli.json("--virtual", "report", 1)["defects"]
     assert defect["kind"] == "bright-dot"
+
+
+def test_no_line_that_may_be_a_defect_is_a_serial_or_lets_the_panel_pass(cli, spawn):
+    terminal = start(spawn, "looks.seq")
+    converse(terminal, (SCAN, "A1\r"))
+    shown = ""
+    for line in ("scratch 0.2", "bubble", "dead pixel", "scrach 0.2 x 5", "SPOT", "Bright dot x2",
+                 "sopt200um", "SOPT 1500", "SCRACH40X2500UM", "1000 DOTS"):
+        shown += converse(terminal, (DEFECT, f"{line}\r"), ("Not entered: ", ""),
+                          (DEFECT, "done\r"), (f"'{line}'. If no defect is missing", ""))
+    assert "needs its width" in shown and "did you mean" in shown and "is kept" not in shown
+    converse(terminal, (DEFECT, "spot 0.05\rok\r"), ("If no defect is missing", "discard\r"),
+             ("Discarded", "no defects\r"), ("PASS", ""), (SCAN, "ok\r"), ("'ok' answers no", ""),
+             (SCAN, "missing line\r"), ("came too late: .* test A1 again", ""),
+             ("in the connector", "no\r"), (SCAN, "\x04"))
+    assert terminal.finish() == 0 and stored(cli) == [("A1", "pass")]
+
+
+@pytest.mark.parametrize("line", ["BOARD0042", "SN-002", "M4B3AX0001",
+                                  "TCG062HVLBA-G20 - 3X - 15 - A MADE IN JAPAN"])
+def test_what_is_surely_a_scan_does_not_hold_an_inspection_up(spawn, line):
+    terminal = start(spawn, "looks.seq")
+    converse(terminal, (SCAN, "SN-001\r"), (DEFECT, f"{line}\r"), ("is kept", "done\r"),
+             ("PASS", ""), (f"Is {line} in the connector", "\x03"))
+    terminal.finish()
+
+
+def test_a_defect_at_a_further_question_bars_its_yes(cli, spawn):
+    terminal = start(spawn, "looks.seq")
+    converse(terminal, (SCAN, "A\r"), (DEFECT, "2 blue dots\rdone\r"), ("apart", "spot 0.5\r"),
+             ("Not entered: this question takes yes or no", "yes\r"),
+             ("'spot 0.5'. If no defect is missing", "no\r"), ("FAIL", ""), (SCAN, "\x04"))
+    assert terminal.finish() == 1 and stored(cli) == [("A", "fail")]
+
+
+@pytest.mark.parametrize("verb", ["batch", "run"])
+def test_a_defect_with_no_question_open_aborts_the_run(cli, spawn, verb):
+    Path("bare.json").write_text(json.dumps(BARE))
+    Path("late.seq").write_text("ask defects\nwait 1min\n")
+    terminal = Terminal(spawn, "panelbench", "--fixture", "bare.json", verb,
+                        SOURCE / "examples/one-rail", "late.seq")
+    if verb == "batch":
+        converse(terminal, (SCAN, "A\r"))
+    converse(terminal, (DEFECT, "done\rdone\rmissing line\r"), ("ABORTED", "\x04"))
+    assert terminal.finish() == 3
+    assert cli.json("runs")[0]["reason"].startswith("'missing line' was typed")
+
+
+def test_an_abort_with_a_reason_bars_a_pass_in_the_last_shutdown(station):
+    Path("bare.json").write_text(json.dumps(BARE))
+    rpc = station("--fixture", "bare.json").connect()
+    files = {file.name: file.read_text() for file in (SOURCE / "examples/one-rail").glob("*.*")}
+    files["power-off.seq"] = "wait 400ms\n" + files["power-off.seq"]
+    rpc.call("run", panel=[{"name": name, "text": text} for name, text in files.items()],
+             sequence={"name": "on.seq", "text": "run startup\n"})
+    seen = ""
+    while seen != "finished":
+        message = rpc.pending.pop(0) if rpc.pending else rpc.receive()
+        seen = message["method"]
+        if seen == "step" and "wait 400" in json.dumps(message):
+            rpc.call("abort", reason="too late")
+        elif seen == "ask":
+            with contextlib.suppress(RpcError):  # a late abort closes the question
+                rpc.call("answer", yes=True)
+    result = message["params"]["result"]
+    assert result["verdict"] == "aborted"
+
+
+def test_a_line_before_the_first_picture_is_no_serial_either(spawn):
+    Path("both.seq").write_text('run startup\nask "Good?"\nask defects\n')
+    terminal = start(spawn, "both.seq")
+    converse(terminal, (SCAN, "A1\r"), (GOOD, "crack\rA2\ry\r"), ("'crack' came before", "done\r"),
+             ("'crack'. If no defect is missing", "no\r"), ("Is A2 in the connector", "\x03"))
+    terminal.finish()
+
+
+def test_a_second_read_is_dropped_and_a_scan_picks_its_serial(cli, spawn):
+    terminal = start(spawn, "asks.seq")
+    converse(terminal, (SCAN, "A\r"), (GOOD, "A\r"), ("A has been scanned already", "B\rB\r"),
+             ("B has been scanned already", "y\r"), ("Is B in the connector", "C\r"),
+             ("C is kept", "C\r"), (GOOD, "y\r"), ("Is B in the connector", "no\r"),
+             (SCAN, "\x04"))
+    assert terminal.finish() == 0 and stored(cli) == [("A", "pass"), ("C", "pass")]
 
 
 def test_the_shell_goes_on_after_the_prompt_for_defects(spawn):
@@ -121,18 +205,20 @@ def test_the_shell_goes_on_after_the_prompt_for_defects(spawn):
     assert terminal.finish() == 0
 
 
-@pytest.mark.parametrize("lines, verdict", [("yes\n", "pass"), ("\ufeffNone\r\n", "pass"),
-                                            ("brihgt-dto\ndone\n", "aborted")])
-def test_a_piped_line_that_is_not_understood_never_leads_to_a_pass(cli, lines, verdict):
-    result = cli.json("--virtual", "run", PANEL, "cosmetic", input=lines + "none\n" * 9)
-    assert result["verdict"] == verdict
+@pytest.mark.parametrize("lines, lost", [
+    ("yes\n", None), ("\ufeffNone\r\n", None), ("brihgt-dto\ndone\n", "brihgt-dto"),
+    ("2 blue dots\nyes\nmissing-line\n", "missing-line")])
+def test_a_piped_line_that_is_not_understood_never_leads_to_a_pass(cli, lines, lost):
+    result = cli.json("--virtual", "run", PANEL, "cosmetic", input=lines + "yes\n" * 9)
+    assert result["verdict"] == ("aborted" if lost else "pass")
+    assert not lost or f"'{lost}' was typed" in result["reason"]
 
 
 def test_answer_enters_defects_from_elsewhere(cli, station):
     rpc = station("--virtual").connect()
     rpc.call("run", panel=PANEL, sequence="cosmetic")
     rpc.until("ask")
-    assert "Criteria" in cli("status").stdout
+    assert "\nSlot 1\nPicture" in cli("status").stdout
     cli("answer", "spot", "big", status=2)
     assert "bright" in cli("answer", "bright-dot", status=0).stdout
     assert "(1 entered)" in cli("status").stdout

@@ -89,7 +89,7 @@ def test_a_second_client_sees_the_entries_and_corrects_them(station):
     assert [defect["text"] for defect in result["defects"]] == ["2 dark-dot"]
     assert other.call("status")["slots"][0]["defects"] is None
     with pytest.raises(RpcError, match="no question for defects"):
-        rpc.call("answer", defect="spot 1")
+        rpc.call("answer", defect="spot 0.5")
 
 
 def test_a_minor_defect_fails_but_the_inspection_goes_on(rpc):

@@ -30,13 +30,14 @@ static void notify(void *listener, const char *method, json_t *params)
         char answer = bed->answers && *bed->answers ? *bed->answers++ : 'y';
         int slot = (int)member_int(params, "slot");
         if (answer == 'a')
-            json_decref(station_abort(bed->station, slot, 0, &err));
+            json_decref(station_abort(bed->station, slot, 0, NULL, &err));
         else if (answer != '-')
             cr_expect(station_answer(bed->station, slot, answer == 'y', &err), "%s", err.text);
     } else if (strcmp(method, "step") == 0) {
         json_array_append(bed->steps, params);
         if ((int)json_array_size(bed->steps) == bed->abort_at_step)
-            json_decref(station_abort(bed->station, (int)member_number(params, "slot"), 0, &err));
+            json_decref(
+                station_abort(bed->station, (int)member_number(params, "slot"), 0, NULL, &err));
     } else if (strcmp(method, "done") == 0) {
         bed->done = json_incref(params);
         pthread_cond_signal(&bed->changed);

@@ -52,6 +52,8 @@ Test(defect_entries, are_read_as_people_type_them)
         {"spot 0.2", "spot 0.2 mm"},
         {"\uFEFF  SPOT\t0,2 MM\r\n", "spot 0.2 mm"},
         {"spot: .2mm", "spot 0.2 mm"},
+        {"spot 2mm", "spot 2 mm"},
+        {"scratch 0.04 x2", "line 0.04 x 2 mm"},
         {"spot200um", "spot 0.2 mm"},
         {"spot 200 µm", "spot 0.2 mm"},
         {"ｓｐｏｔ　０．２", "spot 0.2 mm"},
@@ -81,9 +83,10 @@ Test(defect_entries, words_end_or_correct_them)
     const struct {
         const char *line;
         enum entry_kind kind;
-    } cases[] = {{"yes", ENTRY_CLEAN},  {"Y\r", ENTRY_CLEAN}, {" None", ENTRY_CLEAN},
-                 {"DONE", ENTRY_CLEAN}, {"no", ENTRY_FLAWED}, {"N", ENTRY_FLAWED},
-                 {"Undo", ENTRY_UNDO}};
+    } cases[] = {
+        {"yes", ENTRY_CLEAN},  {"Y\r", ENTRY_CLEAN},         {" None", ENTRY_CLEAN},
+        {"DONE", ENTRY_CLEAN}, {"no", ENTRY_FLAWED},         {"N", ENTRY_FLAWED},
+        {"Undo", ENTRY_UNDO},  {"No  defects", ENTRY_CLEAN}, {"no more defects", ENTRY_CLEAN}};
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         struct defect_entry entry;
         assert_ok(defect_parse(sample->table, cases[i].line, &entry, &err));
@@ -98,7 +101,11 @@ Test(defect_entries, are_refused_with_the_cause)
     const char *const cases[][2] = {
         {"sopt 0.2", "did you mean 'spot'?"},
         {"help", "known: dark-dot pair no-picture spot line other"},
-        {"no defects", "unknown kind"},
+        {"no defects but one", "unknown kind"},
+        {"spot 2", "is 2 a size or a number? Write '2 mm'"},
+        {"spot 0.1mm x2", "as in '2 spot 0.2'"},
+        {"no-picture0042", "a size or a number"},
+        {"2 scratches", "scratches needs its width"},
         {"yes but", "unknown kind"},
         {"otherwise", "unknown kind"},
         {"spot", "needs its size"},

@@ -19,8 +19,10 @@ static struct panel *load(const char *name)
     return panel;
 }
 
-/* Enters lines with semicolons between them; gives the class, and adds what would be asked. */
-static enum defect_class enter(const struct panel *panel, const char *lines, GString *asked)
+/* Enters lines on white, with semicolons between them; gives the class, and adds what would be
+ * asked on `picture`. */
+static enum defect_class enter(const struct panel *panel, const char *lines, const char *picture,
+                               GString *asked)
 {
     struct defect_list defects = {0};
     enum defect_class worst = CLASS_NONE;
@@ -35,7 +37,7 @@ static enum defect_class enter(const struct panel *panel, const char *lines, GSt
         worst = MAX(worst, class);
     }
     struct ruling questions[DEFECT_MAX_QUESTIONS];
-    int count = asked ? defects_questions(panel->cosmetics, defects, "white", questions) : 0;
+    int count = asked ? defects_questions(panel->cosmetics, defects, picture, questions) : 0;
     for (int i = 0; i < count; i++)
         g_string_append(asked, questions[i].text.text);
     g_free(defects.items);
@@ -47,8 +49,9 @@ static void expect(const struct panel *panel, enum defect_class class, const cha
 {
     g_auto(GStrv) each = g_strsplit(cases, "|", -1);
     for (char **lines = each; *lines; lines++)
-        cr_expect_str_eq(defect_class_name(enter(panel, *lines, NULL)), defect_class_name(class),
-                         "%s: '%s' is not %s", panel->name, *lines, defect_class_name(class));
+        cr_expect_str_eq(defect_class_name(enter(panel, *lines, NULL, NULL)),
+                         defect_class_name(class), "%s: '%s' is not %s", panel->name, *lines,
+                         defect_class_name(class));
 }
 
 /* Sizes above `from` and up to `to` are allowed `most` times; both in mm. */
@@ -60,18 +63,25 @@ static void expect_row(const struct panel *panel, const char *kind, double from,
     for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++) {
         double size = MAX(sizes[i], 0.01);
         if (most)
-            expect(panel, CLASS_NONE, phrase("%d %s %g", most < 0 ? 999 : most, kind, size).text);
+            expect(panel, CLASS_NONE,
+                   phrase("%d %s %g mm", most < 0 ? 999 : most, kind, size).text);
         if (most >= 0)
-            expect(panel, beyond, phrase("%d %s %g", most + 1, kind, size).text);
+            expect(panel, beyond, phrase("%d %s %g mm", most + 1, kind, size).text);
     }
+}
+
+static void expect_asked_on(const struct panel *panel, const char *picture, const char *lines,
+                            const char *part)
+{
+    g_autoptr(GString) asked = g_string_new(NULL);
+    enter(panel, lines, picture, asked);
+    cr_expect(*part ? strstr(asked->str, part) != NULL : !asked->len, "%s: '%s'", lines,
+              asked->str);
 }
 
 static void expect_asked(const struct panel *panel, const char *lines, const char *part)
 {
-    g_autoptr(GString) asked = g_string_new(NULL);
-    enter(panel, lines, asked);
-    cr_expect(*part ? strstr(asked->str, part) != NULL : !asked->len, "%s: '%s'", lines,
-              asked->str);
+    expect_asked_on(panel, "white", lines, part);
 }
 
 Test(defect_tables, lg)
@@ -124,7 +134,7 @@ Test(defect_tables, display_elektronik)
     expect(p, CLASS_NONE,
            "2 bright-dot|3 dark-dot|2 bright-dot;2 dark-dot|3 spot 0.2;3 dim-spot 0.2|"
            "99 line 0.05x90|3 line 0.051x5|3 line 0.06x5|2 line 0.061x4|2 line 0.08x4|"
-           "2 line 0.081x0.719|9 line 0.1x0.2|edge-chip 3|edge-chip 3x3|corner-chip 3");
+           "2 line 0.081x0.719|9 line 0.1x0.2|edge-chip 3mm|edge-chip 3x3mm|corner-chip 3mm");
     expect(p, CLASS_MINOR,
            "3 bright-dot|4 dark-dot|2 bright-dot;3 dark-dot|bright-pair|dark-pair|bright-triple|"
            "dark-triple|4 line 0.051x5|line 0.06x5.001|3 line 0.061x4|line 0.061x4.001|"
@@ -134,9 +144,10 @@ Test(defect_tables, display_elektronik)
     expect_asked(p, "bright-dot;dark-dot", "at least 5 mm apart");
     expect_asked(p, "spot 0.2;line 0.1x0.3", "at least 10 mm apart");
     expect_asked(p, "2 polariser-spot 0.3", "at least 10 mm apart");
-    expect_asked(p, "2 bubble 0.3", "at least 10 mm apart");
-    expect_asked(p, "edge-chip 1", "seal");
-    expect_asked(p, "corner-chip 1", "ITO");
+    expect_asked(p, "bubble 0.3;bubble 0.401", "");
+    expect_asked(p, "2 bubble 0.4", "at least 10 mm apart");
+    expect_asked(p, "edge-chip 1mm", "seal");
+    expect_asked(p, "corner-chip 1mm", "ITO");
 }
 
 Test(defect_tables, multi_inno)
@@ -160,15 +171,18 @@ Test(defect_tables, multi_inno)
     expect_row(p, "bubble", 1.5, 9, 0);
     expect(p, CLASS_UNJUDGED, "line|scratch 0.01x0.1|spot 0.2;line");
     expect(p, CLASS_NONE,
-           "5 spot 0.3;5 spot 0.5|4 spot 0.3;3 unclear-spot 0.3;3 bubble 1;99 spot 0.1|"
+           "5 spot 0.3;5 spot 0.5|4 spot 0.3;3 unclear-spot 0.3;3 bubble 1mm;99 spot 0.1|"
            "bare-copper 0.499|metal 0.2|solder-ball 0.15");
     expect(p, CLASS_MINOR,
            "6 spot 0.3;5 spot 0.5|8 unclear-spot 0.5;3 unclear-spot 0.7|"
-           "5 spot 0.3;3 unclear-spot 0.3;3 bubble 1|cluster|dot-size|brightness|rubbing-line|"
+           "5 spot 0.3;3 unclear-spot 0.3;3 bubble 1mm|cluster|dot-size|brightness|rubbing-line|"
            "rainbow|tint|dirt|board|cold-joint|solder|bare-copper 0.5|metal 0.201|"
            "solder-ball 0.151|line;cluster");
     expect_asked(p, "spot 0.2;unclear-spot 0.3", "more than 10 mm apart");
-    expect_asked(p, "spot 0.2;bubble 0.4", "more than 30 mm apart");
+    expect_asked(p, "spot 0.2;bubble 0.4", "");
+    expect_asked_on(p, "red", "2 spot 0.2", "");
+    expect_asked_on(p, "unlit", "spot 0.2;bubble 0.4", "more than 30 mm apart");
+    expect_asked_on(p, "unlit", "2 unclear-spot 0.3", "");
     expect_asked(p, "solder-ball 0.1", "0.13 mm");
 }
 
@@ -218,7 +232,7 @@ static char *random_line(GRand *random, const struct cosmetics *table)
 static enum defect_class class_of(const struct panel *panel, char **lines)
 {
     g_autofree char *joined = g_strjoinv(";", lines);
-    return enter(panel, joined, NULL);
+    return enter(panel, joined, NULL, NULL);
 }
 
 Test(defect_tables, order_is_of_no_account_and_one_more_never_helps)
