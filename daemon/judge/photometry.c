@@ -206,7 +206,11 @@ struct photometry photometry_of(const struct optics *optics, const struct light_
     /* Less light leaves a colour and a contrast as they are. */
     bool by_level = limit->quantity == LIGHT_LUMINANCE || limit->quantity == LIGHT_UNIFORMITY ||
                     limit->quantity == LIGHT_CROSSTALK;
-    for (int i = 0; by_level && i < limit->spot_count; i++)
-        work.result.overhangs |= overhangs(&work, optics, i);
+    for (int i = 0; i < limit->spot_count; i++) {
+        work.result.overhangs |= by_level && overhangs(&work, optics, i);
+        for (enum pattern pattern = 0; pattern < PATTERN_COUNT; pattern++)
+            if (pattern_set_has(light_limit_pictures(limit), pattern))
+                work.result.cold |= sighting_at(&work, pattern, i)->cold;
+    }
     return work.result;
 }

@@ -8,12 +8,14 @@ struct sighting {
     enum pattern pattern;
     struct spot spot;
     struct light light;
+    bool cold; /* the panel had not warmed up */
 };
 
 struct photometry {
     struct reading reading; /* its value is NAN if there is none */
     /* The reading that leaves its error unknown, as the meter is not specified there; or NULL. */
     const struct sighting *unspecified;
+    bool cold;      /* one of its readings is */
     bool overhangs; /* the probe takes in more than the glass, or a part of the crosstalk box */
     bool too_alike; /* the points of a uniformity read as if the probe had never moved */
 };

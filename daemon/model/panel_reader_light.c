@@ -138,10 +138,21 @@ static void read_bounds(struct node node, struct light_limit *light)
         (range->min > 1 || range->typ > 1 || range->max > 1))
         node_fail(node, "a coordinate is from 0 to 1");
     /* The other way round, each would be a limit that every panel keeps. */
-    bool upside_down = light->unit ? range->max > 100 : !isnan(range->min) || range->max <= 1;
+    bool upside_down = light->unit ? !isnan(range->max) : !isnan(range->min) || range->max <= 1;
     if (light->quantity == LIGHT_UNIFORMITY && upside_down)
         node_fail(node, "a uniformity is darkest over brightest, as in \"min\": \"80%%\"; or "
                         "brightest over darkest, as in \"max\": 1.3");
+}
+
+/* A second limit on one figure, over other points, needs a name of its own. */
+static void set_name(const struct optics *optics, struct light_limit *light)
+{
+    g_strlcpy(light->limit.name, subject_of(light), sizeof light->limit.name);
+    for (const struct light_limit *other = optics->limits; other < light; other++)
+        if (other->quantity == light->quantity && other->spot_count != light->spot_count &&
+            strcmp(other->limit.name, light->limit.name) == 0)
+            g_snprintf(light->limit.name, sizeof light->limit.name, "%s (%d-point)",
+                       subject_of(light), light->spot_count);
 }
 
 bool read_light_limit(struct node root, struct node node, struct panel *panel)
@@ -172,9 +183,9 @@ bool read_light_limit(struct node root, struct node node, struct panel *panel)
         light->pattern = pattern;
     light->transition = node_choice(node_get(node, "to"), "both white black", THERE_AND_BACK);
     light->limit.origin = read_origin(node);
-    g_strlcpy(light->limit.name, subject_of(light), sizeof light->limit.name);
     read_bounds(node, light);
     read_points(node_get(node, "points"), light);
+    set_name(panel->optics, light);
     return true;
 }
 
@@ -190,7 +201,7 @@ static void add_stand_ins(struct node root, struct panel *panel)
              colour++) {
             struct light_limit *light = add_limit(root, panel, quantity, node_get(root, "when"));
             light->pattern = colour == PATTERN_WHITE ? light->pattern : colour;
-            g_strlcpy(light->limit.name, subject_of(light), sizeof light->limit.name);
+            set_name(panel->optics, light);
         }
     }
 }

@@ -76,6 +76,8 @@ static bool add_step(struct builder *b, const struct scope *scope, char **words)
     if (!step_parse(b->context->panel, words, b->plan->owned, &step, b->err))
         return false;
     step.swept = step.kind == STEP_WAIT ? b->swept : NULL;
+    if (step.kind == STEP_CHAMBER)
+        b->in_climate = !climate_equal(step.climate, ROOM_CLIMATE);
     if (step.image_name) {
         step.screen.image = find_image(b, scope->source->name, step.image_name);
         if (!step.screen.image)

@@ -52,6 +52,7 @@ struct builder {
     const struct sweep_point *swept; /* of the last sweep that the present line names, or NULL */
     int sweep_count;
     struct placement placement; /* the last that the steps so far ask for */
+    bool in_climate;            /* and the last is not that of a room */
     struct tally tally;
     bool aside; /* the steps are for a plan of their own, such as a loop's `resume` */
     size_t lines_read, bytes_read;

@@ -143,10 +143,10 @@ static void measure(struct tour *tour, light_set limits)
 /* A sensor stays where the sequence has put it, and else goes on the centre. */
 static void place_if_away(struct tour *tour, enum sensor sensor)
 {
-    add(tour,
-        (struct step){.kind = STEP_PROBE, .placement = {sensor, CENTRE_SPOT}, .if_away = true});
-    if (tour->builder->placement.sensor != sensor)
-        tour->builder->placement = (struct placement){sensor, CENTRE_SPOT};
+    struct placement *placement = &tour->builder->placement;
+    if (placement->sensor != sensor)
+        *placement = (struct placement){sensor, CENTRE_SPOT};
+    add(tour, (struct step){.kind = STEP_PROBE, .placement = *placement, .if_away = true});
 }
 
 static void read_flicker(struct tour *tour, const struct step *step)
@@ -161,32 +161,39 @@ static void read_flicker(struct tour *tour, const struct step *step)
     take_flicker(tour, sensor, step->level ? step->screen : screen_of(limit->pattern), 0);
 }
 
+/* A probe is not made for a chamber. */
+static void watch(struct tour *tour, const struct step *step)
+{
+    const struct adapter *adapter = tour->adapter;
+    if (!adapter || !adapter->light_meter || tour->builder->in_climate)
+        return;
+    if (pattern_set_has(adapter->patterns, PATTERN_MARK)) /* the picture is the bench's */
+        show(tour, screen_of(PATTERN_WHITE));
+    add(tour, *step);
+}
+
 static void expand(struct tour *tour, const struct step *step)
 {
     const struct adapter *adapter = tour->adapter;
-    bool has_meter = adapter && adapter->light_meter;
-    if (step->placement.sensor == SENSOR_PHOTODIODE &&
-        !(adapter && adapter->photodiode.instrument)) {
+    enum light_task task = step->light.task;
+    enum sensor sensor = task == TASK_READ ? SENSOR_METER : step->placement.sensor;
+    if (task == TASK_EXPECT) {
+        watch(tour, step);
+    } else if (sensor == SENSOR_PHOTODIODE && !(adapter && adapter->photodiode.instrument)) {
         lack(tour, "a photodiode");
-    } else if (!has_meter &&
-               (step->placement.sensor == SENSOR_METER || step->light.task == TASK_READ)) {
+    } else if (sensor == SENSOR_METER && !(adapter && adapter->light_meter)) {
         lack(tour, "a light meter");
     } else if (step->kind == STEP_PROBE) {
         add(tour, *step);
         tour->builder->placement = step->placement;
     } else if (adapter && adapter_shows_own_colours(adapter)) {
-        if (step->light.task != TASK_EXPECT)
-            lack(tour, "a source of still pictures");
-    } else if (step->light.task == TASK_GATHER) {
+        lack(tour, "a source of still pictures");
+    } else if (task == TASK_GATHER) {
         measure(tour, step->light.limits);
-    } else if (step->light.task == TASK_FLICKER) {
+    } else if (task == TASK_FLICKER) {
         read_flicker(tour, step);
-    } else if (step->light.task == TASK_READ) {
+    } else {
         place_if_away(tour, SENSOR_METER);
-        add(tour, *step);
-    } else if (has_meter) {
-        if (pattern_set_has(adapter->patterns, PATTERN_MARK)) /* the picture is the bench's */
-            show(tour, screen_of(PATTERN_WHITE));
         add(tour, *step);
     }
 }

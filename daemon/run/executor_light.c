@@ -1,4 +1,4 @@
-/* The steps that place a sensor and read light. */
+/* The steps that read light. */
 #include "judge/photometry.h"
 #include "judge/wording.h"
 #include "measure/light_meter.h"
@@ -8,8 +8,6 @@
 
 /* For the liquid crystal to follow a new picture, down to a thousandth of its step. */
 #define SETTLING_TIME (500 * MILLISECOND)
-/* A wait counts from the edge itself, of which the executor hears a little later. */
-#define WARM_UP_SLACK SECOND
 /* In cd/m2: below this no panel shows a bright picture. */
 #define DARK 1.0
 /* Of the datasheet's luminance, at which the trade takes a backlight's life to have ended. */
@@ -19,90 +17,6 @@
 static const struct optics *optics_of(const struct executor *e)
 {
     return e->parts.job->panel->optics;
-}
-
-static bool is_at_full_drive(const struct executor *e)
-{
-    const struct monitor *monitor = executor_monitor(e);
-    rail_set needed = monitor->panel->lit.rails;
-    return state_is_as_started(monitor) && (monitor->at.rails & needed) == needed &&
-           !limit_is_dimmed(&optics_of(e)->limits->limit, &e->setup);
-}
-
-void executor_follow_warmth(struct executor *executor)
-{
-    if (!is_at_full_drive(executor))
-        executor->bright_since = FOREVER;
-    else if (executor->bright_since == FOREVER)
-        executor->bright_since = clock_now(executor->parts.clock);
-}
-
-static bool is_warm(const struct executor *e)
-{
-    return clock_now(e->parts.clock) + WARM_UP_SLACK - e->bright_since >= optics_of(e)->warm_up;
-}
-
-/* A meter that had to be covered goes back to where it was. */
-static bool zero_meter(struct executor *e, bool put_back, struct err *err)
-{
-    struct handover *handover = e->parts.handover;
-    struct placement before = handover_placement(handover);
-    bool needs_cover = false;
-    bool zeroed = light_meter_zero(e->roles, false, &needs_cover, err);
-    executor_identify(e);
-    if (!zeroed || !needs_cover)
-        return zeroed;
-    if (!handover_cover_probe(handover, executor_is_powered(e), err) ||
-        !light_meter_zero(e->roles, true, &needs_cover, err))
-        return false;
-    if (before.sensor != SENSOR_METER)
-        before = (struct placement){SENSOR_METER, CENTRE_SPOT};
-    return !put_back || handover_place(handover, before, executor_is_powered(e), err);
-}
-
-static bool has_read_light(const struct result *result, const struct instrument *meter)
-{
-    foreach_of(instrument, result->instruments)
-        if (strcmp(instrument->name, meter->name) == 0)
-            return true;
-    return false;
-}
-
-bool executor_prepare_light(struct executor *executor, struct err *err)
-{
-    const struct job *job = executor->parts.job;
-    const struct instrument *meter = job->adapter.light_meter;
-    bool watches = false;
-    bool places[SENSOR_PHOTODIODE + 1] = {false};
-    for (int i = 0; job->plan && i < job->plan->count; i++) {
-        const struct step *step = &job->plan->steps[i];
-        watches |= step->kind == STEP_LIGHT && step->light.task == TASK_EXPECT;
-        places[step->placement.sensor] = true;
-    }
-    struct devices *devices = executor->roles->devices;
-    if (places[SENSOR_PHOTODIODE] &&
-        !devices_open_one(devices, job->adapter.photodiode.instrument, err))
-        return false;
-    if (!watches && !places[SENSOR_METER])
-        return true;
-    bool may_be_absent = meter->optional && !places[SENSOR_METER] &&
-                         !has_read_light(recorder_result(executor->parts.recorder), meter);
-    if (devices_open_one(devices, meter, err))
-        return zero_meter(executor, !places[SENSOR_METER], err);
-    executor->no_light_meter = may_be_absent && err->kind == ERR_GONE;
-    if (executor->no_light_meter)
-        recorder_warn(executor->parts.recorder,
-                      phrase("The light meter %s was not plugged in, so a dark panel could pass.",
-                             meter->name)
-                          .text);
-    return executor->no_light_meter;
-}
-
-bool executor_place(struct executor *executor, const struct step *step, struct err *err)
-{
-    struct handover *handover = executor->parts.handover;
-    return (step->if_away && handover_placement(handover).sensor == step->placement.sensor) ||
-           handover_place(handover, step->placement, executor_is_powered(executor), err);
 }
 
 static struct measurement measurement_of(const struct executor *e, const char *subject,
@@ -133,9 +47,12 @@ static bool record(struct executor *e, struct measurement m, struct reading read
     return true;
 }
 
-/* With the limit's bounds, if they hold now; else with a note of why they do not. */
+/*
+ * With the limit's bounds, if they hold; else with a note of why they do not. The panel may warm up
+ * in the course of a `measure`, so one cold figure is enough to withhold the pass.
+ */
 static struct measurement measurement_by(struct executor *e, const struct light_limit *light,
-                                         const char *method)
+                                         const char *method, bool cold)
 {
     const struct limit *limit = &light->limit;
     const struct adapter *adapter = &e->parts.job->adapter;
@@ -149,13 +66,29 @@ static struct measurement measurement_by(struct executor *e, const struct light_
     recorder_assume(e->parts.recorder, limit->origin.assumed);
     if (!limit_holds(limit, &e->setup, adapter)) {
         m.note = limit_is_dimmed(limit, &e->setup) ? DIMMED_NOTE : OTHER_CONDITIONS_NOTE;
-    } else if (!is_warm(e)) {
+    } else if (cold) {
         m.note = COLD_NOTE;
         m.conditions = "not warmed up";
+        if (limit_has_bounds(limit))
+            recorder_doubt(e->parts.recorder,
+                           phrase("light was read before the panel had been lit for %s",
+                                  units_format_time(optics_of(e)->warm_up).text)
+                               .text);
     } else {
         m.limit = limit->range;
     }
     return m;
+}
+
+/* Whatever the reading is, it neither passes nor fails. The cause must outlast the measurement. */
+static void leave_unproven(struct executor *e, struct measurement *m, const char *cause)
+{
+    m->unproven = true;
+    m->note = cause;
+    g_autofree char *doubt =
+        g_strdup_printf("the %s of %s cannot be judged: %s", m->quantity, m->rail, cause);
+    if (measurement_has_limit(m))
+        recorder_doubt(e->parts.recorder, doubt);
 }
 
 static struct phrase method_of(const struct light_limit *limit)
@@ -192,18 +125,12 @@ static bool judge_limit(struct executor *e, const struct light_limit *limit, enu
     struct photometry figure = photometry_of(optics_of(e), limit, e->sightings);
     struct phrase method = method_of(limit);
     struct phrase doubt = doubt_of(&figure);
-    struct measurement m = measurement_by(e, limit, method.text);
-    bool judged = measurement_has_limit(&m);
-    m.unproven = *doubt.text;
+    struct measurement m = measurement_by(e, limit, method.text, figure.cold);
     m.inflated = figure.overhangs;
-    if (m.unproven)
-        m.note = doubt.text;
-    else if (m.inflated && judged)
+    if (*doubt.text)
+        leave_unproven(e, &m, doubt.text);
+    else if (m.inflated && measurement_has_limit(&m))
         m.note = "the probe is too wide for these points, so it cannot fail the panel";
-    if (m.unproven && judged)
-        recorder_doubt(
-            e->parts.recorder,
-            phrase("the %s of %s cannot be judged: %s", m.quantity, m.rail, doubt.text).text);
     return record(e, m, figure.reading, found, err);
 }
 
@@ -214,11 +141,12 @@ static bool settle(struct executor *e, struct err *err)
 
 static bool sight(struct executor *e, struct sighting *sighting, struct err *err)
 {
-    if (!zero_meter(e, true, err) || !settle(e, err))
+    if (!executor_zero_meter(e, true, err) || !settle(e, err))
         return false;
     struct placement placement = handover_placement(e->parts.handover);
     *sighting =
-        (struct sighting){e->setup.screen.pattern, placement.sensor ? placement.spot : CENTRE_SPOT};
+        (struct sighting){e->setup.screen.pattern, placement.sensor ? placement.spot : CENTRE_SPOT,
+                          .cold = !executor_is_warm(e)};
     return light_meter_read(e->roles, &sighting->light, err);
 }
 
@@ -243,9 +171,10 @@ static void keep(struct executor *e, const struct sighting *sighting)
                 .text);
 }
 
-static bool is_dark(struct reading luminance, double floor)
+/* A meter that promises nothing of so little light is still trusted to tell it from a picture. */
+static bool is_dark(const struct light *light, double floor)
 {
-    return luminance.value + luminance.uncertainty < floor;
+    return light->luminance.value + (light->unspecified ? 0 : light->luminance.uncertainty) < floor;
 }
 
 static bool fail_as_dark(struct executor *e, struct reading luminance, double floor,
@@ -270,10 +199,9 @@ static bool gather(struct executor *e, light_set limits, enum verdict *found, st
     foreach_light_limit(limit, optics_of(e), limits)
         if (!judge_limit(e, limit, found, err))
             return false;
-    if (sighting.pattern != PATTERN_WHITE || !is_at_full_drive(e))
+    if (sighting.pattern != PATTERN_WHITE || !executor_is_at_full_drive(e))
         return true;
-    return !is_dark(sighting.light.luminance, DARK) ||
-           fail_as_dark(e, sighting.light.luminance, DARK, err);
+    return !is_dark(&sighting.light, DARK) || fail_as_dark(e, sighting.light.luminance, DARK, err);
 }
 
 static struct phrase where(struct spot spot)
@@ -318,14 +246,14 @@ static bool read_light(struct executor *e, const struct step *step, enum verdict
 static double least_light(const struct executor *e)
 {
     enum pattern pattern = e->setup.screen.pattern;
-    if (!is_at_full_drive(e) || setup_has_odd_picture(&e->setup) || pattern == PATTERN_BLACK ||
-        pattern == PATTERN_BORDER || pattern == PATTERN_CROSSTALK)
+    if (!executor_is_at_full_drive(e) || setup_has_odd_picture(&e->setup) ||
+        pattern == PATTERN_BLACK || pattern == PATTERN_BORDER || pattern == PATTERN_CROSSTALK)
         return NAN;
     foreach_light_limit(it, optics_of(e), optics_named(optics_of(e), "luminance")) {
         double rated = fmin(it->limit.range.min, it->limit.range.typ);
         if (it->pattern == pattern && rated > 0 &&
             limit_holds(&it->limit, &e->setup, &e->parts.job->adapter))
-            return END_OF_LIFE * rated * (is_warm(e) ? 1 : optics_of(e)->cold_share);
+            return END_OF_LIFE * rated * (executor_is_warm(e) ? 1 : optics_of(e)->cold_share);
     }
     return DARK;
 }
@@ -351,7 +279,7 @@ static bool expect_light(struct executor *e, enum verdict *found, struct err *er
     }
     struct reading luminance = sighting.light.luminance;
     return record(e, m, luminance, found, err) &&
-           (!is_dark(luminance, m.limit.min) || fail_as_dark(e, luminance, m.limit.min, err));
+           (!is_dark(&sighting.light, m.limit.min) || fail_as_dark(e, luminance, m.limit.min, err));
 }
 
 static double frame_seconds(const struct executor *e)
@@ -361,25 +289,42 @@ static double frame_seconds(const struct executor *e)
                                        : UNKNOWN_FRAME_SECONDS;
 }
 
+/* Light that is unfit for one figure, such as too little for flicker, need not end the others. */
+static bool leave_unread(struct executor *e, light_set limits, enum verdict *found, struct err *err)
+{
+    if (err->kind != ERR_LINK || !limits)
+        return false;
+    struct err cause = *err;
+    foreach_light_limit(limit, optics_of(e), limits) {
+        struct measurement m = measurement_by(e, limit, "", !executor_is_warm(e));
+        leave_unproven(e, &m, cause.text);
+        if (!record(e, m, (struct reading){NAN, NAN}, found, err))
+            return false;
+    }
+    *err = (struct err){0};
+    return true;
+}
+
 static bool read_flicker(struct executor *e, const struct step *step, enum verdict *found,
                          struct err *err)
 {
     enum sensor sensor =
         light_limit_sensor(optics_first(optics_of(e), "flicker"), &e->parts.job->adapter);
+    if ((sensor == SENSOR_METER && !executor_zero_meter(e, true, err)) || !settle(e, err))
+        return false;
+    bool cold = !executor_is_warm(e);
     struct flicker flicker;
     if (!(sensor == SENSOR_METER
-              ? zero_meter(e, true, err) && settle(e, err) &&
-                    light_meter_flicker(e->roles, &flicker, err)
-              : settle(e, err) &&
-                    photodiode_read_flicker(e->scopes, frame_seconds(e), &flicker, err)))
-        return false;
+              ? light_meter_flicker(e->roles, &flicker, err)
+              : photodiode_read_flicker(e->scopes, frame_seconds(e), &flicker, err)))
+        return leave_unread(e, step->light.limits, found, err);
     struct phrase subject = subject_now(e, step);
     struct measurement m = measurement_of(e, subject.text, "flicker", UNIT_PERCENT, sensor);
     struct measurement jeita =
         measurement_of(e, subject.text, "flicker-jeita", UNIT_DECIBEL, sensor);
     m.note = jeita.note = flicker.formula;
     foreach_light_limit(limit, optics_of(e), step->light.limits)
-        m = measurement_by(e, limit, flicker.formula);
+        m = measurement_by(e, limit, flicker.formula, cold);
     return record(e, m, flicker.percent, found, err) &&
            (!isfinite(flicker.jeita.value) || record(e, jeita, flicker.jeita, found, err));
 }
@@ -399,10 +344,11 @@ static bool wait_for(void *executor, nanos time, struct err *err)
 static bool read_response(struct executor *e, light_set limits, enum verdict *found,
                           struct err *err)
 {
+    bool cold = !executor_is_warm(e);
     struct response it;
     if (!photodiode_read_response(e->scopes, frame_seconds(e), (struct stimulus){show, wait_for, e},
                                   &it, err))
-        return false;
+        return leave_unread(e, limits, found, err);
     const struct reading readings[] = {
         [THERE_AND_BACK] = {it.to_white.value + it.to_black.value,
                             it.to_white.uncertainty + it.to_black.uncertainty},
@@ -410,7 +356,7 @@ static bool read_response(struct executor *e, light_set limits, enum verdict *fo
         [TO_BLACK] = it.to_black,
     };
     foreach_light_limit(limit, optics_of(e), limits)
-        if (!record(e, measurement_by(e, limit, "from 10 to 90 % of the settled levels"),
+        if (!record(e, measurement_by(e, limit, "from 10 to 90 % of the settled levels", cold),
                     readings[limit->transition], found, err))
             return false;
     return true;

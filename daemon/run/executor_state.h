@@ -18,7 +18,7 @@ struct executor {
     nanos picture_changed;
     nanos bright_since;  /* it has been lit at full drive; FOREVER if it is not */
     GArray *sightings;   /* the latest of each picture at each spot */
-    bool no_light_meter; /* it is optional, and was absent at the start */
+    bool no_light_meter; /* `expect light` has to do without */
     struct span last_edge;
     nanos glanced;        /* when the supplies were last read ahead of a rail's rise */
     rail_set believed_on; /* as of the last look at the operator's rails */
@@ -42,6 +42,11 @@ MUST_CHECK bool executor_set_pattern(struct executor *executor, const struct ste
                                      struct err *err);
 /* After any change: notes when the warm-up began. */
 void executor_follow_warmth(struct executor *executor);
+/* Whether it is lit as its startup leaves it, and has been for its warm-up. */
+bool executor_is_at_full_drive(const struct executor *executor);
+bool executor_is_warm(const struct executor *executor);
+/* If that is due. With `put_back`, a probe that had to be covered goes back to where it was. */
+MUST_CHECK bool executor_zero_meter(struct executor *executor, bool put_back, struct err *err);
 MUST_CHECK bool executor_place(struct executor *executor, const struct step *step, struct err *err);
 MUST_CHECK bool executor_light(struct executor *executor, const struct step *step,
                                enum verdict *found, struct err *err);

@@ -133,7 +133,7 @@ enum verdict recorder_measured(struct recorder *recorder, struct measurement mea
     struct measurement *kept = &recorder->result->measurements.items[index];
     kept->inflated = measurement.inflated;
     kept->unproven = measurement.unproven;
-    if (measurement.unproven)
+    if (measurement_showing(kept, reading).verdict >= kept->verdict)
         kept->note = result_keep(recorder->result, measurement.note);
     return store_and_tell(recorder, index, reading);
 }

@@ -264,15 +264,13 @@ static void break_instrument(struct campaign *c, const struct instrument *instru
     static const char *const scpi[] = {"late", "missing", "split", "surplus",
                                        "drop", "garble",  "stall", NULL};
     static const char *const ftdi[] = {"late", "missing", "split", "drop", "stall", NULL};
-    static const char *const modbus[] = {"late", "missing", "drop", NULL};
-    static const char *const *const by_kind[KIND_CLOCK + 1] = {[KIND_SUPPLY] = scpi,
-                                                               [KIND_DMM] = scpi,
-                                                               [KIND_SCOPE] = scpi,
-                                                               [KIND_FTDI] = ftdi,
-                                                               [KIND_CHAMBER] = modbus};
+    static const char *const plain[] = {"late", "missing", "drop", NULL};
+    static const char *const *const by_kind[INSTRUMENT_KINDS] = {
+        [KIND_SUPPLY] = scpi, [KIND_DMM] = scpi,      [KIND_SCOPE] = scpi,
+        [KIND_FTDI] = ftdi,   [KIND_CHAMBER] = plain, [KIND_LIGHT_METER] = plain};
     enum instrument_kind kind = instrument->profile->kind;
     /* These hold the gates and make the video, which stop with them. */
-    bool vital = kind == KIND_FTDI || kind >= KIND_FPGA;
+    bool vital = kind == KIND_FTDI || (kind >= KIND_FPGA && kind <= KIND_CLOCK);
     try_both(c, NO_FAIL, false, "mute:%s", instrument->name);
     try_both(c, NO_FAIL, vital, "unplug:%s", instrument->name);
     for (const char *const *fault = by_kind[kind]; fault && *fault; fault++)

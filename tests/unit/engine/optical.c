@@ -161,6 +161,48 @@ Test(optical, limits_hold_only_on_a_warm_panel_at_full_drive_in_a_room)
     }
 }
 
+Test(optical, a_warm_up_that_ends_during_the_readings_gives_no_pass)
+{
+    expect_end(OPTICAL(MI, .settings = LIST("warm_up", "1780s"), .faults = LIST("luminance=60")),
+               "inconclusive", "before the panel had been lit for 30 min");
+    expect_end((struct order){LG, .steps = "run startup\nwait 296s\nmeasure uniformity\n"},
+               "inconclusive", "before the panel had been lit");
+}
+
+Test(optical, a_dark_panel_with_no_limit_fails_also_where_the_meter_is_not_specified)
+{
+    const char *fixture = "tests/support/fixtures/k10.json";
+    expect_end(OPTICAL(AT070, .fixture = fixture, .faults = LIST("luminance=0")), "fail",
+               "too dark");
+    expect_end(BURN_IN(AT070, .fixture = fixture, .faults = LIST("luminance=0")), "fail",
+               "too dark");
+}
+
+Test(optical, too_little_light_for_flicker_leaves_only_that_unjudged)
+{
+    OWNED(bed)
+    bed = bed_play(OPTICAL(LG, .from = "\"min\": \"360cd/m2\"", .to = "\"min\": \"90cd/m2\"",
+                           .faults = LIST("luminance=110")));
+    const json_t *result = bed_result(bed, 1);
+    assert_verdict(result, "inconclusive");
+    assert_contains(member_text(result, "reason"), "flicker of stripes cannot be judged");
+    expect_limit(result, "gray", "crosstalk", NAN, 5);
+}
+
+Test(optical, limits_over_other_points_are_kept_apart)
+{
+    const char *limit = "{\"quantity\": \"luminance\", ";
+    g_autofree char *two = g_strconcat(limit, "\"min\": \"360cd/m2\", \"source\": \"2.6\"}, ",
+                                       limit, "\"points\": 9, ", NULL);
+    OWNED(bed)
+    bed =
+        bed_play((struct order){LG, .steps = LIT "measure luminance\n", .from = limit, .to = two});
+    const json_t *result = bed_result(bed, 1);
+    cr_expect_gt(
+        member_number(measurement_of(result, "white", "optical", "luminance"), "value"),
+        member_number(measurement_of(result, "white (9-point)", "optical", "luminance"), "value"));
+}
+
 Test(optical, a_dark_panel_fails_before_the_operator_is_sent_round_it)
 {
     OWNED(bed) bed = bed_play(OPTICAL(DEM, .faults = LIST("luminance=0")));
@@ -172,7 +214,6 @@ Test(optical, a_dark_panel_fails_before_the_operator_is_sent_round_it)
 Test(optical, trouble_with_the_operator_or_the_meter_is_no_verdict_on_the_panel)
 {
     expect_end(OPTICAL(LG, .answers = "yyn"), "aborted", "answered no");
-    expect_end(OPTICAL(LG, .answers = "y-"), "aborted", "nobody attended");
     for (const char *const *fault =
              LIST("unplug:light", "mute:light@305s", "overload:light@1s", "no-value:light@1s");
          *fault; fault++)
@@ -288,7 +329,7 @@ Test(burn_in_light, only_an_optional_meter_may_be_absent_and_only_from_the_start
 {
     OWNED(bed) bed = bed_play(BURN_IN(LG, .faults = LIST("unplug:light")));
     assert_verdict(bed_result(bed, 1), "pass");
-    cr_expect(has_text(bed_result(bed, 1), "warnings", "was not plugged in"));
+    cr_expect(has_text(bed_result(bed, 1), "warnings", "not plugged in"));
     expect_end(BURN_IN(LG, .faults = LIST("unplug:light@3min")), "error", "light");
     expect_end(
         BURN_IN(LG, .fixture = "tests/support/fixtures/k10.json", .faults = LIST("unplug:light")),

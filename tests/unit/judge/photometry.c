@@ -134,7 +134,7 @@ Test(photometry, limits_on_light_that_make_no_sense_are_refused_with_the_cause)
         {"'quantity': 'luminance', 'points': [['10%', '100%']]", "between 0 and 100"},
         {"'quantity': 'luminance', 'points': [['10%', '9%'], ['10%', '9%']]", "twice"},
         {"'quantity': 'uniformity', 'min': 0.8", "darkest over brightest"},
-        {"'quantity': 'uniformity', 'max': '130%'", "darkest over brightest"},
+        {"'quantity': 'uniformity', 'max': '25%'", "darkest over brightest"},
         {"'quantity': 'uniformity', 'min': '80%', 'points': 1", "too few"},
         {"'quantity': 'x', 'tolerance': 0.03", "needs a 'typ'"},
         {"'quantity': 'x', 'min': 270, 'max': 330", "from 0 to 1"},
