@@ -156,14 +156,6 @@ static void read_resource(struct node node, struct fixture_scope scope,
         node_fail(node, "no %s is reached this way", instrument_kind_name(kind));
 }
 
-static double read_positive(struct node node, enum unit unit)
-{
-    double value = node_quantity(node, unit, 1);
-    if (value <= 0)
-        node_fail(node, "must be above zero");
-    return value;
-}
-
 static void read_chip(struct node node, struct fixture_scope scope, struct instrument *chip)
 {
     enum instrument_kind kind = chip->profile->kind;
@@ -184,9 +176,9 @@ static void read_chip(struct node node, struct fixture_scope scope, struct instr
     if (kind == KIND_BRIDGE)
         chip->reset = read_output(node_need(node, "reset"), scope);
     if (kind == KIND_BRIDGE || kind == KIND_CLOCK)
-        chip->reference = read_positive(node_need(node, "reference"), UNIT_HERTZ);
+        chip->reference = node_positive(node_need(node, "reference"), UNIT_HERTZ, 1);
     if (kind == KIND_SHUNT_MONITOR) {
-        chip->shunt = read_positive(node_need(node, "shunt"), UNIT_OHM);
+        chip->shunt = node_positive(node_need(node, "shunt"), UNIT_OHM, 1);
         chip->floating = node_bool(node_get(node, "floating"), false);
     }
 }

@@ -85,7 +85,8 @@ bool executor_prepare_light(struct executor *executor, struct err *err)
     if (devices_open_one(devices, meter, err))
         return executor_zero_meter(executor, !places[SENSOR_METER], err);
     return may_be_absent && err->kind == ERR_GONE &&
-           go_without_meter(executor, "the light meter was not plugged in");
+           go_without_meter(executor,
+                            phrase("the light meter was not plugged in (%.100s)", err->text).text);
 }
 
 bool executor_place(struct executor *executor, const struct step *step, struct err *err)

@@ -58,7 +58,8 @@ static bool attach(struct instruments *instruments, const struct instrument *ins
 {
     if (instrument->bus && !(entry->bus = instruments_open(instruments, instrument->bus, err)))
         return false;
-    struct attachment attachment = {instrument, instruments->clock, instruments->ports, entry->bus};
+    struct attachment attachment = {instrument, instruments->clock, instruments->ports, entry->bus,
+                                    instruments->fixture};
     entry->device = driver_of(instrument)->open(&attachment, err);
     if (entry->device)
         return true;

@@ -233,6 +233,15 @@ def test_a_port_that_is_in_use_is_not_handed_to_it(room):
     assert re.search(r"ttyUSB0: left alone, since process \d+ has it", room.doctor(*holder)[1])
 
 
+def test_the_port_of_another_instrument_is_not_handed_to_it(room):
+    Path("link").symlink_to("/dev/ttyUSB1")
+    room.fit(others={"psu": {"model": "ka3005p", "resource": f"ASRL{Path.cwd()}/link::INSTR"}})
+    room.install(PRELUDE + "tell('started')")
+    ok, detail = room.doctor()
+    assert not ok and "/dev/ttyUSB1 is the port of psu" in detail, detail
+    assert b"started" not in room.meter.heard()
+
+
 @needs_sim
 def test_on_usb_it_sees_one_node_and_no_serial_port(room):
     """Any USB device will do for the stand-in. Its node is the one whose descriptor it reads."""
