@@ -27,7 +27,9 @@ _panelbench_fixtures() {
 
 _panelbench_value() {
     case $1 in
-    --format) _panelbench_offer <<<'text html csv replies json junit vcd' ;;
+    --format) _panelbench_offer <<<'text html csv replies json junit vcd verdict' ;;
+    --level) _panelbench_offer <<<'I II III S-1 S-2 S-3 S-4' ;;
+    --aql-major | --aql-minor) _panelbench_offer <<<'0.10 0.15 0.25 0.40 0.65 1.0 1.5 2.5 4.0 6.5' ;;
     --to) _panelbench_offer <<<'linux rockchip qualcomm mipi-dbi' ;;
     -H | --host) _known_hosts_real -a -- "$cur" ;;
     --state-dir | --into) _filedir -d ;;
@@ -44,7 +46,7 @@ _panelbench_value() {
 _panelbench_argument() {
     case $#:${1-} in
     0:) _panelbench_offer < <(sed -n '/^Verbs:/,/^$/s/^  \([a-z]*\).*/\1/p' <<<"$help") ;;
-    1:panels | 1:check | 1:run | 1:batch | 1:do | 1:shell | 1:export | 1:doctor | 1:scan)
+    1:panels | 1:check | 1:run | 1:batch | 1:sample | 1:do | 1:shell | 1:export | 1:doctor | 1:scan)
         _panelbench_offer < <(_panelbench_panels | sed '1d; s/ .*//')
         ((${#COMPREPLY[@]})) || _filedir -d
         ;;

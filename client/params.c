@@ -1,6 +1,7 @@
 #include "params.h"
 
 #include "catalog/catalog.h"
+#include "result/labels.h"
 
 static json_t *string(const char *text, struct err *err)
 {
@@ -131,9 +132,23 @@ bool params_add_images(json_t *params, const char *steps, const char *beside, st
     return true;
 }
 
+bool params_add_lot_size(json_t *params, const struct command *command, struct err *err)
+{
+    int64_t size = 0;
+    if (!option_number(&command->options, OPTION_LOT_SIZE, LEAST_LOT_SIZE, MOST_LOT_SIZE, &size,
+                       err))
+        return false;
+    if (size)
+        json_object_set_new(params, "lot_size", json_integer(size));
+    return true;
+}
+
 bool params_add_labels(json_t *params, const struct command *command, struct err *err)
 {
-    return params_add_text(params, "operator", command_option(command, OPTION_OPERATOR), err) &&
+    if (command_option(command, OPTION_LOT_SIZE) && !command_option(command, OPTION_LOT))
+        return fail(err, ERR_INPUT, "--lot-size needs the lot's name too: give --lot NAME");
+    return params_add_lot_size(params, command, err) &&
+           params_add_text(params, "operator", command_option(command, OPTION_OPERATOR), err) &&
            params_add_text(params, "note", command_option(command, OPTION_NOTE), err) &&
            params_add_text(params, "lot", command_option(command, OPTION_LOT), err);
 }

@@ -25,7 +25,9 @@ MUST_CHECK bool params_add_file(json_t *params, const char *key, const char *pat
  */
 MUST_CHECK bool params_add_images(json_t *params, const char *steps, const char *beside,
                                   struct err *err);
-/* `operator`, `note` and `lot`, if those options were given. */
+/* `lot_size`, if that option was given. */
+MUST_CHECK bool params_add_lot_size(json_t *params, const struct command *command, struct err *err);
+/* `operator`, `note`, `lot` and `lot_size`, if those options were given. */
 MUST_CHECK bool params_add_labels(json_t *params, const struct command *command, struct err *err);
 
 /* Every value of the option; where `split`, a comma separates values too. */

@@ -9,6 +9,7 @@
 #include "verbs/records.h"
 #include "verbs/relay.h"
 #include "verbs/run.h"
+#include "verbs/sample.h"
 #include "verbs/scan.h"
 #include "verbs/shell.h"
 #include "verbs/watch.h"
@@ -16,6 +17,7 @@
 #include <limits.h>
 
 #define BY_HAND "--serial --slot --set --waive --operator --note --lot --quiet"
+#define PLAN "--lot-size --level --aql-major --aql-minor"
 
 const struct verb verbs[] = {
     {"panels", verb_panels, NEED_FILES, "[PANEL]", 0, 1, "", "list the installed panels",
@@ -25,17 +27,22 @@ const struct verb verbs[] = {
      "Needs no hardware, also with --fixture. With no SEQUENCE, checks all of the panel's.",
      "panelbench check PANEL my-test.seq"},
     {"run", verb_run, NEED_BENCH, "PANEL SEQUENCE", 2, 2,
-     "--serial --slot --set --waive --keep-going --operator --note --lot --detach --quiet",
+     "--serial --slot --set --waive --keep-going --operator --note --lot --lot-size --detach "
+     "--quiet",
      "check a sequence, run it, and judge it",
      "Several serials, repeated or with commas, start a lot with a slot for each.\n"
      "Ctrl-C aborts, and waits until the panel is off.",
      "panelbench --virtual run PANEL qualify --serial A17"},
     {"batch", verb_batch, NEED_BENCH, "PANEL SEQUENCE", 2, 2,
-     "--slot --set --waive --keep-going --operator --note --lot --quiet --verbose",
+     "--slot --set --waive --keep-going --operator --note --lot --lot-size --quiet --verbose",
      "test a line of panels, with a serial on each line of input",
      "Each line is one serial, taken whole, as a barcode scanner types it. Questions are answered\n"
      "at the terminal, or with `answer`. --json prints an object a line. Ctrl-D ends the batch.",
      "panelbench --virtual batch PANEL qualify --lot W14"},
+    {"sample", verb_sample, NEED_FILES, "PANEL", 1, 1, PLAN, "say how many panels of a lot to test",
+     "Needs --lot-size. The plan is that of ISO 2859-1 for single sampling and normal inspection,\n"
+     "with the level and the AQLs of panel.json unless others are given.",
+     "panelbench sample PANEL --lot-size 1000"},
     {"do", verb_do, NEED_BENCH, "PANEL STEP...", 2, INT_MAX, BY_HAND, "take steps by hand",
      "A step that would break a rule is refused, and a least gap is waited out.\n"
      "On a station the panel stays on until `off`; a private daemon turns it off at the end.",
@@ -73,9 +80,11 @@ const struct verb verbs[] = {
      "what differs. The last line says SAME, DIFFERENT or INCONCLUSIVE.",
      "panelbench compare 1 last"},
     {"report", verb_report, NEED_RECORDS, "[RUN...]", 0, INT_MAX,
-     "--lot --panel --serial --format --output", "write a run's report, or a lot's",
+     "--lot --panel --serial --format --output " PLAN, "write a run's report, or a lot's",
      "In place of RUN, --lot, --panel and --serial choose all the runs that match them.\n"
-     "With no --format, the ending of the output file decides; or else it is text.",
+     "With no --format, the ending of the output file decides; or else it is text.\n"
+     "With --lot it says ACCEPT, REJECT or how many are still to test; --format verdict, only "
+     "that.",
      "panelbench report last --format html -o report.html"},
     {"metrics", verb_metrics, NEED_RECORDS, "", 0, 0, "--output", "print metrics for Prometheus",
      "The file is put in place by a rename, as node_exporter's textfile collector asks.",

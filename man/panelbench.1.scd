@@ -75,7 +75,13 @@ _RUN_ is a number or *last*, and where several may stand, a range such as 3-12.
 
 *report* [_RUN_...]
 	Write a run's report, or a lot's. In place of _RUN_, *--lot*, *--panel* and
-	*--serial* choose all the runs that match them.
+	*--serial* choose all the runs that match them. With *--lot* it says ACCEPT,
+	REJECT or how many panels are still to test; *--format verdict* prints only
+	that.
+
+*sample* _PANEL_ *--lot-size* _N_
+	Say how many panels of a lot to test, and how many of them may fail, by ISO
+	2859-1 for single sampling and normal inspection.
 
 *metrics*
 	Print metrics for Prometheus.
@@ -156,6 +162,14 @@ With none of these, the command goes to this machine's station.
 	Who does the test, a remark, and the lot that the panel is from. They are
 	stored with the run, and shown in its reports.
 
+*--lot-size* _N_
+	How many panels the lot has. *run* and *batch* store it with the run; for
+	*report* it stands in place of what is stored.
+
+*--level* _LEVEL_, *--aql-major* _AQL_, *--aql-minor* _AQL_
+	For *sample* and *report*, in place of those of panel.json: the inspection
+	level (I, II, III, or S-1 to S-4), and the AQLs in percent (0.10 to 6.5).
+
 *--panel* _P_
 	Only the runs of this panel: a folder, or a name in any letter case.
 
@@ -175,7 +189,7 @@ With none of these, the command goes to this machine's station.
 *-n*, *--last* _N_
 	How many runs to list; 50 by default.
 
-*--format* text|html|csv|replies|json|junit|vcd
+*--format* text|html|csv|replies|json|junit|vcd|verdict
 	The kind of report. By default the ending of the output file decides.
 
 *--to* linux|rockchip|qualcomm|mipi-dbi

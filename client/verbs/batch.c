@@ -2,6 +2,7 @@
 
 #include "feeder.h"
 #include "follow.h"
+#include "lot.h"
 #include "params.h"
 #include "result.h"
 #include "verdicts.h"
@@ -176,6 +177,21 @@ static void tell_of_the_rest(struct batch *batch)
         command_settle(batch->command, STATUS_BENCH);
 }
 
+/* Of the whole lot, with its earlier batches; nothing if its size is not known. */
+static bool tell_of_lot(struct batch *batch, struct err *err)
+{
+    struct command *command = batch->command;
+    if (!command_option(command, OPTION_LOT) || !batch->yield.runs || batch->feeder.interrupted)
+        return true;
+    /* The size is left to the stored runs, so that a report says the same. */
+    json_auto_t *params = json_pack("{s:s}", "lot", command_option(command, OPTION_LOT));
+    json_auto_t *verdict = command_call(command, "lot", params, err);
+    if (verdict &&
+        (!member_is(verdict, "verdict", "unknown") || command_option(command, OPTION_LOT_SIZE)))
+        lot_print_verdict(command->json ? stderr : stdout, verdict);
+    return verdict != NULL;
+}
+
 bool verb_batch(struct command *command, struct err *err)
 {
     __attribute__((cleanup(clear_batch))) struct batch batch = {command, .yield = {json_object()}};
@@ -187,5 +203,5 @@ bool verb_batch(struct command *command, struct err *err)
     bool is_list = !batch.follower.questions.scans;
     if (whole && is_list && !batch.yield.runs && command->status == STATUS_PASS)
         return fail(err, ERR_INPUT, "standard input holds no serial");
-    return whole;
+    return whole && tell_of_lot(&batch, err);
 }

@@ -1,6 +1,7 @@
 #include "verbs/records.h"
 
 #include "base/suggest.h"
+#include "lot.h"
 #include "output.h"
 #include "params.h"
 #include "phrase.h"
@@ -102,22 +103,30 @@ static void write_chunk(void *output, const char *method, json_t *params)
         output_write(output, member_text(params, "text"));
 }
 
-/* What `run` printed at its end. */
-static bool report_text(struct command *command, json_t *params, FILE *stream, struct err *err)
+/* A lot is judged by all its runs, so the report of one serial has no verdict. */
+static bool names_lot(const struct command *command)
 {
-    json_auto_t *results = stored_results(command, params, err);
-    if (results)
-        results_print(stream, results);
-    return results != NULL;
+    return command_option(command, OPTION_LOT) && !command_option(command, OPTION_SERIAL);
 }
 
-/* `runs`: those that are named, or else all that the options match. */
-static bool choose_runs(struct command *command, json_t *params, struct err *err)
+static bool check_report_usage(const struct command *command, const char *format, struct err *err)
 {
     if (has_filter(command) == (*command->arguments != NULL))
         return fail(err, ERR_INPUT,
                     "write it as: panelbench report RUN..., or with --lot, --panel or --serial and "
                     "no RUN");
+    const char *of_lot = strcmp(format, "verdict") == 0 ? "--format verdict" : NULL;
+    for (enum option option = OPTION_LOT_SIZE; option <= OPTION_AQL_MINOR; option++)
+        if (command_option(command, option))
+            of_lot = option_info(option)->name;
+    return !of_lot || names_lot(command) ||
+           fail(err, ERR_INPUT, "%s is for a whole lot: give --lot NAME, and no --serial", of_lot);
+}
+
+/* `runs`: those that are named, or else all that the options match. Too large a lot gets none. */
+static bool choose_runs(struct command *command, const char *format, json_t *params,
+                        struct err *err)
+{
     if (!has_filter(command))
         return params_add_runs(params, command->arguments, err);
 
@@ -126,8 +135,16 @@ static bool choose_runs(struct command *command, json_t *params, struct err *err
         return false;
     if (json_array_size(found) == 0)
         return fail(err, ERR_INPUT, "no stored run matches");
-    if (json_array_size(found) > REPORT_MAX_RUNS)
-        return fail(err, ERR_INPUT, "more than the limit of %d runs match", REPORT_MAX_RUNS);
+    if (json_array_size(found) > REPORT_MAX_RUNS) {
+        if (!names_lot(command) || word_index(format, "text html") < 0)
+            return fail(err, ERR_INPUT, "more than the limit of %d runs match%s", REPORT_MAX_RUNS,
+                        names_lot(command) ? "; --format verdict takes any number" : "");
+        print_line(
+            stderr, STYLE_WARNING,
+            "The lot has more than %d runs: its verdict counts them all, but none is listed.",
+            REPORT_MAX_RUNS);
+        return true;
+    }
     json_t *runs = json_array();
     foreach_in(run, found)
         json_array_append(runs, json_object_get(run, "run"));
@@ -135,18 +152,52 @@ static bool choose_runs(struct command *command, json_t *params, struct err *err
     return true;
 }
 
+/* What `run` printed at its end. */
+static bool report_runs(struct command *command, json_t *runs, FILE *stream, struct err *err)
+{
+    json_auto_t *params = json_pack("{s:O}", "runs", runs);
+    json_auto_t *results = stored_results(command, params, err);
+    if (results)
+        results_print(stream, results);
+    return results != NULL;
+}
+
+/* The runs, if the params have any; and then the verdict, if they name a lot. */
+static bool report_text(struct command *command, json_t *params, FILE *stream, struct err *err)
+{
+    json_auto_t *runs = json_incref(json_object_get(params, "runs"));
+    json_object_del(params, "runs");
+    json_auto_t *verdict = NULL;
+    if ((names_lot(command) && !(verdict = command_call(command, "lot", params, err))) ||
+        (runs && !report_runs(command, runs, stream, err)))
+        return false;
+    if (verdict && !runs && command->json) {
+        json_dumpf(verdict, stream, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+        fputc('\n', stream);
+    } else if (verdict) {
+        fputs(runs ? "\n" : "", stream);
+        lot_print(stream, verdict);
+    }
+    return true;
+}
+
 bool verb_report(struct command *command, struct err *err)
 {
     const char *format = choose_format(command);
-    json_auto_t *params = json_object();
+    if (!check_report_usage(command, format, err))
+        return false;
+    bool only_verdict = strcmp(format, "verdict") == 0;
+    bool has_verdict = names_lot(command) && word_index(format, "text html json verdict") >= 0;
+    json_auto_t *params = has_verdict ? lot_params(command, err) : json_object();
     __attribute__((cleanup(output_discard))) struct output output = {0};
-    if (!choose_runs(command, params, err) || !params_add_text(params, "format", format, err) ||
+    if (!params || (!only_verdict && !choose_runs(command, format, params, err)) ||
         !command_connect(command, err) ||
         !output_open(&output, command_option(command, OPTION_OUTPUT), err))
         return false;
-    bool whole = strcmp(format, "text") == 0
+    bool whole = only_verdict || strcmp(format, "text") == 0
                      ? report_text(command, params, output.file, err)
-                     : stored_report(command, params, write_chunk, &output, err);
+                     : params_add_text(params, "format", format, err) &&
+                           stored_report(command, params, write_chunk, &output, err);
     return whole && output_commit(&output, err);
 }
 

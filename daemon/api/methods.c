@@ -6,6 +6,7 @@
 #include "base/suggest.h"
 #include "drivers/scan.h"
 #include "model/panel_reader.h"
+#include "report/lot.h"
 #include "report/metrics.h"
 #include "report/report.h"
 #include "result/comparison.h"
@@ -48,8 +49,29 @@ static json_t *serve_check(struct call *call, struct err *err)
     return NULL;
 }
 
+static json_t *serve_sample(struct call *call, struct err *err)
+{
+    OWNED(panel) panel = panel_parse(folder_panel(call->request.folder), NULL, err);
+    if (!panel)
+        return NULL;
+    struct sampling sampling = sampling_choose(panel->sampling, call->params.sampling);
+    return sampling_to_json(&sampling, call->params.labels.lot_size, err);
+}
+
+/* Without a lot, these params would be lost unseen. */
+static bool check_lot_is_named(const struct params *params, struct err *err)
+{
+    const struct sampling *given = &params->sampling;
+    bool has_plan = params->labels.lot_size || given->level || given->aql[SAMPLED_MAJOR] > 0 ||
+                    given->aql[SAMPLED_MINOR] > 0;
+    return params->labels.lot || !has_plan ||
+           fail(err, ERR_INPUT, "a lot's size, level or AQL needs its name too: give --lot NAME");
+}
+
 static json_t *serve_run(struct call *call, struct err *err)
 {
+    if (!check_lot_is_named(&call->params, err))
+        return NULL;
     const GPtrArray *serials = call->params.serials;
     return station_run(call->station, &call->request, call->params.slot,
                        (const char *const *)serials->pdata, MAX((int)serials->len - 1, 1), err);
@@ -116,16 +138,35 @@ static json_t *serve_scan(struct call *call, struct err *err)
     return json_pack("{s:o, s:s}", "instruments", instruments, "fixture", fixture);
 }
 
-static json_t *serve_runs(struct call *call, struct err *err)
+/* `panel` is set to what holds the filter's text, if anything does. */
+static bool read_filter(const struct call *call, struct run_filter *filter, struct panel **panel,
+                        struct err *err)
 {
     const struct params *params = &call->params;
     const struct folder *folder = call->request.folder;
-    OWNED(panel) panel = folder ? panel_parse(folder_panel(folder), NULL, err) : NULL;
-    if (folder && !panel)
+    *panel = folder ? panel_parse(folder_panel(folder), NULL, err) : NULL;
+    *filter = (struct run_filter){params->serial, *panel ? (*panel)->name : params->panel,
+                                  params->labels.lot};
+    return *panel || !folder;
+}
+
+static json_t *serve_runs(struct call *call, struct err *err)
+{
+    struct run_filter filter;
+    OWNED(panel) panel = NULL;
+    int most = call->params.most ? call->params.most : RUNS_LISTED;
+    return read_filter(call, &filter, &panel, err) ? store_search(call->store, filter, most, err)
+                                                   : NULL;
+}
+
+static json_t *serve_lot(struct call *call, struct err *err)
+{
+    struct run_filter filter;
+    OWNED(panel) panel = NULL;
+    if (!read_filter(call, &filter, &panel, err))
         return NULL;
-    struct run_filter filter = {params->serial, panel ? panel->name : params->panel,
-                                params->labels.lot};
-    return store_search(call->store, filter, params->most ? params->most : RUNS_LISTED, err);
+    return report_lot_verdict(call->store, filter, call->params.labels.lot_size,
+                              call->params.sampling, err);
 }
 
 static json_t *serve_compare(struct call *call, struct err *err)
@@ -143,9 +184,15 @@ static json_t *serve_compare(struct call *call, struct err *err)
 
 static json_t *serve_report(struct call *call, struct err *err)
 {
+    const struct params *params = &call->params;
+    json_auto_t *verdict = NULL;
+    if (!check_lot_is_named(params, err) ||
+        (params->labels.lot && !(verdict = serve_lot(call, err))))
+        return NULL;
     g_autofree int64_t *runs = find_runs(call, err);
-    int count = (int)call->params.runs->len;
-    if (!runs || !report_write(call->store, runs, count, call->params.format, call->out, err))
+    int count = (int)params->runs->len;
+    if (!runs ||
+        !report_write_lot(call->store, runs, count, verdict, params->format, call->out, err))
         return NULL;
     json_t *numbers = json_array();
     for (int i = 0; i < count; i++)
@@ -190,13 +237,16 @@ static json_t *serve_export(struct call *call, struct err *err)
                           call->params.target, err);
 }
 
+#define LOT_PARAMS "panel lot_size level aql_major aql_minor"
+
 static const struct method methods[] = {
     {"panels", serve_panels, "", "panel set", LANE_FILES},
     {"check", serve_check, "panel", "sequence images set waive slot keep_going", LANE_FILES,
      NEEDS_FIXTURE},
+    {"sample", serve_sample, "panel lot_size", "level aql_major aql_minor", LANE_FILES},
     {"run", serve_run, "panel sequence",
-     "images set waive slot serials keep_going operator note lot", LANE_BENCH, NEEDS_STATION,
-     FOLLOW_RESULT},
+     "images set waive slot serials keep_going operator note lot lot_size", LANE_BENCH,
+     NEEDS_STATION, FOLLOW_RESULT},
     {"resume", serve_resume, "runs", "", LANE_BENCH, NEEDS_STATION | NEEDS_STORE, FOLLOW_RESULT},
     {"do", serve_do, "panel steps", "images set waive slot serial operator note lot", LANE_BENCH,
      NEEDS_STATION, FOLLOW_RESULT},
@@ -210,7 +260,9 @@ static const struct method methods[] = {
     {"scan", serve_scan, "", "panel set", LANE_BENCH},
     {"runs", serve_runs, "", "most serial panel lot", LANE_FILES, NEEDS_RECORDS | NEEDS_NO_FOLDER},
     {"compare", serve_compare, "runs", "", LANE_FILES, NEEDS_RECORDS},
-    {"report", serve_report, "runs format", "", LANE_REPORT, NEEDS_RECORDS},
+    {"lot", serve_lot, "lot", LOT_PARAMS, LANE_FILES, NEEDS_RECORDS | NEEDS_NO_FOLDER},
+    {"report", serve_report, "format", "runs lot " LOT_PARAMS, LANE_REPORT,
+     NEEDS_RECORDS | NEEDS_NO_FOLDER},
     {"metrics", serve_metrics, "", "", LANE_BENCH, NEEDS_RECORDS},
     {"import", serve_import, "file", "headers table generic_from defines into", LANE_FILES},
     {"export", serve_export, "panel to", "set", LANE_FILES},

@@ -37,6 +37,7 @@ static struct labels read_labels(struct node root)
         .operator_name = read_text(node_get(root, "operator"), LABEL_MAX_BYTES, ""),
         .note = read_text(node_get(root, "note"), NOTE_MAX_BYTES, "\r\n\t"),
         .lot = read_text(node_get(root, "lot"), LABEL_MAX_BYTES, ""),
+        .lot_size = node_int(node_get(root, "lot_size"), LEAST_LOT_SIZE, MOST_LOT_SIZE, 0),
     };
 }
 
@@ -225,6 +226,8 @@ bool params_read(json_t *json, const char *needed, const char *optional, struct 
     params->serial = read_serial(node_get(root, "serial"));
     params->serials = read_list(node_get(root, "serials"), read_serial);
     params->labels = read_labels(root);
+    params->sampling = sampling_read(node_get(root, "level"), node_get(root, "aql_major"),
+                                     node_get(root, "aql_minor"));
     params->keep_going = node_bool(node_get(root, "keep_going"), false);
     params->runs = read_runs(root);
     params->format = read_word(node_get(root, "format"));

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "model/sampling.h"
 #include "run/request.h"
 
 enum { PARAMS_MAX_RUNS = 1000, PARAMS_MAX_LIST = 256, PARAMS_MAX_WORD_BYTES = 256 };
@@ -21,8 +22,9 @@ struct params {
     const char *defect; /* in place of `yes` */
     const char *reason;
     struct labels labels;
-    GPtrArray *serials; /* NULL-terminated, like `defines` */
-    GPtrArray *runs;    /* `run` or `runs`, each as text: a number or "last" */
+    struct sampling sampling; /* `level`, `aql_major` and `aql_minor` */
+    GPtrArray *serials;       /* NULL-terminated, like `defines` */
+    GPtrArray *runs;          /* `run` or `runs`, each as text: a number or "last" */
     const char *format, *target;
     int most;
     bool yes, empty, keep_going;

@@ -5,7 +5,8 @@ model_lib = static_library(
   'panel_reader.c', 'panel_reader_limits.c',
   'panel_reader_rails.c',
   'panel_reader_rules.c', 'panel_reader_video.c', 'pattern.c', 'plan.c', 'plan_doze.c',
-  'plan_loops.c', 'plan_params.c', 'profile.c', 'render.c', 'resource.c', 'step.c',
+  'plan_loops.c', 'plan_params.c', 'profile.c', 'render.c', 'resource.c', 'sampling.c',
+  'step.c',
   'step_format.c', 'sweep.c', 'words.c',
   'cosmetic.c', 'panel_reader_cosmetic.c',
   dependencies: [base_dep, libpng])

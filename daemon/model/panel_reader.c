@@ -4,6 +4,7 @@
 #include "model/lot_code.h"
 #include "model/optics.h"
 #include "model/panel_reader_parts.h"
+#include "model/sampling.h"
 
 #include <math.h>
 
@@ -116,6 +117,19 @@ static void read_climate(struct node node, struct panel *panel)
         panel->climate_origin = read_origin(node);
 }
 
+static struct sampling *read_sampling(struct node node)
+{
+    if (!node.json)
+        return NULL;
+    node_keys(node, "level major minor source assumed");
+    struct sampling sampling =
+        sampling_read(node_get(node, "level"), node_need(node, "major"), node_get(node, "minor"));
+    struct origin origin = read_origin(node);
+    sampling.source = origin.section;
+    sampling.assumed = origin.assumed;
+    return g_memdup2(&sampling, sizeof sampling);
+}
+
 /* `folder` may be NULL. */
 static struct flow read_flow(struct node list, const struct folder *folder)
 {
@@ -173,7 +187,7 @@ static void read_panel(struct node root, const json_t *settings, const struct fo
         return;
     node_keys(root, "$schema format name maker model description datasheet options rails lines "
                     "video link states conditions limits rules startup shutdown climate params "
-                    "optical tests assumptions lot_code not_covered cosmetic");
+                    "optical tests assumptions lot_code not_covered cosmetic sampling");
     struct node options = node_get(root, "options");
     for (int i = 0; i < count_members(options, 8); i++)
         apply_option(root, node_at(options, i), settings, panel);
@@ -198,6 +212,7 @@ static void read_panel(struct node root, const json_t *settings, const struct fo
     read_climate(node_get(root, "climate"), panel);
     panel->lot_code = lot_code_read(node_get(root, "lot_code"));
     panel->cosmetics = read_cosmetic(node_get(root, "cosmetic"));
+    panel->sampling = read_sampling(node_get(root, "sampling"));
     panel->startup = read_flow(node_need(root, "startup"), folder);
     panel->shutdown = read_flow(node_need(root, "shutdown"), folder);
     panel->params = read_texts(node_get(root, "params"), JSON_OBJECT);

@@ -5,3 +5,5 @@
 
 MUST_CHECK bool html_write_run(const struct report *report, struct err *err);
 MUST_CHECK bool html_write_lot(const struct report *report, struct err *err);
+/* The lot's verdict alone. */
+void html_write_verdict(const struct report *report);

@@ -1,4 +1,5 @@
 /* The page of several runs: their yield, and the spread of each limit. */
+#include "base/member.h"
 #include "report/html_parts.h"
 
 #include <math.h>
@@ -132,7 +133,7 @@ static void write_fact(FILE *out, const char *name, struct texts texts)
     page_fact(out, name, joined);
 }
 
-static void write_heading(FILE *out, const struct lot *lot)
+static void write_heading(FILE *out, const struct lot *lot, const json_t *verdict)
 {
     static const char *const others[] = {"fail", "inconclusive", "error", "aborted", "running"};
     g_autofree char *panels = texts_join(lot->panels, ", ");
@@ -151,11 +152,18 @@ static void write_heading(FILE *out, const struct lot *lot)
     for (size_t i = 0; i < G_N_ELEMENTS(others); i++)
         if (count_runs(lot, others[i]))
             markup(out, " · %d %s", count_runs(lot, others[i]), others[i]);
-    markup(out, "</p></div>\n<p class=\"stamp %s\">%.3g%% yield</p>\n</header>\n<dl>\n",
-           passed == total           ? "pass"
-           : count_runs(lot, "fail") ? "fail"
-                                     : "inconclusive",
-           100.0 * passed / total);
+    double yield = 100.0 * passed / total;
+    if (verdict && !member_is(verdict, "verdict", "unknown")) {
+        markup(out, " · %.3g%% yield</p></div>\n", yield);
+        stamp_acceptance(out, verdict);
+    } else {
+        markup(out, "</p></div>\n<p class=\"stamp %s\">%.3g%% yield</p>\n",
+               passed == total           ? "pass"
+               : count_runs(lot, "fail") ? "fail"
+                                         : "inconclusive",
+               yield);
+    }
+    fputs("</header>\n<dl>\n", out);
     write_fact(out, "Lot", lot->names);
     write_fact(out, "Operator", lot->operators);
     write_fact(out, "Fixture", lot->fixtures);
@@ -275,7 +283,8 @@ bool html_write_lot(const struct report *report, struct err *err)
     __attribute__((cleanup(lot_clear))) struct lot lot = {result_new()};
     if (!report_each_result(report, add_run, &lot, err))
         return false;
-    write_heading(report->out, &lot);
+    write_heading(report->out, &lot, report->lot_verdict);
+    section_acceptance(report->out, report->lot_verdict);
     write_runs(report->out, &lot);
     write_spreads(report->out, &lot);
     section_remarks(report->out, lot.merged);

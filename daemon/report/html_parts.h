@@ -41,6 +41,10 @@ MUST_CHECK bool section_timing(const struct report *report, const struct result 
 MUST_CHECK bool section_trend(const struct report *report, const struct result *result,
                               struct err *err);
 
+/* A lot's verdict: for a page's heading, and in full. The section accepts NULL. */
+void stamp_acceptance(FILE *out, const json_t *verdict);
+void section_acceptance(FILE *out, const json_t *verdict);
+
 /* A sweep's pass/fail map, with its legend. */
 void figure_map(FILE *out, const struct sweep_record *sweep);
 

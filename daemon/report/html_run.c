@@ -101,6 +101,7 @@ static bool write_page(const struct report *report, const struct result *result,
     write_heading(out, result, curves);
     write_reason(out, result);
     write_facts(out, result);
+    section_acceptance(out, report->lot_verdict);
     section_measurements(out, curves);
     section_colour(out, curves);
     section_uniformity(out, result, curves);

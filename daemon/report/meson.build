@@ -4,7 +4,7 @@ stylesheet.set_quoted('STYLESHEET',
 
 report_lib = static_library(
   'report',
-  'html_colour.c', 'html_uniformity.c',
+  'html_acceptance.c', 'html_colour.c', 'lot.c', 'html_uniformity.c',
   'csv.c', 'html_gauge.c', 'html_lot.c', 'html_map.c', 'html_page.c', 'html_run.c',
   'html_sweep.c', 'html_tables.c', 'html_timing.c', 'html_trend.c', 'junit.c', 'markup.c',
   'metrics.c', 'plot.c', 'report.c', 'series.c', 'signals.c', 'stored.c', 'transitions.c', 'vcd.c',

@@ -21,6 +21,11 @@ static bool dump_result(const struct report *report, const struct result *result
     if ((*written)++)
         fputs(",\n", report->out);
     json_auto_t *json = result_to_full_json(result);
+    if (report->lot_verdict) {
+        json_t *verdict = json_copy((json_t *)report->lot_verdict);
+        json_object_del(verdict, "panels");
+        json_object_set_new(json, "lot_verdict", verdict);
+    }
     json_dumpf(json, report->out, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
     return true;
 }
@@ -77,6 +82,16 @@ static bool write_as(const struct report *report, const char *format, struct err
 bool report_write(struct store *store, const int64_t *runs, int count, const char *format,
                   FILE *out, struct err *err)
 {
-    struct report report = {store, runs, count, out};
+    return report_write_lot(store, runs, count, NULL, format, out, err);
+}
+
+bool report_write_lot(struct store *store, const int64_t *runs, int count, const json_t *verdict,
+                      const char *format, FILE *out, struct err *err)
+{
+    struct report report = {store, runs, count, out, verdict};
+    if (verdict && !count && word_index(format, FORMAT_NAMES) == FORMAT_HTML) {
+        html_write_verdict(&report);
+        return report_flush(out, err);
+    }
     return check_runs(&report, err) && write_as(&report, format, err) && report_flush(out, err);
 }

@@ -13,3 +13,10 @@
  */
 MUST_CHECK bool report_write(struct store *store, const int64_t *runs, int count,
                              const char *format, FILE *out, struct err *err);
+/*
+ * Likewise with a verdict from report_lot_verdict, or NULL. html shows it, and then needs no runs.
+ * json adds it to each result, without its panels.
+ */
+MUST_CHECK bool report_write_lot(struct store *store, const int64_t *runs, int count,
+                                 const json_t *verdict, const char *format, FILE *out,
+                                 struct err *err);

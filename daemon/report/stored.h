@@ -9,7 +9,8 @@ struct report {
     struct store *store;
     const int64_t *runs; /* they exist, and are loaded one at a time */
     int count;
-    FILE *out; /* its errors are for the caller to find */
+    FILE *out;                 /* its errors are for the caller to find */
+    const json_t *lot_verdict; /* or NULL */
 };
 
 typedef bool result_writer(const struct report *report, const struct result *result, void *context,

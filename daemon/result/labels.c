@@ -3,7 +3,7 @@
 struct labels labels_copy(struct labels labels)
 {
     return (struct labels){g_strdup(labels.operator_name), g_strdup(labels.note),
-                           g_strdup(labels.lot)};
+                           g_strdup(labels.lot), labels.lot_size};
 }
 
 void labels_clear(struct labels *labels)

@@ -117,7 +117,8 @@ struct result {
     LIST_OF(struct lot_field) lot_code;
     int64_t slot;
     bool is_virtual;
-    enum verdict verdict; /* VERDICT_NONE while it runs */
+    enum verdict verdict;       /* VERDICT_NONE while it runs */
+    enum verdict major_verdict; /* if its worst defect is minor: what it would be without those */
     const char *reason;
     struct stopping_place stopped_at;
     const char *started, *ended; /* ISO 8601 */

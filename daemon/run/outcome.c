@@ -45,7 +45,7 @@ struct result *outcome_open(const struct job *job, const char *serial, bool is_v
     result->keep_going = job->keep_going;
     result->labels = (struct labels){result_keep(result, job->labels.operator_name),
                                      result_keep(result, job->labels.note),
-                                     result_keep(result, job->labels.lot)};
+                                     result_keep(result, job->labels.lot), job->labels.lot_size};
     json_object_update_new(result->settings, json_deep_copy(job->panel->options));
     if (job->plan)
         json_object_update_new(result->settings, json_deep_copy(job->plan->params));
@@ -77,7 +77,7 @@ void outcome_reopen(struct result *result)
     coverage_reopen(result);
     departures_reopen(result);
 
-    result->verdict = VERDICT_NONE;
+    result->verdict = result->major_verdict = VERDICT_NONE;
     result->reason = result->ended = "";
     result->stopped_at.line = 0;
     result->resumable = result->interrupted = result->crashed = false;
@@ -208,6 +208,22 @@ static enum verdict decide(const struct result *result, struct limit_tally limit
     return reason->len ? VERDICT_INCONCLUSIVE : VERDICT_PASS;
 }
 
+/* A lot is judged for major and minor defects apart. A run that a minor one ended is only cut
+ * short. */
+static void note_major_verdict(struct result *result, const struct err *cause)
+{
+    if (defect_class(defects_worst(result->defects, 0)) != CLASS_MINOR)
+        return;
+    result->major_verdict = result->verdict;
+    if (result->cycles.failed || result_count_measurements(result, VERDICT_FAIL))
+        return;
+    foreach_of(defect, result->defects) {
+        g_autofree char *sentence = defect_sentence(defect);
+        if (cause->kind == ERR_PANEL && strstr(cause->text, sentence))
+            result->major_verdict = VERDICT_ABORTED;
+    }
+}
+
 /* Like a failed reading, a defect stays true of the panel whatever happened later. */
 static void weigh_defects(struct result *result, GString *reason)
 {
@@ -254,6 +270,7 @@ void outcome_decide(struct result *result, const struct job *job, const struct e
 
     g_autoptr(GString) reason = g_string_new(NULL);
     result->verdict = decide(result, limits, ending, reason);
+    note_major_verdict(result, &ending->cause);
     weigh_defects(result, reason);
     if (ending->cause.kind)
         note_stopping_place(result, ending, reason);

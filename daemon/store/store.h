@@ -75,11 +75,17 @@ MUST_CHECK bool store_last_on_slot(struct store *store, const char *fixture, boo
 MUST_CHECK struct result *store_load(struct store *store, int64_t run, struct err *err);
 /* As given to store_begin. */
 MUST_CHECK json_t *store_files(struct store *store, int64_t run, struct err *err);
+/* A number that is the same for the runs that have the same files. */
+MUST_CHECK bool store_files_number(struct store *store, int64_t run, int64_t *number,
+                                   struct err *err);
 /* Each that is not NULL must match exactly, but a panel in any letter case. */
 struct run_filter {
     const char *serial, *panel, *lot;
 };
 
+/* Appends the int64_t numbers of the newest `most` runs that match, from the newest. */
+MUST_CHECK bool store_match(struct store *store, struct run_filter filter, int most, GArray *runs,
+                            struct err *err);
 /* The newest `most` runs that match, oldest first, as result_summary_to_json gives them. */
 MUST_CHECK json_t *store_search(struct store *store, struct run_filter filter, int most,
                                 struct err *err);

@@ -56,9 +56,17 @@ json_t *store_files(struct store *store, int64_t run, struct err *err)
                        err);
 }
 
-/* Appends their numbers, from the newest. */
-static bool find_matching(struct store *store, struct run_filter filter, int most, GArray *runs,
-                          struct err *err)
+bool store_files_number(struct store *store, int64_t run, int64_t *number, struct err *err)
+{
+    WITH_MUTEX(&store->reading);
+    return db_number(
+        store->reader,
+        "SELECT sources.rowid FROM runs JOIN sources ON sha256 = sources WHERE run = ?", run,
+        number, err);
+}
+
+bool store_match(struct store *store, struct run_filter filter, int most, GArray *runs,
+                 struct err *err)
 {
     WITH_MUTEX(&store->reading);
     bool has_lot_names = false;
@@ -89,7 +97,7 @@ static bool find_matching(struct store *store, struct run_filter filter, int mos
 json_t *store_search(struct store *store, struct run_filter filter, int most, struct err *err)
 {
     g_autoptr(GArray) runs = g_array_new(false, false, sizeof(int64_t));
-    if (!find_matching(store, filter, most, runs, err))
+    if (!store_match(store, filter, most, runs, err))
         return NULL;
     json_auto_t *list = json_array();
     for (guint i = runs->len; i-- > 0;) {

@@ -11,7 +11,7 @@ alone = ['docs', 'own_profiles', 'real_ports', 'real_time', 'scan', 'shipped_ben
          'witness_serial', 'witness_spi', 'witness_tools', 'witness_usb']
 
 # `scripts/test quick` leaves these out.
-slow = alone + ['batch', 'batch_terminal',
+slow = alone + ['batch', 'batch_terminal', 'lots',
                 'command_links', 'compare_cli', 'convert', 'example_wiring', 'files',
                 'import_against_gcc', 'install', 'layers', 'one_story', 'photodiode', 'records', 'reports',
                 'started_folders', 'sweep_reports', 'sweeps_failures']

@@ -1,0 +1,257 @@
+/* The ways in which a bad lot could be accepted. A lot of 100 needs 20 (Ac 0) and 32 (Ac 1). */
+#include "result/acceptance.h"
+
+#include "base/member.h"
+
+#include <criterion/criterion.h>
+
+#define READING "'measurements': [{'state': 'normal', 'verdict': 'pass'}]"
+#define PASS READING ", 'verdict': 'pass'"
+#define FAIL READING ", 'verdict': 'fail'"
+#define CLEAN "'verdict': 'pass', 'defect_class': 'none'"
+#define FLAWED "'verdict': 'fail', 'defects': [{'class': 'minor'}]"
+#define MINOR FLAWED ", 'defect_class': 'minor', 'major_verdict': 'pass'"
+#define MAJOR "'verdict': 'fail', 'defects': [{'class': 'major'}], 'defect_class': 'major'"
+
+static struct acceptance *lot;
+static const struct sampling *sampling;
+static json_t *verdict;
+static int runs;
+
+static void begin(void)
+{
+    static const struct sampling usual = {"II", {0.65, 1.5}, "7.1"};
+    sampling = &usual;
+    lot = acceptance_new("L");
+}
+
+static void end(void)
+{
+    acceptance_free(lot);
+    json_decref(g_steal_pointer(&verdict));
+}
+
+TestSuite(acceptance, .init = begin, .fini = end);
+
+/* A run for each of the panels P`first` to P`last`. `members` is JSON with single quotes. */
+static void test(int first, int last, const char *sequence, const char *members)
+{
+    for (int panel = first; panel <= last; panel++) {
+        g_autofree char *text = g_strdup_printf(
+            "{'run': %d, 'panel': 'p', 'lot_size': 100, 'serial': 'P%d', 'sequence': '%s', %s}",
+            ++runs, panel, sequence, members);
+        json_auto_t *json = json_loads(g_strdelimit(text, "'", '"'), 0, NULL);
+        cr_assert(json, "%s", text);
+        OWNED(result) result = result_from_json(json);
+        acceptance_add(lot, result, sampling);
+    }
+}
+
+static const char *judge_as(int64_t size, struct sampling given)
+{
+    json_decref(verdict);
+    verdict = acceptance_judge(lot, size, given);
+    return member_text(verdict, "headline");
+}
+
+#define expect(headline) cr_expect_str_eq(judge_as(0, (struct sampling){0}), headline)
+
+static bool says(const char *part)
+{
+    g_autofree char *text = json_dumps(verdict, 0);
+    return strstr(text, part) != NULL;
+}
+
+Test(acceptance, it_counts_down_and_testing_on_changes_nothing)
+{
+    test(1, 19, "qualify", PASS);
+    expect("1 STILL TO TEST");
+    test(20, 20, "qualify", PASS);
+    expect("ACCEPT");
+    cr_expect(says("no switching rules were applied") && says("minor defects not judged"));
+    test(21, 22, "qualify", FAIL);
+    expect("ACCEPT");
+    cr_expect(says("2 failed panels outside the sample"));
+}
+
+Test(acceptance, it_rejects_at_once_and_no_later_pass_undoes_that)
+{
+    test(1, 1, "qualify", FAIL);
+    expect("REJECT");
+    test(1, 40, "burn-in", PASS);
+    test(1, 40, "qualify", PASS);
+    expect("REJECT");
+    cr_expect(says("major; retested"));
+}
+
+Test(acceptance, a_retested_panel_counts_once_however_its_serial_is_typed)
+{
+    test(1, 19, "qualify", PASS);
+    test(1, 19, "qualify", PASS);
+    test(1, 1, "qualify", PASS ", 'serial': ' p 1\\u00a0\\u200b\\u001d'");
+    test(1, 1, "qualify", PASS ", 'serial': '\\uff301'");
+    expect("1 STILL TO TEST");
+}
+
+Test(acceptance, a_panel_that_fails_twice_is_one_nonconforming_panel)
+{
+    test(1, 1, "qualify", FAIL);
+    test(1, 1, "qualify", FAIL);
+    test(2, 80, "qualify", PASS);
+    cr_expect_str_eq(judge_as(1000, (struct sampling){0}), "ACCEPT");
+    cr_expect(says("run 1 has a lot size of 100"));
+    test(80, 80, "qualify", FAIL);
+    cr_expect_str_eq(judge_as(1000, (struct sampling){0}), "REJECT");
+}
+
+Test(acceptance, these_are_no_tests_and_another_panel_may_take_the_place)
+{
+    test(1, 19, "qualify", PASS);
+    test(20, 20, "qualify", READING ", 'verdict': 'error'");
+    test(21, 21, "qualify", READING ", 'verdict': 'aborted'");
+    test(22, 22, "manual", PASS);
+    test(23, 23, "startup", "'verdict': 'pass'");
+    test(24, 24, "qualify", "'verdict': 'pass'");
+    test(25, 25, "soak", PASS ", 'measurements': [{'state': 'climate', 'verdict': 'pass'}]");
+    test(26, 26, "qualify", PASS ", 'serial': null");
+    test(27, 27, "qualify", PASS ", 'serial': '  '");
+    test(28, 28, "qualify", PASS ", 'virtual': true");
+    test(29, 29, "optical", "'verdict': 'error'");
+    expect("1 STILL TO TEST");
+    test(30, 30, "qualify", PASS);
+    expect("ACCEPT");
+    cr_expect(says("optical was never finished") && says("which were virtual"));
+}
+
+Test(acceptance, a_fail_counts_also_by_hand_or_with_no_serial_or_before_any_reading)
+{
+    test(1, 1, "manual", FAIL);
+    test(2, 2, "qualify", FAIL ", 'serial': null");
+    test(3, 3, "startup", "'verdict': 'fail'");
+    test(4, 4, "burn-in", "'measurements': [{'verdict': 'fail'}], 'verdict': 'running'");
+    expect("REJECT");
+    cr_expect(says("4 nonconforming"));
+}
+
+Test(acceptance, a_doubtful_panel_cannot_be_replaced)
+{
+    test(1, 1, "qualify", "'verdict': 'inconclusive'");
+    test(2, 30, "qualify", PASS);
+    expect("1 STILL TO TEST");
+    test(1, 1, "qualify", PASS);
+    expect("ACCEPT");
+    test(5, 5, "qualify", "'verdict': 'running'");
+    expect("1 STILL TO TEST");
+}
+
+Test(acceptance, a_weaker_run_does_not_settle_a_doubt)
+{
+    test(1, 1, "qualify", READING ", 'verdict': 'inconclusive'");
+    test(2, 20, "qualify", PASS);
+    test(1, 1, "qualify", PASS ", 'waivers': ['a']");
+    test(1, 1, "qualify", PASS ", 'skipped_limits': 1");
+    test(1, 1, "qualify", PASS ", 'departures': ['a']");
+    test(1, 1, "qualify", PASS ", 'settings': {'n': '1'}, 'checkpoint': {'settings': {'n': '1'}}");
+    expect("1 STILL TO TEST");
+    cr_expect(says("4 runs with other settings"));
+}
+
+Test(acceptance, a_weakness_of_all_runs_stands_beside_the_verdict)
+{
+    test(1, 20, "qualify",
+         PASS ", 'waivers': ['a'], 'skipped_limits': 1, 'checkpoint': {'settings': {'n': '1'}}");
+    expect("ACCEPT");
+    cr_expect(says("qualify with n=1") && says("with a waiver") && says("with skipped limits"));
+}
+
+Test(acceptance, each_panel_needs_each_sequence)
+{
+    test(1, 20, "qualify", PASS);
+    test(16, 40, "optical", PASS);
+    expect("15 STILL TO TEST");
+    cr_expect(says("needs optical"));
+}
+
+Test(acceptance, a_resumed_run_pushes_no_failed_panel_out)
+{
+    test(1, 1, "qualify", PASS ", 'gaps': [{}], 'started': '1', 'ended': '3'");
+    test(2, 20, "qualify", PASS ", 'started': '2'");
+    test(21, 21, "qualify", FAIL ", 'started': '2'");
+    expect("REJECT");
+}
+
+Test(acceptance, minors_have_their_own_sample_and_number)
+{
+    test(1, 20, "qualify", PASS);
+    test(1, 1, "cosmetic", MINOR);
+    test(2, 31, "cosmetic", CLEAN);
+    test(32, 32, "cosmetic", "'verdict': 'pass', 'inspected': ['black']");
+    expect("1 STILL TO TEST");
+    test(32, 32, "cosmetic", CLEAN);
+    test(33, 33, "cosmetic", MINOR);
+    expect("ACCEPT");
+    cr_expect_not(says("not judged"));
+    test(32, 32, "cosmetic", FLAWED ", 'major_verdict': 'aborted'");
+    test(32, 32, "cosmetic", CLEAN);
+    expect("REJECT");
+    cr_expect(member_is(json_object_get(verdict, "major"), "verdict", "accept"));
+}
+
+Test(acceptance, a_minor_hides_no_major)
+{
+    test(1, 1, "cosmetic", FLAWED ", 'major_verdict': 'aborted'");
+    test(2, 32, "cosmetic", CLEAN);
+    test(1, 1, "cosmetic", FLAWED ", 'crashed': true");
+    expect("ACCEPT");
+    cr_expect(says("no reading was judged"));
+    test(2, 2, "cosmetic", MINOR ", 'major_verdict': 'fail'");
+    expect("REJECT");
+    cr_expect(member_is(json_object_get(verdict, "major"), "verdict", "reject"));
+}
+
+Test(acceptance, a_major_defect_past_its_sample_is_no_clean_panel)
+{
+    test(1, 30, "cosmetic", CLEAN);
+    test(31, 32, "cosmetic", MAJOR);
+    expect("REJECT");
+}
+
+Test(acceptance, panels_that_share_a_code_are_paired_in_order)
+{
+#define SHARED ", 'serial': 'K', 'serial_kind': 'lot'"
+    test(1, 20, "qualify", PASS SHARED);
+    expect("ACCEPT");
+    cr_expect(says("a retest goes unseen"));
+    test(1, 19, "optical", PASS SHARED);
+    expect("1 STILL TO TEST");
+    test(20, 20, "optical", FAIL SHARED);
+    expect("REJECT");
+}
+
+Test(acceptance, there_is_no_verdict_on_runs_that_disagree)
+{
+    test(1, 20, "qualify", PASS);
+    cr_expect_str_eq(judge_as(19, (struct sampling){0}), "NO VERDICT");
+    cr_expect(says("more than its size of 19"));
+    sampling = &(struct sampling){"II", {6.5, 6.5}};
+    test(21, 21, "qualify", PASS);
+    expect("NO VERDICT");
+    cr_expect(says("runs 1 and 21 differ"));
+    test(22, 22, "qualify", PASS ", 'lot_size': 50");
+    expect("NO VERDICT");
+    cr_expect(says("lot sizes of 100 and 50"));
+    test(23, 23, "qualify", PASS ", 'panel': 'q'");
+    expect("NO VERDICT");
+    cr_expect(says("--panel"));
+}
+
+Test(acceptance, runs_with_no_sampling_need_an_aql_for_each_class_that_they_found)
+{
+    sampling = NULL;
+    test(1, 20, "qualify", PASS);
+    expect("NO VERDICT");
+    cr_expect(says("--aql-major"));
+    cr_expect_str_eq(judge_as(0, (struct sampling){.aql = {0.65}}), "ACCEPT");
+    test(1, 1, "cosmetic", MINOR);
+    cr_expect_str_eq(judge_as(0, (struct sampling){.aql = {0.65}}), "NO VERDICT");
+}
