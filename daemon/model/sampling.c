@@ -116,6 +116,7 @@ struct sampling_plan sampling_plan(const char *level, double aql, int64_t lot_si
     int column = find_column(aql);
     while (cell(row, column) < 0)
         row += cell(row, column) == DOWN ? 1 : -1;
+    g_assert(row >= 0 && row < (int)G_N_ELEMENTS(samples)); /* no arrow leads out of the table */
     return (struct sampling_plan){letters[row], (int)MIN(samples[row], lot_size),
                                   cell(row, column)};
 }

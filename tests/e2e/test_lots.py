@@ -125,8 +125,8 @@ def test_a_minor_defect_is_told_from_what_else_the_run_found(station, steps, maj
     assert rpc.call("lot", lot="L")["panels"][0]["major"] == "to test"
     assert rpc.call("answer", defect="spot 0.3")["class"] == "minor"
     rpc.call("answer", yes=True)
-    while (method := (rpc.pending.pop(0) if rpc.pending else rpc.receive())["method"]) != "finished":
-        if method == "ask":
+    while (told := (rpc.pending.pop(0) if rpc.pending else rpc.receive())["method"]) != "finished":
+        if told == "ask":
             rpc.call("answer", yes=True)
     panel, = rpc.call("lot", lot="L")["panels"]
     assert (panel["major"], panel["minor"]) == (major, minor)
