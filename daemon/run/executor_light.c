@@ -8,6 +8,8 @@
 
 /* For the liquid crystal to follow a new picture, down to a thousandth of its step. */
 #define SETTLING_TIME (500 * MILLISECOND)
+/* And far enough to tell bright from dark. */
+#define GLANCE_TIME (100 * MILLISECOND)
 /* In cd/m2: below this no panel shows a bright picture. */
 #define DARK 1.0
 /* Of the datasheet's luminance, at which the trade takes a backlight's life to have ended. */
@@ -139,9 +141,10 @@ static bool settle(struct executor *e, struct err *err)
     return climate_keep_until(e->parts.climate, e->picture_changed + SETTLING_TIME, err);
 }
 
-static bool sight(struct executor *e, struct sighting *sighting, struct err *err)
+static bool sight(struct executor *e, nanos settling, struct sighting *sighting, struct err *err)
 {
-    if (!executor_zero_meter(e, true, err) || !settle(e, err))
+    if (!executor_zero_meter(e, true, err) ||
+        !climate_keep_until(e->parts.climate, e->picture_changed + settling, err))
         return false;
     struct placement placement = handover_placement(e->parts.handover);
     *sighting =
@@ -193,7 +196,7 @@ static bool fail_as_dark(struct executor *e, struct reading luminance, double fl
 static bool gather(struct executor *e, light_set limits, enum verdict *found, struct err *err)
 {
     struct sighting sighting;
-    if (!sight(e, &sighting, err))
+    if (!sight(e, SETTLING_TIME, &sighting, err))
         return false;
     keep(e, &sighting);
     foreach_light_limit(limit, optics_of(e), limits)
@@ -224,7 +227,7 @@ static bool read_light(struct executor *e, const struct step *step, enum verdict
                        struct err *err)
 {
     struct sighting sighting;
-    if (!sight(e, &sighting, err))
+    if (!sight(e, SETTLING_TIME, &sighting, err))
         return false;
     struct phrase subject = subject_now(e, step);
     struct phrase place = where(sighting.spot);
@@ -267,7 +270,7 @@ static bool expect_light(struct executor *e, enum verdict *found, struct err *er
     struct step back = {.placement = {SENSOR_METER, CENTRE_SPOT}};
     if ((handover_placement(e->parts.handover).sensor == SENSOR_PHOTODIODE &&
          !executor_place(e, &back, err)) ||
-        !sight(e, &sighting, err))
+        !sight(e, GLANCE_TIME, &sighting, err))
         return false;
     struct phrase subject = screen_text(e->setup.screen);
     struct measurement m =
