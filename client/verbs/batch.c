@@ -186,10 +186,14 @@ static bool tell_of_lot(struct batch *batch, struct err *err)
     /* The size is left to the stored runs, so that a report says the same. */
     json_auto_t *params = json_pack("{s:s}", "lot", command_option(command, OPTION_LOT));
     json_auto_t *verdict = command_call(command, "lot", params, err);
-    if (verdict &&
-        (!member_is(verdict, "verdict", "unknown") || command_option(command, OPTION_LOT_SIZE)))
-        lot_print_verdict(command->json ? stderr : stdout, verdict);
-    return verdict != NULL;
+    if (!verdict || !member_flag(verdict, "has_size"))
+        return verdict != NULL;
+    FILE *stream = command->json ? stderr : stdout;
+    lot_print_verdict(stream, verdict);
+    if (member_is(verdict, "verdict", "unknown"))
+        print_line(stream, STYLE_PLAIN, "Give such options to: panelbench report --lot %s",
+                   member_text(verdict, "lot"));
+    return true;
 }
 
 bool verb_batch(struct command *command, struct err *err)

@@ -85,16 +85,19 @@ bool verb_runs(struct command *command, struct err *err)
     return true;
 }
 
-static const char *choose_format(const struct command *command)
+static const char *format_by_ending(const struct command *command)
 {
     static const char *const formats[] = {"html", "html", "csv", "json", "junit", "vcd"};
-    const char *format = command_option(command, OPTION_FORMAT);
-    if (format || command->json)
-        return format ? format : "json";
     const char *path = command_option(command, OPTION_OUTPUT);
     const char *ending = path ? strrchr(path, '.') : NULL;
     int index = ending ? word_index(ending, ".html .htm .csv .json .xml .vcd") : -1;
     return index < 0 ? "text" : formats[index];
+}
+
+static const char *choose_format(const struct command *command)
+{
+    const char *format = command_option(command, OPTION_FORMAT);
+    return format ? format : command->json ? "json" : format_by_ending(command);
 }
 
 static void write_chunk(void *output, const char *method, json_t *params)
@@ -119,6 +122,9 @@ static bool check_report_usage(const struct command *command, const char *format
     for (enum option option = OPTION_LOT_SIZE; option <= OPTION_AQL_MINOR; option++)
         if (command_option(command, option))
             of_lot = option_info(option)->name;
+    if (of_lot && word_index(format, "csv junit vcd replies") >= 0)
+        return fail(err, ERR_INPUT, "%s is for the lot's verdict, which --format %s lacks", of_lot,
+                    format);
     return !of_lot || names_lot(command) ||
            fail(err, ERR_INPUT, "%s is for a whole lot: give --lot NAME, and no --serial", of_lot);
 }
@@ -171,7 +177,7 @@ static bool report_text(struct command *command, json_t *params, FILE *stream, s
     if ((names_lot(command) && !(verdict = command_call(command, "lot", params, err))) ||
         (runs && !report_runs(command, runs, stream, err)))
         return false;
-    if (verdict && !runs && command->json) {
+    if (verdict && !runs && (command->json || strcmp(format_by_ending(command), "json") == 0)) {
         json_dumpf(verdict, stream, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
         fputc('\n', stream);
     } else if (verdict) {

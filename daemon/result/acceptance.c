@@ -1,6 +1,7 @@
 #include "result/acceptance.h"
 
 #include "base/member.h"
+#include "base/units.h"
 #include "result/lot_verdict.h"
 
 struct acceptance {
@@ -45,14 +46,27 @@ static const char *keep_plain(struct acceptance *acceptance, const char *serial)
     return keep(acceptance, plain->str);
 }
 
+/* One spelling for "2min" and "120 s". The caller frees it. */
+static char *spell_by_value(const char *name, const char *text)
+{
+    double value = 0;
+    struct err ignored;
+    for (enum unit unit = UNIT_VOLT; unit <= UNIT_METRE; unit++)
+        if (units_parse(text, unit, &value, &ignored))
+            return g_strdup_printf("%s=%.9g%s", name, value, units_symbol(unit));
+    return g_strjoin("=", name, text, NULL);
+}
+
 /* "cycles=2 lanes=4", in the order of the names. */
-static const char *keep_settings(struct acceptance *acceptance, json_t *settings)
+static const char *keep_settings(struct acceptance *acceptance, json_t *settings, bool by_value)
 {
     GList *pairs = NULL;
     const char *name = NULL;
     json_t *value = NULL;
     json_object_foreach(settings, name, value)
-        pairs = g_list_insert_sorted(pairs, g_strjoin("=", name, text_of(value), NULL),
+        pairs = g_list_insert_sorted(pairs,
+                                     by_value ? spell_by_value(name, text_of(value))
+                                              : g_strjoin("=", name, text_of(value), NULL),
                                      (GCompareFunc)g_strcmp0);
     g_autoptr(GString) text = g_string_new(NULL);
     for (const GList *pair = pairs; pair; pair = pair->next)
@@ -95,8 +109,8 @@ void acceptance_add(struct acceptance *acceptance, const struct result *result,
         .started = keep(acceptance, result->started),
         .ended = keep(acceptance, result->ended),
         .unit = result_names_unit(result) ? plain : "",
-        .given = keep_settings(acceptance, result->checkpoint.settings),
-        .settings = keep_settings(acceptance, result->settings),
+        .given = keep_settings(acceptance, result->checkpoint.settings, false),
+        .settings = keep_settings(acceptance, result->settings, true),
         .sampling = sampling ? *sampling : (struct sampling){0},
         .verdict = result->verdict,
         .major = verdict_but_for_minors(result, worst),
@@ -107,13 +121,14 @@ void acceptance_add(struct acceptance *acceptance, const struct result *result,
         .looked = result->inspected.count > 0,
         .inspected = *result->defect_class != '\0',
         .waivers = result->waivers.count,
-        .liberties = result->waivers.count + (int)json_object_size(result->checkpoint.settings),
         .shortfall = (int)MAX(result->skipped_limits, 0) + result->departures.count,
     };
     run.sampling.source = keep(acceptance, run.sampling.source);
     run.sampling.assumed = keep(acceptance, run.sampling.assumed);
-    foreach_of(defect, result->defects)
+    foreach_of(defect, result->defects) {
         run.has_minor |= defect_class(defect) == CLASS_MINOR;
+        run.has_unjudged |= defect_class(defect) == CLASS_UNJUDGED;
+    }
     struct lot_runs *runs = result->is_virtual ? &acceptance->emulated : &acceptance->real;
     list_append(*runs, run);
 }
@@ -127,27 +142,22 @@ static bool check_one_kind(struct lot_runs runs, struct err *err)
     return true;
 }
 
-/* Leaves a size other than 0 as it is. */
-static bool find_size(struct lot_runs runs, int64_t *size, json_t *caveats, struct err *err)
+/* The size that is `given`, or else the largest that a run has; 0 if there is none. */
+static int64_t find_size(struct lot_runs runs, int64_t given)
 {
-    bool given = *size != 0;
-    foreach_of(run, runs) {
-        if (run->lot_size < LEAST_LOT_SIZE || run->lot_size == *size)
-            continue;
-        if (given) {
-            json_array_append_new(caveats,
-                                  json_sprintf("run %lld has a lot size of %lld",
-                                               (long long)run->run, (long long)run->lot_size));
-            return true;
-        }
-        if (*size)
-            return fail(err, ERR_INPUT,
-                        "its runs have lot sizes of %lld and %lld; give the right one with "
-                        "--lot-size N",
-                        (long long)*size, (long long)run->lot_size);
-        *size = run->lot_size;
-    }
-    return *size || fail(err, ERR_INPUT, "its size is not known; give it with --lot-size N");
+    int64_t size = given;
+    foreach_of(run, runs)
+        if (!given && run->lot_size >= LEAST_LOT_SIZE)
+            size = MAX(size, run->lot_size);
+    return size;
+}
+
+static const struct lot_run *find_other_size(struct lot_runs runs, int64_t size)
+{
+    foreach_of(run, runs)
+        if (run->lot_size >= LEAST_LOT_SIZE && run->lot_size != size)
+            return run;
+    return NULL;
 }
 
 /* A run whose panel.json has no `sampling` goes by that of the others. */
@@ -197,28 +207,49 @@ static void add_caveats(json_t *caveats, struct lot_runs runs, const struct samp
         json_array_append_new(caveats, json_string("not the datasheet's plan"));
 }
 
-static bool decide(json_t *verdict, struct lot_runs runs, int64_t size, struct sampling given,
+/* A size that is in doubt bars each verdict but a rejection. */
+static bool decide(json_t *verdict, struct lot_runs runs, int64_t given_size, struct sampling given,
                    struct err *err)
 {
-    json_t *caveats = json_object_get(verdict, "caveats");
-    struct sampling sampling;
+    int64_t size = find_size(runs, given_size);
+    json_object_set_new(verdict, "has_size", json_boolean(size));
     if (!check_one_kind(runs, err))
         return false;
     json_object_set_new(verdict, "panel", json_string(runs.items->panel));
-    if (!find_size(runs, &size, caveats, err) || !find_sampling(runs, given, &sampling, err))
+    if (!size)
+        return fail(err, ERR_INPUT, "its size is not known; give it with --lot-size N");
+    struct sampling sampling;
+    if (!find_sampling(runs, given, &sampling, err))
         return false;
-    json_auto_t *plan = sampling_to_json(&sampling, size, err);
-    if (!plan)
+    json_auto_t *decided = sampling_to_json(&sampling, size, err);
+    if (!decided)
         return false;
+    json_auto_t *so_far = json_deep_copy(verdict);
+    json_object_update_missing(decided, so_far);
+
+    json_t *caveats = json_object_get(decided, "caveats");
     OWNED(lot_draw) draw = lot_draw_new(runs);
-    if (draw->named > size)
-        return fail(err, ERR_INPUT,
-                    "%d panels were tested, which is more than its size of %lld; give the right "
-                    "one with --lot-size N",
-                    draw->named, (long long)size);
-    json_object_update(verdict, plan);
+    const struct lot_run *other = find_other_size(runs, size);
+    g_autofree char *doubt = NULL;
+    if (other && !given_size)
+        doubt = g_strdup_printf("its runs have lot sizes of %lld and %lld; give the right one with "
+                                "--lot-size N",
+                                (long long)size, (long long)other->lot_size);
+    else if (draw->named > size)
+        doubt = g_strdup_printf("%d panels were tested, which is more than its size of %lld; a "
+                                "serial was misread, or else give the right size with --lot-size N",
+                                draw->named, (long long)size);
+    if (doubt)
+        json_array_append_new(caveats, json_string(doubt));
+    if (other && given_size)
+        json_array_append_new(caveats,
+                              json_sprintf("run %lld has a lot size of %lld", (long long)other->run,
+                                           (long long)other->lot_size));
     add_caveats(caveats, runs, &sampling);
-    lot_verdict_decide(verdict, draw);
+    lot_verdict_decide(decided, draw);
+    if (doubt && !member_is(decided, "verdict", "reject"))
+        return fail(err, ERR_INPUT, "%s", doubt);
+    json_object_update(verdict, decided);
     return true;
 }
 

@@ -40,19 +40,42 @@ static bool has_standard_settings(const struct lot_test *test, const struct lot_
             strcmp(run->settings, standard->settings) == 0);
 }
 
-/* Each sequence is held to the strictest way in which the lot has had it. */
+/* Of the runs with the most usual settings, the first with the fewest waivers. */
+static const struct lot_run *find_standard(struct lot_runs runs, const char *sequence)
+{
+    g_autoptr(GHashTable) counts = g_hash_table_new(g_str_hash, g_str_equal);
+    int most = 0;
+    foreach_of(run, runs) {
+        if (!is_test(run) || strcmp(run->sequence, sequence) != 0)
+            continue;
+        int count = GPOINTER_TO_INT(g_hash_table_lookup(counts, run->settings)) + 1;
+        g_hash_table_insert(counts, (char *)run->settings, GINT_TO_POINTER(count));
+        most = MAX(most, count);
+    }
+    const struct lot_run *standard = NULL;
+    foreach_of(run, runs)
+        if (is_test(run) && strcmp(run->sequence, sequence) == 0 &&
+            GPOINTER_TO_INT(g_hash_table_lookup(counts, run->settings)) == most &&
+            (!standard ||
+             (strcmp(run->settings, standard->settings) == 0 && run->waivers < standard->waivers)))
+            standard = run;
+    return standard;
+}
+
 static void find_tests(struct lot_draw *draw, struct lot_runs runs)
 {
     foreach_of(run, runs) {
         if (!run->by_hand && !find_test(draw, run))
-            list_append(draw->tests, (struct lot_test){run->sequence, .shortfall = INT_MAX});
+            list_append(draw->tests,
+                        (struct lot_test){run->sequence, find_standard(runs, run->sequence),
+                                          .shortfall = INT_MAX});
         struct lot_test *test = find_test(draw, run);
         if (!test)
             continue;
-        test->passes |= run->major == VERDICT_PASS;
+        test->finished |= run->major == VERDICT_PASS || run->major == VERDICT_FAIL;
         test->judges |= judged_something(run);
-        if (is_test(run) && (!test->standard || run->liberties < test->standard->liberties))
-            test->standard = run;
+        test->measures |= run->measured;
+        test->inspects |= run->looked || run->inspected || run->defect != CLASS_NONE;
     }
     foreach_of(run, runs) {
         struct lot_test *test = find_test(draw, run);
@@ -140,6 +163,7 @@ static void take_run(struct lot_draw *draw, GHashTable *named, const struct lot_
     struct lot_test *test = find_test(draw, run);
     enum lapse lapse = find_lapse(test, run);
     draw->lapses[lapse]++;
+    draw->unjudged += run->has_unjudged;
     if (lapse && !*run->unit && !run->has_minor)
         return; /* no later run could be known to make up for it */
 
@@ -157,6 +181,7 @@ static void take_run(struct lot_draw *draw, GHashTable *named, const struct lot_
     panel->running |= running;
     panel->nonconforming[SAMPLED_MAJOR] |= run->major == VERDICT_FAIL;
     panel->nonconforming[SAMPLED_MINOR] |= run->has_minor;
+    panel->has_unjudged |= run->has_unjudged;
     panel->has_major_defect |= run->defect == CLASS_MAJOR;
 
     /* A doubtful panel keeps its place, or else a better one could be put in. */
@@ -171,6 +196,48 @@ static bool must_wait(const struct lot_run *run, const struct lot_run *later)
 {
     return run->interrupted && run->verdict != VERDICT_FAIL &&
            (!*run->ended || strcmp(later->started, run->ended) <= 0);
+}
+
+static bool is_trial(const struct lot_run *run)
+{
+    return is_test(run) || run->major == VERDICT_FAIL;
+}
+
+static bool has_run(const struct lot_panel *panel, const struct lot_test *test,
+                    bool (*matches)(const struct lot_run *))
+{
+    for (guint i = 0; i < panel->runs->len; i++) {
+        const struct lot_run *run = panel->runs->pdata[i];
+        if (strcmp(run->sequence, test->sequence) == 0 && matches(run))
+            return true;
+    }
+    return false;
+}
+
+/* Such a sequence is the duty of the minor sample. */
+static bool only_inspects(const struct lot_test *test)
+{
+    return test->inspects && !test->measures;
+}
+
+static void count_panels(struct lot_draw *draw)
+{
+    const GPtrArray *drawn = draw->drawn[SAMPLED_MAJOR];
+    int tested = 0;
+    for (guint i = 0; i < drawn->len; i++) {
+        const struct lot_panel *panel = drawn->pdata[i];
+        bool was_tested = false;
+        foreach_of(test, draw->tests) {
+            bool had = has_run(panel, test, is_trial);
+            test->panels += had;
+            was_tested |= had && !only_inspects(test);
+        }
+        tested += was_tested;
+        draw->named += *((struct lot_run *)panel->runs->pdata[0])->unit != '\0';
+    }
+    foreach_of(test, draw->tests)
+        test->common =
+            only_inspects(test) ? test->panels == (int)drawn->len : 2 * test->panels > tested;
 }
 
 struct lot_draw *lot_draw_new(struct lot_runs runs)
@@ -194,10 +261,7 @@ struct lot_draw *lot_draw_new(struct lot_runs runs)
             else
                 take_run(draw, named, g_ptr_array_remove_index(waiting, i));
     }
-    for (guint i = 0; i < draw->drawn[SAMPLED_MAJOR]->len; i++) {
-        const struct lot_panel *panel = draw->drawn[SAMPLED_MAJOR]->pdata[i];
-        draw->named += *((struct lot_run *)panel->runs->pdata[0])->unit != '\0';
-    }
+    count_panels(draw);
     return draw;
 }
 
@@ -214,8 +278,10 @@ char *lot_draw_needs(const struct lot_draw *draw, const struct lot_panel *panel)
 {
     GString *needs = g_string_new(NULL);
     foreach_of(test, draw->tests)
-        if (test->standard && !g_ptr_array_find(panel->done, test, NULL))
-            g_string_append_printf(needs, "%s%s", needs->len ? ", " : "", test->sequence);
+        if (test->standard && (test->common || has_run(panel, test, is_open)) &&
+            !g_ptr_array_find(panel->done, test, NULL))
+            g_string_append_printf(needs, "%s%s%s%s", needs->len ? ", " : "", test->sequence,
+                                   *test->standard->given ? " with " : "", test->standard->given);
     if (!needs->len && !panel->judged && !panel->running)
         g_string_append(needs, "a sequence that judges it");
     return g_string_free(needs, false);

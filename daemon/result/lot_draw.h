@@ -9,17 +9,16 @@ struct lot_run {
     int64_t run, lot_size;
     const char *panel, *sequence, *serial, *started, *ended;
     const char *unit; /* the serial, in the form in which it is compared; "" if it names no panel */
-    const char *given, *settings; /* those of --set, and all */
+    const char *given, *settings; /* those of --set, as typed; and all, by value */
     struct sampling sampling;
     enum verdict verdict;
     enum verdict major;       /* its verdict but for minor defects */
     enum defect_class defect; /* its worst */
-    bool has_minor;
+    bool has_minor, has_unjudged;
     bool by_hand, interrupted;
     bool measured;          /* it judged a reading of the panel */
     bool looked, inspected; /* for defects: on some picture; and until the class was known */
     int waivers;
-    int liberties; /* those, and the settings that were given */
     int shortfall; /* skipped limits and departures */
 };
 
@@ -31,11 +30,14 @@ struct lot_runs {
 /* A sequence that has been run in the lot. */
 struct lot_test {
     const char *sequence;
-    /* The run whose settings the others must have. NULL if no panel needs this sequence. */
+    /* The run whose settings the others must have. NULL if no run of it is a test. */
     const struct lot_run *standard;
-    int shortfall; /* the least of the passes with those settings */
-    bool judges;   /* some run of it has judged something */
-    bool passes;
+    bool judges;             /* some run of it has judged something */
+    int shortfall;           /* the least of the passes with those settings */
+    int panels;              /* that have had it */
+    bool measures, inspects; /* some run of it has */
+    bool finished;           /* some run of it has passed or failed */
+    bool common;             /* enough panels have had it that the whole major sample needs it */
 };
 
 struct lot_panel {
@@ -44,6 +46,7 @@ struct lot_panel {
     bool drawn[SAMPLED_CLASSES];
     bool nonconforming[SAMPLED_CLASSES];
     bool has_major_defect; /* a cosmetic one */
+    bool has_unjudged;
     bool judged, inspected, running, retested;
 };
 
@@ -65,6 +68,7 @@ struct lot_draw {
     GPtrArray *drawn[SAMPLED_CLASSES]; /* a class's sample is the first n of these panels */
     int named;                         /* how many of the major class's a serial tells apart */
     int lapses[LAPSES];                /* runs */
+    int unjudged;                      /* runs with a defect that the table has no limit for */
 };
 
 /* The runs are in the order of their numbers, and must outlive it. */

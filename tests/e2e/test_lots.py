@@ -83,6 +83,16 @@ def test_a_retest_does_not_save_a_lot(cli):
     assert [panel["remark"] for panel in verdict(cli)["panels"]] == ["major; retested", None]
 
 
+def test_a_batch_says_why_there_is_no_verdict_and_what_takes_the_option(cli):
+    batch(cli, ["A"], "--lot-size", 30, status=0)
+    batch(cli, ["B"], "--lot-size", 3, status=0)
+    text = batch(cli, ["C"], status=0).stdout
+    assert "lot sizes of 30 and 3" in text and "panelbench report --lot L" in text
+    report(cli, "--lot-size", 3, "--format", "verdict", "-o", "v.json")
+    assert json.loads(Path("v.json").read_text())["verdict"] == "accept"
+    assert "csv lacks" in report(cli, "--format", "csv", "--level", "I", status=2).stderr
+
+
 def test_the_plan_is_that_of_the_stored_files(cli):
     file = Path(shutil.copytree(SOURCE / "sequences" / PANEL, "own"), "panel.json")
     file.write_text(file.read_text().replace('"major": 0.4', '"major": 6.5'))

@@ -62,16 +62,24 @@ static bool says(const char *part)
     return strstr(text, part) != NULL;
 }
 
-Test(acceptance, it_counts_down_and_testing_on_changes_nothing)
+Test(acceptance, it_counts_down_and_accepts_no_lot_that_is_known_to_be_bad)
 {
     test(1, 19, "qualify", PASS);
     expect("1 STILL TO TEST");
     test(20, 20, "qualify", PASS);
     expect("ACCEPT");
     cr_expect(says("no switching rules were applied") && says("minor defects not judged"));
-    test(21, 22, "qualify", FAIL);
+    test(21, 40, "qualify", PASS);
+    test(41, 42, "qualify", FAIL);
     expect("ACCEPT");
-    cr_expect(says("2 failed panels outside the sample"));
+    cr_expect(says("2 failed panels outside the sample") && says("judged by qualify"));
+    cr_expect(says("\"tested_outside\": 22, \"nonconforming_outside\": 2"));
+    test(43, 59, "qualify", PASS);
+    test(60, 60, "qualify", FAIL);
+    expect("REJECT");
+    cr_expect(says("but 3 of all 60 tested, and 1 in 20 rejects") && says("another lot name"));
+    test(61, 61, "qualify", PASS);
+    expect("ACCEPT");
 }
 
 Test(acceptance, it_rejects_at_once_and_no_later_pass_undoes_that)
@@ -209,11 +217,13 @@ Test(acceptance, a_minor_hides_no_major)
     cr_expect(member_is(json_object_get(verdict, "major"), "verdict", "reject"));
 }
 
-Test(acceptance, a_major_defect_past_its_sample_is_no_clean_panel)
+Test(acceptance, a_major_defect_in_the_minor_sample_is_major)
 {
-    test(1, 30, "cosmetic", CLEAN);
-    test(31, 32, "cosmetic", MAJOR);
+    test(1, 31, "cosmetic", CLEAN);
+    test(32, 32, "cosmetic", MAJOR);
     expect("REJECT");
+    cr_expect(member_is(json_object_get(verdict, "major"), "verdict", "reject"));
+    cr_expect(member_is(json_object_get(verdict, "minor"), "verdict", "accept"));
 }
 
 Test(acceptance, panels_that_share_a_code_are_paired_in_order)
@@ -233,13 +243,13 @@ Test(acceptance, there_is_no_verdict_on_runs_that_disagree)
     test(1, 20, "qualify", PASS);
     cr_expect_str_eq(judge_as(19, (struct sampling){0}), "NO VERDICT");
     cr_expect(says("more than its size of 19"));
-    sampling = &(struct sampling){"II", {6.5, 6.5}};
-    test(21, 21, "qualify", PASS);
-    expect("NO VERDICT");
-    cr_expect(says("runs 1 and 21 differ"));
-    test(22, 22, "qualify", PASS ", 'lot_size': 50");
+    test(21, 21, "qualify", PASS ", 'lot_size': 50");
     expect("NO VERDICT");
     cr_expect(says("lot sizes of 100 and 50"));
+    sampling = &(struct sampling){"II", {6.5, 6.5}};
+    test(22, 22, "qualify", PASS);
+    expect("NO VERDICT");
+    cr_expect(says("runs 1 and 22 differ"));
     test(23, 23, "qualify", PASS ", 'panel': 'q'");
     expect("NO VERDICT");
     cr_expect(says("--panel"));
@@ -254,4 +264,84 @@ Test(acceptance, runs_with_no_sampling_need_an_aql_for_each_class_that_they_foun
     cr_expect_str_eq(judge_as(0, (struct sampling){.aql = {0.65}}), "ACCEPT");
     test(1, 1, "cosmetic", MINOR);
     cr_expect_str_eq(judge_as(0, (struct sampling){.aql = {0.65}}), "NO VERDICT");
+}
+
+Test(acceptance, where_the_sample_is_the_whole_lot_each_fail_counts)
+{
+    test(1, 3, "qualify", PASS SHARED);
+    test(4, 4, "qualify", FAIL SHARED);
+    cr_expect_str_eq(judge_as(3, (struct sampling){0}), "REJECT");
+}
+
+Test(acceptance, a_sequence_that_few_panels_had_is_no_duty_but_its_fails_count)
+{
+    test(1, 30, "qualify", PASS);
+    test(1, 15, "optical", PASS);
+    expect("ACCEPT");
+    cr_expect(says("optical was run on only 15 of 30 panels"));
+    test(16, 16, "optical", PASS);
+    expect("4 STILL TO TEST");
+    test(25, 27, "corners", FAIL);
+    expect("REJECT");
+}
+
+Test(acceptance, a_doubt_from_a_rare_sequence_has_to_be_settled)
+{
+    test(1, 20, "qualify", PASS);
+    test(1, 1, "optical", READING ", 'verdict': 'inconclusive'");
+    expect("1 STILL TO TEST");
+    cr_expect(says("needs optical") && says("enter no-picture"));
+}
+
+Test(acceptance, inspected_panels_do_not_outnumber_the_tested_ones)
+{
+    test(1, 32, "cosmetic", CLEAN);
+    test(1, 5, "qualify", PASS);
+    expect("15 STILL TO TEST");
+}
+
+Test(acceptance, the_two_samples_of_the_plan_are_enough)
+{
+    sampling = &(struct sampling){"II", {0.4, 0.65}};
+    test(1, 32, "qualify", PASS);
+    test(1, 20, "cosmetic", CLEAN);
+    expect("ACCEPT");
+    cr_expect(says("cosmetic was run on only 20 of 32 panels"));
+}
+
+Test(acceptance, a_defect_that_was_not_judged_outlasts_a_retest)
+{
+    test(1, 1, "cosmetic", "'verdict': 'inconclusive', 'defects': [{'class': 'unjudged'}]");
+    test(1, 32, "cosmetic", CLEAN);
+    expect("ACCEPT");
+    cr_expect(says("1 inspection found a defect that was not judged"));
+}
+
+Test(acceptance, the_usual_settings_hold_and_are_compared_by_value)
+{
+#define LASTING(time)                                                                              \
+    ", 'settings': {'t': '" time "'}, 'checkpoint': {'settings': {'t': '" time "'}}"
+    test(1, 1, "burn-in", PASS ", 'settings': {'t': '1min'}");
+    test(1, 10, "burn-in", PASS LASTING("2min"));
+    test(11, 19, "burn-in", PASS LASTING("120 s"));
+    test(20, 20, "burn-in", PASS LASTING("1min"));
+    expect("1 STILL TO TEST");
+    cr_expect(says("needs burn-in with t=2min") && says("2 runs not counted for other settings"));
+}
+
+Test(acceptance, a_size_in_doubt_hides_no_rejection)
+{
+    test(1, 3, "qualify", PASS);
+    test(4, 4, "qualify", FAIL ", 'lot_size': 10");
+    expect("REJECT");
+    cr_expect(says("lot sizes of 100 and 10"));
+    cr_expect_str_eq(judge_as(3, (struct sampling){0}), "REJECT");
+    cr_expect(says("a serial was misread"));
+}
+
+Test(acceptance, a_sequence_that_failed_early_was_finished)
+{
+    test(1, 2, "qualify", "'verdict': 'fail'");
+    expect("REJECT");
+    cr_expect(says("judged by qualify") && !says("never finished"));
 }
