@@ -292,7 +292,8 @@ static double frame_seconds(const struct executor *e)
                                        : UNKNOWN_FRAME_SECONDS;
 }
 
-/* Light that is unfit for one figure, such as too little for flicker, need not end the others. */
+/* Light that is unfit for one figure, such as too little for flicker, withholds the pass, but need
+ * not end the others. */
 static bool leave_unread(struct executor *e, light_set limits, enum verdict *found, struct err *err)
 {
     if (err->kind != ERR_LINK || !limits)
@@ -301,6 +302,8 @@ static bool leave_unread(struct executor *e, light_set limits, enum verdict *fou
     foreach_light_limit(limit, optics_of(e), limits) {
         struct measurement m = measurement_by(e, limit, "", !executor_is_warm(e));
         leave_unproven(e, &m, cause.text);
+        recorder_doubt(e->parts.recorder, cause.text);
+        *found = MAX(*found, VERDICT_INCONCLUSIVE);
         if (!record(e, m, (struct reading){NAN, NAN}, found, err))
             return false;
     }

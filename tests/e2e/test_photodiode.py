@@ -57,7 +57,7 @@ def test_what_cannot_be_read_is_no_pass(run, quantity, faults, reason):
     result = run(PANEL, ["wait 10min", f"measure {quantity}"], *faults)
     assert result["verdict"] == ("error" if "saturated" in reason else "inconclusive")
     assert reason in result["reason"]
-    assert not [m for m in result["measurements"] if m["quantity"] == quantity]
+    assert all(m["value"] is None for m in result["measurements"] if m["quantity"] == quantity)
 
 
 def test_the_scope_goes_back_to_its_rail(run):
